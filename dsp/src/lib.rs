@@ -1,0 +1,1 @@
+//! Auricle's signal processing. No files, threads, clocks or hosts.
