@@ -1,0 +1,51 @@
+//! `cargo xtask`: everything that is done to the project rather than by it.
+
+mod bundle;
+mod dist;
+mod install;
+mod test;
+mod workspace;
+
+use anyhow::{Result, bail};
+use pico_args::Arguments;
+use std::process::ExitCode;
+
+const USAGE: &str = "\
+Usage: cargo xtask TASK
+
+  test      Run every test: Rust, the CLAP host and, given Python, the VST3 host
+  bundle    Build Auricle.vst3 and Auricle.clap in target/bundled
+  install   Build the plugins and copy them to this user's plugin folders
+  dist      Build an archive of the command, the plugins and the manual in target/dist";
+
+fn main() -> ExitCode {
+    match run(Arguments::from_env()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(mut arguments: Arguments) -> Result<()> {
+    let task = arguments.subcommand()?;
+    let (Some(task), false) = (task, arguments.contains(["-h", "--help"])) else {
+        println!("{USAGE}");
+        return Ok(());
+    };
+    match task.as_str() {
+        "test" => no_more(arguments).and_then(|()| test::run()),
+        "bundle" => no_more(arguments).and_then(|()| bundle::for_users().map(drop)),
+        "install" => no_more(arguments).and_then(|()| install::run()),
+        "dist" => no_more(arguments).and_then(|()| dist::run()),
+        _ => bail!("there is no task `{task}`\n\n{USAGE}"),
+    }
+}
+
+fn no_more(arguments: Arguments) -> Result<()> {
+    match arguments.finish().first() {
+        Some(extra) => bail!("unexpected argument {extra:?}\n\n{USAGE}"),
+        None => Ok(()),
+    }
+}
