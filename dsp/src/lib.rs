@@ -1,1 +1,15 @@
-//! Auricle's signal processing. No files, threads, clocks or hosts.
+//! Auricle's signal processing and parameter table. No files, threads, clocks or hosts.
+
+mod error;
+mod layout;
+mod params;
+mod placement;
+mod room;
+
+pub use error::Error;
+pub use layout::{Bus, Channel, ChannelMap, Direction, MAX_CHANNELS, Role, Speaker};
+pub use params::{AUTO, ChannelParam, Kind, Param, Settings};
+pub use room::{Ears, ResponseSet, Room};
+
+/// The sample rates, in hertz, that audio and responses may have.
+const RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;

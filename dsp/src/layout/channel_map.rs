@@ -1,0 +1,255 @@
+//! Resolves what a bus declares and what the user chose into one role per channel.
+
+use super::table::{LAYOUTS, Layout, Placed};
+use super::{Direction, MAX_CHANNELS, Speaker};
+use crate::{ChannelParam, Error, Param, Settings};
+
+/// What a file or a host says about the input channels.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Bus(Content);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Content {
+    Counted(usize),
+    Declared(Vec<Speaker>),
+    Oversized(usize),
+}
+
+/// Its first channels are also those of stereo, 5.1 and 7.1, so it suits most tracks.
+const LAYOUT_OF_OVERSIZED_BUS: &str = "7.1.4";
+
+impl Bus {
+    /// Channels whose positions are not known.
+    pub fn counted(channels: usize) -> Self {
+        Self(Content::Counted(channels))
+    }
+
+    /// One named position per channel.
+    pub fn declared(speakers: Vec<Speaker>) -> Self {
+        Self(Content::Declared(speakers))
+    }
+
+    /// A host's catch-all bus, whose width says nothing about the track on it.
+    pub fn oversized(channels: usize) -> Self {
+        Self(Content::Oversized(channels))
+    }
+
+    pub fn channels(&self) -> usize {
+        match &self.0 {
+            Content::Counted(channels) | Content::Oversized(channels) => *channels,
+            Content::Declared(speakers) => speakers.len(),
+        }
+    }
+
+    fn positions(&self) -> Option<&[Speaker]> {
+        match &self.0 {
+            Content::Declared(speakers) => Some(speakers),
+            _ => None,
+        }
+    }
+}
+
+/// What becomes of an input channel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    Speaker(Direction),
+    Lfe,
+    /// Outside the layout, and not heard.
+    Unused,
+}
+
+/// One input channel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Channel {
+    /// A short name such as `Ls`; the channel's number where it has no named position.
+    pub label: &'static str,
+    pub role: Role,
+}
+
+/// The role of every channel of a bus.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ChannelMap {
+    /// The layout's name, or `custom`.
+    pub layout: String,
+    /// The order's name, or `declared` where the bus's own positions are followed.
+    pub order: String,
+    /// One per channel of the bus.
+    pub channels: Vec<Channel>,
+    /// How many of the layout's channels the bus lacks.
+    pub missing: usize,
+    /// What had to be assumed, in words.
+    pub notes: Vec<String>,
+}
+
+const NUMBERS: [&str; MAX_CHANNELS] = [
+    "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12", "13", "14", "15", "16", "17", "18", "19", "20",
+    "21", "22", "23", "24",
+];
+
+impl ChannelMap {
+    pub fn resolve(bus: &Bus, settings: &Settings) -> Result<Self, Error> {
+        let width = bus.channels();
+        if !(1..=MAX_CHANNELS).contains(&width) {
+            return Err(Error::Stream(format!("it has {width} channels; Auricle takes 1 to {MAX_CHANNELS}")));
+        }
+        let mut notes = Vec::new();
+        let (layout, order, mut channels) = match settings.choice(Param::LAYOUT) {
+            "custom" => ("custom", "declared", even_ring(width)),
+            name => {
+                let layout =
+                    Layout::named(name).map_or_else(|| infer_layout(bus, &mut notes), |chosen| Ok(Some(chosen)))?;
+                let (order, speakers) = arrange(layout, bus, settings.choice(Param::ORDER));
+                (layout.map_or("custom", |layout| layout.name), order, speakers.into_iter().map(channel).collect())
+            }
+        };
+        let missing = channels.len().saturating_sub(width);
+        channels.truncate(width);
+        channels.extend(NUMBERS[channels.len()..width].iter().map(|&label| Channel { label, role: Role::Unused }));
+        for (index, channel) in channels.iter_mut().enumerate() {
+            if let Role::Speaker(direction) = &mut channel.role {
+                let moved = |angle| settings.manual(Param::channel(index, angle));
+                *direction = Direction::new(
+                    moved(ChannelParam::Azimuth).unwrap_or(direction.azimuth),
+                    moved(ChannelParam::Elevation).unwrap_or(direction.elevation),
+                );
+            }
+        }
+        Ok(Self { layout: layout.into(), order: order.into(), channels, missing, notes })
+    }
+
+    /// The channel index, label and direction of every channel that feeds a speaker.
+    pub(crate) fn speakers(&self) -> impl Iterator<Item = (usize, &'static str, Direction)> {
+        self.channels.iter().enumerate().filter_map(|(index, channel)| match channel.role {
+            Role::Speaker(direction) => Some((index, channel.label, direction)),
+            _ => None,
+        })
+    }
+}
+
+/// `None` stands for declared positions that form no standard layout.
+fn infer_layout(bus: &Bus, notes: &mut Vec<String>) -> Result<Option<&'static Layout>, Error> {
+    let width = bus.channels();
+    match &bus.0 {
+        Content::Declared(_) if width == 1 => Ok(Layout::named("mono")),
+        Content::Declared(speakers) => Ok(LAYOUTS.iter().find(|layout| layout.as_declared(speakers).is_some())),
+        Content::Oversized(_) => {
+            notes.push(format!(
+                "a bus of {width} channels may carry anything, so {LAYOUT_OF_OVERSIZED_BUS} is assumed; choose the layout if it is another"
+            ));
+            Ok(Layout::named(LAYOUT_OF_OVERSIZED_BUS))
+        }
+        Content::Counted(_) => {
+            let mut fitting = LAYOUTS.iter().filter(|layout| layout.channels() == width);
+            let layout = fitting.next().ok_or_else(|| {
+                Error::Stream(format!(
+                    "no layout has {width} channels; choose one, or `custom` with each channel's angles"
+                ))
+            })?;
+            if width > 2 {
+                let other = fitting.next().map_or("another", |other| other.name);
+                notes.push(format!(
+                    "the {width} channels are not labelled, so {} is assumed; choose the layout if it is {other}",
+                    layout.name
+                ));
+            }
+            Ok(Some(layout))
+        }
+    }
+}
+
+fn arrange(layout: Option<&Layout>, bus: &Bus, order: &'static str) -> (&'static str, Vec<Placed>) {
+    let declared = bus.positions().unwrap_or_default();
+    let Some(layout) = layout else {
+        let placed = declared.iter().map(|&speaker| (speaker, speaker.usual_angles().0, speaker.usual_angles().1));
+        return ("declared", placed.collect());
+    };
+    match (order, layout.as_declared(declared)) {
+        ("auto", Some(speakers)) if speakers != layout.in_order("wav") => ("declared", speakers),
+        ("auto", _) => ("wav", layout.in_order("wav")),
+        _ => (order, layout.in_order(order)),
+    }
+}
+
+fn channel((speaker, azimuth, elevation): Placed) -> Channel {
+    let role = if speaker.is_lfe() { Role::Lfe } else { Role::Speaker(Direction { azimuth, elevation }) };
+    Channel { label: speaker.label(), role }
+}
+
+fn even_ring(width: usize) -> Vec<Channel> {
+    let direction = |index: usize| Direction::new(360.0 * index as f32 / width as f32, 0.0);
+    (0..width).map(|index| Channel { label: NUMBERS[index], role: Role::Speaker(direction(index)) }).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn resolve(bus: Bus, choices: &[(&str, &str)]) -> ChannelMap {
+        let mut settings = Settings::default();
+        choices.iter().for_each(|(id, value)| settings.set_text(id, value).unwrap());
+        ChannelMap::resolve(&bus, &settings).unwrap()
+    }
+
+    fn labels(map: &ChannelMap) -> String {
+        map.channels.iter().map(|channel| channel.label).collect::<Vec<_>>().join(" ")
+    }
+
+    fn masked(mask: u32) -> Bus {
+        Bus::declared(Speaker::from_wav_mask(mask))
+    }
+
+    #[test]
+    fn wav_masks_name_their_layouts() {
+        let cases = [(0x4, "mono"), (0x3F, "5.1"), (0x60F, "5.1"), (0x63F, "7.1"), (0x503F, "5.1.2")];
+        for (mask, name) in
+            cases.into_iter().chain([(0x2D03F, "5.1.4"), (0x563F, "7.1.2"), (0x2D63F, "7.1.4"), (0xB, "custom")])
+        {
+            let map = resolve(masked(mask), &[]);
+            assert_eq!((map.layout.as_str(), map.notes.len()), (name, 0), "{mask:#x}");
+        }
+        assert_eq!(resolve(masked(0x3F), &[]).channels[4].role, Role::Speaker(Direction::new(110.0, 0.0)));
+    }
+
+    #[test]
+    fn orders_of_surround_layouts() {
+        let of = |width, order| labels(&resolve(Bus::counted(width), &[("order", order)]));
+        assert_eq!(of(8, "wav"), "L R C LFE Lb Rb Ls Rs");
+        assert_eq!(of(8, "itu"), "L R C LFE Ls Rs Lb Rb");
+        assert_eq!(of(12, "film"), "L C R Ls Rs Lb Rb LFE Ltf Rtf Ltb Rtb");
+        assert_eq!(of(6, "film"), "L C R Ls Rs LFE");
+        assert_eq!(of(16, "vst3"), "L R C LFE Lb Rb Ls Rs Ltf Rtf Ltb Rtb Lts Rts Lw Rw");
+    }
+
+    #[test]
+    fn orders_of_22_2() {
+        let of = |order| resolve(Bus::counted(24), &[("order", order)]).channels;
+        let itu = of("itu");
+        let mut numbers = [1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 12, 16, 13, 15, 14, 17, 21, 18, 10, 19, 20, 22, 23, 24];
+        assert_eq!(of("wav"), numbers.map(|number| itu[number - 1]));
+        numbers.swap(21, 22);
+        assert_eq!(of("vst3"), numbers.map(|number| itu[number - 1]));
+    }
+
+    #[test]
+    fn a_guess_is_reported_with_its_alternative() {
+        let map = resolve(Bus::counted(8), &[]);
+        assert!(map.notes[0].contains("7.1") && map.notes[0].contains("5.1.2"));
+        assert!(ChannelMap::resolve(&Bus::counted(13), &Settings::default()).is_err());
+    }
+
+    #[test]
+    fn stereo_on_an_oversized_bus_stays_at_30_degrees() {
+        let map = resolve(Bus::oversized(24), &[]);
+        assert_eq!(map.channels[0].role, Role::Speaker(Direction::new(30.0, 0.0)));
+        assert_eq!(map.channels[12].role, Role::Unused);
+    }
+
+    #[test]
+    fn custom_angles_replace_the_layouts() {
+        let map = resolve(Bus::counted(2), &[("layout", "5.1"), ("ch2_azimuth", "-45")]);
+        assert_eq!(map.channels[1].role, Role::Speaker(Direction::new(-45.0, 0.0)));
+        assert_eq!(map.missing, 4);
+    }
+}

@@ -1,0 +1,136 @@
+//! The standard layouts and their channel orders. Angles follow ITU-R BS.2051.
+
+use super::Speaker::{self, *};
+
+/// A position with its azimuth and elevation.
+pub(super) type Placed = (Speaker, f32, f32);
+
+pub(super) struct Layout {
+    pub name: &'static str,
+    /// Groups of speakers that, joined, give the `itu` order.
+    groups: &'static [&'static [Placed]],
+}
+
+const STEREO: &[Placed] = &[(FrontLeft, 30.0, 0.0), (FrontRight, -30.0, 0.0)];
+const CENTRE: &[Placed] = &[(FrontCentre, 0.0, 0.0)];
+const LFE: &[Placed] = &[(Lfe, 0.0, 0.0)];
+const SURROUNDS: &[Placed] = &[(SideLeft, 110.0, 0.0), (SideRight, -110.0, 0.0)];
+const SIDES: &[Placed] = &[(SideLeft, 90.0, 0.0), (SideRight, -90.0, 0.0)];
+const BACKS: &[Placed] = &[(BackLeft, 135.0, 0.0), (BackRight, -135.0, 0.0)];
+const TOP_FRONT_OF_5: &[Placed] = &[(TopFrontLeft, 30.0, 30.0), (TopFrontRight, -30.0, 30.0)];
+const TOP_BACK_OF_5: &[Placed] = &[(TopBackLeft, 110.0, 30.0), (TopBackRight, -110.0, 30.0)];
+const TOP_FRONT: &[Placed] = &[(TopFrontLeft, 45.0, 30.0), (TopFrontRight, -45.0, 30.0)];
+const TOP_SIDES: &[Placed] = &[(TopSideLeft, 90.0, 45.0), (TopSideRight, -90.0, 45.0)];
+const TOP_BACK: &[Placed] = &[(TopBackLeft, 135.0, 30.0), (TopBackRight, -135.0, 30.0)];
+
+/// Where two layouts have as many channels, the commoner one comes first.
+pub(super) const LAYOUTS: &[Layout] = &[
+    Layout { name: "mono", groups: &[CENTRE] },
+    Layout { name: "stereo", groups: &[STEREO] },
+    Layout { name: "5.1", groups: &[STEREO, CENTRE, LFE, SURROUNDS] },
+    Layout { name: "7.1", groups: &[STEREO, CENTRE, LFE, SIDES, BACKS] },
+    Layout { name: "5.1.2", groups: &[STEREO, CENTRE, LFE, SURROUNDS, TOP_FRONT_OF_5] },
+    Layout { name: "5.1.4", groups: &[STEREO, CENTRE, LFE, SURROUNDS, TOP_FRONT_OF_5, TOP_BACK_OF_5] },
+    Layout { name: "7.1.2", groups: &[STEREO, CENTRE, LFE, SIDES, BACKS, TOP_SIDES] },
+    Layout { name: "7.1.4", groups: &[STEREO, CENTRE, LFE, SIDES, BACKS, TOP_FRONT, TOP_BACK] },
+    Layout {
+        name: "9.1.6",
+        groups: &[
+            STEREO,
+            CENTRE,
+            LFE,
+            SIDES,
+            BACKS,
+            &[(WideLeft, 60.0, 0.0), (WideRight, -60.0, 0.0)],
+            &[(TopFrontLeft, 30.0, 45.0), (TopFrontRight, -30.0, 45.0)],
+            TOP_SIDES,
+            &[(TopBackLeft, 150.0, 45.0), (TopBackRight, -150.0, 45.0)],
+        ],
+    },
+    Layout {
+        name: "22.2",
+        groups: &[
+            &[(FrontLeft, 60.0, 0.0), (FrontRight, -60.0, 0.0)],
+            CENTRE,
+            LFE,
+            BACKS,
+            &[(FrontLeftOfCentre, 30.0, 0.0), (FrontRightOfCentre, -30.0, 0.0)],
+            &[(BackCentre, 180.0, 0.0), (Lfe2, 0.0, 0.0)],
+            SIDES,
+            TOP_FRONT,
+            &[(TopFrontCentre, 0.0, 30.0), (TopCentre, 0.0, 90.0)],
+            TOP_BACK,
+            &[(TopSideLeft, 90.0, 30.0), (TopSideRight, -90.0, 30.0), (TopBackCentre, 180.0, 30.0)],
+            &[(BottomFrontCentre, 0.0, -30.0), (BottomFrontLeft, 45.0, -30.0), (BottomFrontRight, -45.0, -30.0)],
+        ],
+    },
+    // Common in files, so they are recognised, but not offered as choices.
+    Layout { name: "3.0", groups: &[STEREO, CENTRE] },
+    Layout { name: "quad", groups: &[STEREO, SURROUNDS] },
+    Layout { name: "5.0", groups: &[STEREO, CENTRE, SURROUNDS] },
+    Layout { name: "6.1", groups: &[STEREO, CENTRE, LFE, SURROUNDS, &[(BackCentre, 180.0, 0.0)]] },
+];
+
+/// Other names that files and hosts give to a layout's speakers.
+const ALIASES: &[(Speaker, Speaker)] = &[
+    (BackLeft, SideLeft),
+    (BackRight, SideRight),
+    (TopFrontLeft, TopSideLeft),
+    (TopFrontRight, TopSideRight),
+    (TopSideLeft, TopFrontLeft),
+    (TopSideRight, TopFrontRight),
+    (FrontLeftOfCentre, WideLeft),
+    (FrontRightOfCentre, WideRight),
+];
+
+impl Layout {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        LAYOUTS.iter().find(|layout| layout.name == name)
+    }
+
+    pub fn channels(&self) -> usize {
+        self.speakers().count()
+    }
+
+    /// The speakers in a named order; any other name gives the `wav` order.
+    pub fn in_order(&self, order: &str) -> Vec<Placed> {
+        let mut speakers: Vec<Placed> = self.speakers().collect();
+        match order {
+            "itu" => {}
+            "film" => speakers.sort_by_key(|&(speaker, _, elevation)| match speaker {
+                FrontLeft => 0,
+                FrontCentre => 1,
+                FrontRight => 2,
+                SideLeft | SideRight => 3,
+                BackLeft | BackRight => 4,
+                Lfe => 5,
+                _ if elevation == 0.0 => 6,
+                _ => 7,
+            }),
+            "vst3" => speakers.sort_by_key(|&(speaker, ..)| match speaker {
+                BottomFrontLeft => BottomFrontCentre,
+                BottomFrontCentre => BottomFrontLeft,
+                other => other,
+            }),
+            _ => speakers.sort_by_key(|&(speaker, ..)| speaker),
+        }
+        speakers
+    }
+
+    /// The speakers in the declared order, if `declared` names this layout's speakers and no others.
+    pub fn as_declared(&self, declared: &[Speaker]) -> Option<Vec<Placed>> {
+        let find = |wanted: Speaker| self.speakers().find(|&(speaker, ..)| speaker == wanted);
+        let find_alias = |name: Speaker| {
+            let &(_, alias) = ALIASES.iter().find(|(from, alias)| *from == name && !declared.contains(alias))?;
+            find(alias)
+        };
+        let placed: Vec<Placed> =
+            declared.iter().map(|&name| find(name).or_else(|| find_alias(name))).collect::<Option<_>>()?;
+        let complete = placed.len() == self.channels() && self.speakers().all(|speaker| placed.contains(&speaker));
+        complete.then_some(placed)
+    }
+
+    fn speakers(&self) -> impl Iterator<Item = Placed> {
+        self.groups.iter().flat_map(|group| group.iter().copied())
+    }
+}

@@ -1,0 +1,62 @@
+//! A value for every parameter.
+
+use super::table::Effect;
+use super::{AUTO, COUNT, Kind, Param};
+use crate::Error;
+
+/// A value in range for every parameter. Cloning, reading and setting never allocate.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings([f32; COUNT]);
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self(std::array::from_fn(|index| Param(index).default_value()))
+    }
+}
+
+impl Settings {
+    pub fn get(&self, param: Param) -> f32 {
+        self.0[param.0]
+    }
+
+    /// Sets the nearest value in range; NaN sets the default.
+    pub fn set(&mut self, param: Param, value: f32) {
+        self.0[param.0] = param.clamp(value);
+    }
+
+    /// Sets a value given as text. On an error nothing changes.
+    pub fn set_text(&mut self, id: &str, text: &str) -> Result<(), Error> {
+        let param = Param::from_id(id.trim()).ok_or_else(|| {
+            Error::Param(format!("there is no parameter `{}`; `auricle params` lists them", id.trim()))
+        })?;
+        self.set(param, param.parse(text)?);
+        Ok(())
+    }
+
+    /// The name of the chosen value, or an empty string for a parameter that is no choice.
+    pub fn choice(&self, param: Param) -> &'static str {
+        match param.kind() {
+            Kind::Choice(names) => names[self.get(param) as usize],
+            _ => "",
+        }
+    }
+
+    pub fn is_on(&self, param: Param) -> bool {
+        self.get(param) > 0.5
+    }
+
+    /// Whether an engine prepared with `self` must be replaced to play `other`.
+    pub fn needs_rebuild(&self, other: &Self) -> bool {
+        Param::all().any(|param| self.get(param) != other.get(param) && param.row().effect == Effect::Rebuild)
+    }
+
+    /// The value, unless it is left to the engine.
+    pub(crate) fn manual(&self, param: Param) -> Option<f32> {
+        Some(self.get(param)).filter(|&value| value != AUTO)
+    }
+
+    /// A value in decibels, as an amplitude.
+    pub(crate) fn amplitude(&self, param: Param) -> f32 {
+        10f32.powf(self.get(param) / 20.0)
+    }
+}

@@ -1,0 +1,116 @@
+//! The rows. Ids and the names of choices are permanent.
+
+use super::{AUTO, Kind, Param};
+
+/// When a change takes effect.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Effect {
+    /// The running engine glides to the new value.
+    Live,
+    /// A new engine must be prepared.
+    Rebuild,
+}
+use Effect::{Live, Rebuild};
+
+pub(super) struct Row {
+    pub id: &'static str,
+    pub name: &'static str,
+    pub group: &'static str,
+    pub unit: &'static str,
+    pub kind: Kind,
+    pub default: f32,
+    pub effect: Effect,
+    pub help: &'static str,
+}
+
+const OFF: f32 = 0.0;
+const ON: f32 = 1.0;
+const FIRST: f32 = 0.0;
+
+const fn linear(min: f32, max: f32, step: f32) -> Kind {
+    Kind::Number { min, max, step, log: false, auto: false }
+}
+
+const fn log(min: f32, max: f32, step: f32) -> Kind {
+    Kind::Number { min, max, step, log: true, auto: false }
+}
+
+const fn angle_or_auto(limit: f32) -> Kind {
+    Kind::Number { min: -limit, max: limit, step: 0.1, log: false, auto: true }
+}
+
+macro_rules! rows {
+    ($($group:literal: $id:literal, $name:literal, $kind:expr, $unit:literal, $default:expr, $effect:expr, $help:literal;)*) => {
+        &[$(Row { id: $id, name: $name, group: $group, unit: $unit, kind: $kind, default: $default, effect: $effect, help: $help }),*]
+    };
+}
+
+/// Defines `ROWS` and, for each row, the constant of [`Param`] that points at it.
+macro_rules! table {
+    ($($group:literal { $($constant:ident: $id:literal, $name:literal, $kind:expr, $unit:literal, $default:expr, $effect:expr, $help:literal;)* })*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Position { $($($constant,)*)* }
+
+        impl Param {
+            $($(#[doc = $help] pub const $constant: Self = Self(Position::$constant as usize);)*)*
+        }
+
+        pub(super) const ROWS: &[Row] = rows! { $($($group: $id, $name, $kind, $unit, $default, $effect, $help;)*)* };
+    };
+}
+
+table! {
+    "Speakers" {
+        LAYOUT: "layout", "Layout",
+            Kind::Choice(&["auto", "mono", "stereo", "5.1", "5.1.2", "5.1.4", "7.1", "7.1.2", "7.1.4", "9.1.6", "22.2", "custom"]),
+            "", FIRST, Rebuild,
+            "The loudspeakers that the channels feed. Auto follows the file or the host. Custom makes every channel a speaker, on an even ring until you set its angles.";
+        ORDER: "order", "Channel order", Kind::Choice(&["auto", "wav", "itu", "film", "vst3"]), "", FIRST, Rebuild,
+            "The order of the layout's channels. Auto follows the file or the host, and is wav where they do not say.";
+        LFE_GAIN: "lfe_gain", "LFE gain", linear(-60.0, 20.0, 0.1), "dB", 10.0, Live,
+            "Level of the LFE channel relative to one speaker. +10 dB is the monitoring convention.";
+    }
+    "Room" {
+        ROOM: "room", "Room", Kind::Choice(&["studio", "anechoic", "file"]), "", FIRST, Rebuild,
+            "A built-in room, or the room file or folder that you loaded.";
+        NORMALIZE: "normalize", "Normalise", Kind::Switch, "", ON, Rebuild,
+            "Applies one gain to the whole room, so that its front pair is as loud as plain stereo.";
+        TRIM: "trim", "Trim", Kind::Switch, "", ON, Rebuild,
+            "Removes the silence before the first sound and the noise after the decay.";
+        SWAP_EARS: "swap_ears", "Swap ears", Kind::Switch, "", OFF, Rebuild,
+            "For a room whose files hold the right ear first.";
+        MIRROR: "mirror", "Mirror angles", Kind::Switch, "", OFF, Rebuild,
+            "For a room whose azimuths count clockwise.";
+    }
+    "Tail" {
+        TAIL: "tail", "Tail", Kind::Choice(&["shared", "exact", "off"]), "", FIRST, Rebuild,
+            "The late reverberation: one tail shared by all speakers, every speaker's own, or none.";
+        IDD: "idd", "Early/late split", Kind::Number { min: 5.0, max: 300.0, step: 0.1, log: true, auto: true }, "ms", AUTO, Rebuild,
+            "iDD: the time after the first sound at which the exact early part ends and the tail begins. Auto finds where the echoes turn dense.";
+        GAIN_MODE: "gain_mode", "G mode", Kind::Choice(&["decorrelate", "adaptive", "constant"]), "", FIRST, Rebuild,
+            "How the shared tail avoids building up when speakers carry the same signal: by decorrelating them as the room does, by following the signal per band, or by the constant G.";
+        GAIN_G: "gain_g", "G", linear(-24.0, 6.0, 0.1), "dB", -3.0, Live,
+            "Gain into the shared tail when the G mode is constant.";
+        LATE_GAIN: "late_gain", "Late gain", linear(-60.0, 12.0, 0.1), "dB", 0.0, Live,
+            "Level of everything after the split.";
+        DECAY_SCALE: "decay_scale", "Decay scale", log(0.25, 4.0, 0.01), "x", 1.0, Rebuild,
+            "Multiplies the decay time of everything after the split.";
+    }
+    "Output" {
+        OUTPUT_GAIN: "output_gain", "Output gain", linear(-60.0, 24.0, 0.1), "dB", 0.0, Live,
+            "Level of the headphone signal.";
+        BYPASS: "bypass", "Bypass", Kind::Switch, "", OFF, Live,
+            "Plays a plain stereo fold-down, matched in loudness to the room.";
+    }
+}
+
+/// In the order of [`super::ChannelParam`].
+pub(super) const CHANNEL_ROWS: &[Row] = rows! {
+    "Channel": "gain", "gain", linear(-60.0, 12.0, 0.1), "dB", 0.0, Live, "Level of this input channel.";
+    "Channel": "mute", "mute", Kind::Switch, "", OFF, Live, "Silences this channel.";
+    "Channel": "solo", "solo", Kind::Switch, "", OFF, Live, "Silences every channel that is not soloed.";
+    "Channel": "azimuth", "azimuth", angle_or_auto(180.0), "°", AUTO, Rebuild,
+        "Angle of this channel's speaker from the front, positive to the left. Auto is the layout's.";
+    "Channel": "elevation", "elevation", angle_or_auto(90.0), "°", AUTO, Rebuild,
+        "Angle of this channel's speaker above ear height. Auto is the layout's.";
+};

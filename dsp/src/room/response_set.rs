@@ -1,0 +1,85 @@
+//! Two-ear impulse responses by direction: a measured room, or a head.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::{Direction, Error, RATES};
+
+/// The responses of the left and the right ear.
+pub type Ears = [Vec<f32>; 2];
+
+type Reader = dyn Fn(usize) -> Result<Ears, String> + Send + Sync;
+
+/// Responses for a set of directions. Clones share the data.
+#[derive(Clone)]
+pub struct ResponseSet {
+    rate: u32,
+    directions: Arc<[Direction]>,
+    reader: Arc<Reader>,
+}
+
+impl ResponseSet {
+    /// A set held in memory. Refuses one that is empty, silent or not finite.
+    pub fn new(rate: u32, responses: Vec<(Direction, Ears)>) -> Result<Self, Error> {
+        let (directions, ears): (Vec<_>, Vec<_>) = responses.into_iter().unzip();
+        directions.iter().zip(&ears).try_for_each(|(&direction, ears)| check_finite(direction, ears))?;
+        if !ears.is_empty() && ears.iter().flatten().flatten().all(|&sample| sample == 0.0) {
+            return Err(Error::Room("every response is silent".into()));
+        }
+        Self::lazy(rate, directions, move |index| Ok(ears[index].clone()))
+    }
+
+    /// A set whose responses are fetched, by index into `directions`, only when they are used.
+    pub fn lazy(
+        rate: u32,
+        directions: Vec<Direction>,
+        reader: impl Fn(usize) -> Result<Ears, String> + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        if !RATES.contains(&rate) {
+            return Err(Error::Room(format!(
+                "its sample rate of {rate} Hz is outside {} to {} Hz",
+                RATES.start(),
+                RATES.end()
+            )));
+        }
+        if directions.is_empty() {
+            return Err(Error::Room("it holds no responses".into()));
+        }
+        if directions.iter().any(|direction| !(direction.azimuth.is_finite() && direction.elevation.is_finite())) {
+            return Err(Error::Room("one of its directions is not a number".into()));
+        }
+        let directions =
+            directions.iter().map(|direction| Direction::new(direction.azimuth, direction.elevation)).collect();
+        Ok(Self { rate, directions, reader: Arc::new(reader) })
+    }
+
+    pub fn rate(&self) -> u32 {
+        self.rate
+    }
+
+    pub fn directions(&self) -> &[Direction] {
+        &self.directions
+    }
+
+    /// The responses for one of [`ResponseSet::directions`]. They are finite, but may differ in length.
+    pub fn read(&self, index: usize) -> Result<Ears, Error> {
+        let direction = self.directions.get(index).ok_or_else(|| Error::Room(format!("it has no response {index}")))?;
+        let ears = (self.reader)(index).map_err(Error::Room)?;
+        check_finite(*direction, &ears)?;
+        Ok(ears)
+    }
+}
+
+impl fmt::Debug for ResponseSet {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "ResponseSet({} directions at {} Hz)", self.directions.len(), self.rate)
+    }
+}
+
+fn check_finite(Direction { azimuth, elevation }: Direction, ears: &Ears) -> Result<(), Error> {
+    // A fold has no early exit, so it vectorises.
+    if ears.iter().all(|ear| ear.iter().fold(true, |finite, sample| finite & sample.is_finite())) {
+        return Ok(());
+    }
+    Err(Error::Room(format!("the response at azimuth {azimuth:.0}°, elevation {elevation:.0}° holds NaN or infinity")))
+}
