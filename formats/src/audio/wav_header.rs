@@ -1,0 +1,131 @@
+//! The chunks of a RIFF, RF64 or BW64 file up to its audio. Never seeks.
+
+use std::io::{self, Read};
+
+use super::pcm::Encoding;
+use super::{Description, check_format, unknown_format};
+use crate::error::Fault;
+
+const PCM: u16 = 1;
+const FLOAT: u16 = 3;
+const EXTENSIBLE: u16 = 0xFFFE;
+/// Bytes 4 to 8 of the sub-format GUID of an `.amb` file.
+const AMBISONIC_GUID: [u8; 4] = [0x21, 0x07, 0xD3, 0x11];
+/// The longest prefix of any chunk that is interpreted: an extensible `fmt `.
+const BODY_BYTES: usize = 40;
+
+/// Leaves `source` at the first sample. `file_bytes` is the size of the whole file.
+pub(super) fn read(source: &mut impl Read, file_bytes: u64) -> Result<(Description, Encoding), Fault> {
+    let mut source = source.take(file_bytes);
+    let mut riff = [0; 12];
+    source.read_exact(&mut riff).map_err(Fault::reading)?;
+    if &riff[8..] != b"WAVE" {
+        return Err(unknown_format());
+    }
+    let mut riff_bytes = u64::from(u32::from_le_bytes(field(&riff, 4)));
+    let (mut format, mut long_data_bytes) = (None, None);
+    let (mut has_adm, mut after_odd_chunk) = (false, false);
+    let data_bytes = loop {
+        let (id, size) = chunk_header(&mut source, after_odd_chunk)
+            .map_err(|_| Fault::damaged("the file ends before its audio data"))?;
+        if &id == b"data" {
+            break size;
+        }
+        let mut body = [0; BODY_BYTES];
+        let kept = BODY_BYTES.min(size as usize);
+        let rest = u64::from(size) - kept as u64;
+        (source.read_exact(&mut body[..kept]))
+            .and_then(|()| io::copy(&mut source.by_ref().take(rest), &mut io::sink()))
+            .map_err(Fault::reading)?;
+        match &id {
+            b"fmt " => format = Some(parse_format(&body, kept)?),
+            b"ds64" => {
+                riff_bytes = u64::from_le_bytes(field(&body, 0));
+                long_data_bytes = Some(u64::from_le_bytes(field(&body, 8)));
+            }
+            b"chna" => has_adm = true,
+            _ => {}
+        }
+        after_odd_chunk = size % 2 == 1;
+    };
+    let (mut description, encoding) =
+        format.ok_or_else(|| Fault::damaged("no format chunk comes before the audio data"))?;
+
+    // Recorders that were interrupted, and writers to pipes, leave 0 or all ones as the length.
+    let available = source.limit();
+    let stated = match (data_bytes, long_data_bytes) {
+        (u32::MAX, None | Some(0 | u64::MAX)) => available,
+        (u32::MAX, Some(bytes)) => bytes,
+        (0, _) if riff_bytes.saturating_add(8) != file_bytes => available,
+        (bytes, _) => u64::from(bytes),
+    };
+    let stride = (description.channels * encoding.bytes()) as u64;
+    let frames = stated.min(available) / stride;
+    description.frames = Some(frames);
+    if stated / stride > frames {
+        description.warnings.push(format!("the file is cut short: it holds {frames} of {} frames", stated / stride));
+    }
+    if has_adm {
+        let warning = "its ADM metadata is not read: tracks are played as speaker channels";
+        description.warnings.push(warning.into());
+    }
+    Ok((description, encoding))
+}
+
+fn chunk_header(source: &mut impl Read, after_odd_chunk: bool) -> io::Result<([u8; 4], u32)> {
+    let mut header = [0; 8];
+    source.read_exact(&mut header)?;
+    // Some writers leave out the pad byte after a chunk of odd size.
+    if after_odd_chunk && !header[0].is_ascii_alphabetic() {
+        header.rotate_left(1);
+        source.read_exact(&mut header[7..])?;
+    }
+    Ok((field(&header, 0), u32::from_le_bytes(field(&header, 4))))
+}
+
+fn parse_format(body: &[u8; BODY_BYTES], size: usize) -> Result<(Description, Encoding), Fault> {
+    let word = |at| u16::from_le_bytes(field(body, at));
+    let extensible = word(0) == EXTENSIBLE;
+    if size < if extensible { BODY_BYTES } else { 16 } {
+        return Err(Fault::damaged("the format chunk is too short"));
+    }
+    let (channels, rate) = (usize::from(word(2)), u32::from_le_bytes(field(body, 4)));
+    check_format(rate, channels)?;
+    if extensible && field(body, 28) == AMBISONIC_GUID {
+        return Err(Fault::new(
+            "holds Ambisonic B-format, not speaker channels",
+            "Decode it to a speaker layout first",
+        ));
+    }
+    let (tag, mask) = match extensible {
+        true => (word(24), u32::from_le_bytes(field(body, 20))),
+        false => (word(0), 0),
+    };
+    // Samples sit at the top of their container, whose size the frame size gives.
+    let (frame_bytes, bits) = (usize::from(word(12)), usize::from(word(14)));
+    let encoding = match (tag, frame_bytes / channels) {
+        (PCM | FLOAT, bytes) if bytes * channels != frame_bytes || bits > 8 * bytes => {
+            return Err(Fault::damaged(format!(
+                "{channels} channels of {bits} bits do not make frames of {frame_bytes} bytes"
+            )));
+        }
+        (PCM, 1) => Encoding::U8,
+        (PCM, 2) => Encoding::I16,
+        (PCM, 3) => Encoding::I24,
+        (PCM, 4) => Encoding::I32,
+        (FLOAT, 4) => Encoding::F32,
+        (FLOAT, 8) => Encoding::F64,
+        _ => {
+            return Err(Fault::new(
+                format!("its encoding (format {tag:#06x}, {bits} bits) is not supported"),
+                "Convert it to integer PCM of 8 to 32 bits, or to float",
+            ));
+        }
+    };
+    let description = Description { rate, channels, mask, frames: None, warnings: Vec::new() };
+    Ok((description, encoding))
+}
+
+fn field<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    std::array::from_fn(|index| bytes[at + index])
+}

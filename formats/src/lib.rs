@@ -1,0 +1,17 @@
+//! Bytes to `auricle-dsp` values and back: audio files, rooms and plots.
+//!
+//! Everything here may block on the disk, so none of it belongs on an audio thread.
+
+mod audio;
+mod embedded_head;
+mod error;
+mod pending_file;
+#[cfg(feature = "plot")]
+pub mod plot;
+mod room;
+mod text;
+
+pub use audio::{AudioReader, WavWriter};
+pub use embedded_head::default_head;
+pub use error::Error;
+pub use room::{LoadedRoom, LoadedSet, built_in_room, load_room, read_responses};

@@ -1,0 +1,47 @@
+//! Output that appears under its name only once it is complete.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::error::Fault;
+
+/// A temporary file beside its destination. Dropping it leaves the destination as it was.
+pub(crate) struct PendingFile {
+    temporary: NamedTempFile,
+    destination: PathBuf,
+}
+
+impl PendingFile {
+    pub fn create(path: &Path) -> Result<Self, Fault> {
+        // A rename would replace a link or a device instead of writing through it.
+        let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let mut builder = tempfile::Builder::new();
+        builder.prefix("auricle-").suffix(".part");
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        if let Ok(existing) = fs::metadata(&destination) {
+            if !existing.is_file() {
+                return Err(Fault::new("is a folder or a device", "Name a file to write"));
+            }
+            if existing.permissions().readonly() {
+                return Err(Fault::new("is read-only", "Choose another name"));
+            }
+            builder.permissions(existing.permissions());
+        }
+        let folder = destination.parent().unwrap_or(Path::new("."));
+        Ok(Self { temporary: builder.tempfile_in(folder).map_err(Fault::writing)?, destination })
+    }
+
+    pub fn file(&mut self) -> &mut File {
+        self.temporary.as_file_mut()
+    }
+
+    pub fn commit(self) -> Result<(), Fault> {
+        match self.temporary.persist(&self.destination) {
+            Ok(_) => Ok(()),
+            Err(failure) => Err(Fault::writing(failure.error)),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! `directions.csv`: the direction of each file in a room folder.
+
+use auricle_dsp::Direction;
+
+use super::limits;
+use crate::error::Fault;
+use crate::text;
+
+const REMEDY: &str = "Write each row as file,azimuth,elevation with the angles in degrees";
+
+struct Columns {
+    separator: char,
+    file: usize,
+    azimuth: usize,
+    elevation: Option<usize>,
+}
+
+pub(super) fn parse(table: &str) -> Result<Vec<(String, Direction)>, Fault> {
+    let lines = (table.lines().zip(1..)).filter(|(line, _): &(&str, usize)| !line.trim().starts_with('#'));
+    // Whatever stands above the header is a title. Without a header every line is a row.
+    let (columns, first_row) = (lines.clone())
+        .find_map(|(line, number)| Some((header(line)?, number + 1)))
+        .unwrap_or_else(|| (unnamed_columns(table), 1));
+
+    let mut rows = Vec::new();
+    for (line, number) in lines.filter(|&(_, number)| number >= first_row) {
+        let cells = text::cells(line, columns.separator);
+        if cells.iter().all(String::is_empty) {
+            continue;
+        }
+        let cell = |column: usize| cells.get(column).map_or("", String::as_str);
+        let fault = |cause: String| Fault::new(format!("line {number}: {cause}"), REMEDY);
+        let angle = |name: &str, cell: &str| {
+            text::number(cell.trim_end_matches('°'))
+                .filter(|angle| angle.abs() <= 360.0)
+                .ok_or_else(|| fault(format!("the {name} \"{cell}\" is not an angle")))
+        };
+        if cell(columns.file).is_empty() {
+            return Err(fault("the file name is missing".into()));
+        }
+        let azimuth = angle("azimuth", cell(columns.azimuth))?;
+        let elevation = match columns.elevation.map_or("", cell) {
+            "" => 0.0,
+            cell => angle("elevation", cell)?,
+        };
+        let direction = Direction::new(azimuth, elevation);
+        rows.push((cell(columns.file).replace('\\', "/"), direction));
+        limits::check_directions(rows.len() as u64)?;
+    }
+    if rows.is_empty() {
+        return Err(Fault::new("lists no files", REMEDY));
+    }
+    Ok(rows)
+}
+
+fn header(line: &str) -> Option<Columns> {
+    let line = line.to_lowercase();
+    ['\t', ';', ','].into_iter().find_map(|separator| {
+        let cells = text::cells(&line, separator);
+        let column = |names: &[&str]| {
+            cells.iter().position(|cell| {
+                let first_word = cell.split([' ', '_', '(', '[']).next();
+                first_word.is_some_and(|word| names.contains(&word))
+            })
+        };
+        Some(Columns {
+            separator,
+            file: column(&["file", "filename", "path"]).or_else(|| column(&["name"]))?,
+            azimuth: column(&["azimuth", "azim", "azi", "az"])?,
+            elevation: column(&["elevation", "elev", "ele", "el"]),
+        })
+    })
+}
+
+fn unnamed_columns(table: &str) -> Columns {
+    let separator = ['\t', ';'].into_iter().find(|&c| table.contains(c));
+    Columns { separator: separator.unwrap_or(','), file: 0, azimuth: 1, elevation: Some(2) }
+}

@@ -1,0 +1,117 @@
+//! Rooms and heads: sets of two-ear responses with their directions.
+
+mod directions_csv;
+mod file_names;
+mod folder;
+mod limits;
+mod packed_wav;
+mod sofa;
+mod speaker_names;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use auricle_dsp::{Direction, Ears, ResponseSet, Room};
+
+use crate::default_head;
+use crate::error::{Error, Fault};
+
+/// A room, and what its user should be told about how it was read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LoadedRoom {
+    /// The room, ready for `prepare`.
+    pub room: Room,
+    /// One line each.
+    pub warnings: Vec<String>,
+}
+
+/// A set of responses, and what its user should be told about how it was read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LoadedSet {
+    /// The responses as the files hold them: not resampled, trimmed or normalised.
+    pub set: ResponseSet,
+    /// One line each.
+    pub warnings: Vec<String>,
+}
+
+/// The built-in room of this name, heard through the embedded head.
+pub fn built_in_room(name: &str) -> Option<Room> {
+    let name = Room::built_in_names().find(|known| known.eq_ignore_ascii_case(name))?;
+    Room::built_in(name, default_head())
+}
+
+/// A built-in room, or else whatever [`read_responses`] reads. A built-in name wins over a
+/// file of the same name, which `./studio` reaches.
+pub fn load_room(name_or_path: &Path) -> Result<LoadedRoom, Error> {
+    if let Some(room) = name_or_path.to_str().and_then(built_in_room) {
+        let warnings = Vec::new();
+        return Ok(LoadedRoom { room, warnings });
+    }
+    if matches!(name_or_path.try_exists(), Ok(false)) {
+        let names = Room::built_in_names().collect::<Vec<_>>().join(", ");
+        let remedy = format!("Check the path, or name a built-in room: {names}");
+        return Err(Fault::new("no such file, folder or built-in room", remedy).at(name_or_path));
+    }
+    let LoadedSet { set, warnings } = read_responses(name_or_path)?;
+    let room = Room::measured(set);
+    Ok(LoadedRoom { room, warnings })
+}
+
+/// Reads a folder of two-channel files, a SOFA file, or a HeSuVi, Impulcifer or true-stereo
+/// file. A file's form is judged by its content, not its name.
+///
+/// A large SOFA file stays open, and each direction is read when it is asked for.
+pub fn read_responses(path: &Path) -> Result<LoadedSet, Error> {
+    if path.is_dir() {
+        return folder::read(path);
+    }
+    let mut magic = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(4).read_to_end(&mut magic))
+        .map_err(|error| Fault::reading(error).at(path))?;
+    let fault = match magic.as_slice() {
+        b"\x89HDF" => return sofa::read(path),
+        b"RIFF" | b"RF64" | b"BW64" | b"fLaC" => return packed_wav::read(path),
+        [] => Fault::damaged("the file is empty"),
+        [b'C', b'D', b'F', _] => {
+            Fault::new("is classic netCDF, but SOFA needs netCDF-4", "Convert it with `nccopy -k nc4`")
+        }
+        b"vers" => Fault::new("is not a room, and may be a Git LFS pointer to one", "Download the file itself"),
+        _ => Fault::new("is not a SOFA, WAV or FLAC file", "Name one of those, or a folder of responses"),
+    };
+    Err(fault.at(path))
+}
+
+/// Refuses samples that no measurement holds, while the file that has them can still be named.
+fn check_samples(samples: &[f32]) -> Result<(), Fault> {
+    // netCDF fills a variable that was never written with 9.97e36.
+    match samples.iter().find(|x| x.is_nan() || x.abs() > 1e30) {
+        None => Ok(()),
+        Some(x) if x.is_finite() => Err(Fault::damaged("the responses were never filled in")),
+        Some(_) => Err(Fault::damaged("the responses hold NaN or infinite samples")),
+    }
+}
+
+fn is_silent(ears: &Ears) -> bool {
+    ears.iter().flatten().all(|&x| x == 0.0)
+}
+
+fn response_set(rate: u32, responses: Vec<(Direction, Ears)>) -> Result<ResponseSet, Fault> {
+    if responses.iter().all(|(_, ears)| is_silent(ears)) {
+        return Err(Fault::damaged("every response is silent"));
+    }
+    ResponseSet::new(rate, responses).map_err(refused)
+}
+
+fn refused(error: auricle_dsp::Error) -> Fault {
+    let cause = error.to_string();
+    Fault::new(cause.trim_end_matches('.'), "Check the measurement")
+}
+
+/// Equal for directions that are the same to about 0.05 degrees, at the poles too.
+fn direction_key(direction: Direction) -> [i32; 3] {
+    direction.vector().map(|part| (part * 1000.0).round() as i32)
+}

@@ -1,0 +1,75 @@
+//! Whole rooms in one audio file, told apart by their number of channels.
+
+use std::path::Path;
+
+use auricle_dsp::{Ears, Speaker, Speaker::*};
+
+use super::{LoadedSet, check_samples, is_silent, limits, response_set, speaker_names};
+use crate::AudioReader;
+use crate::error::{Error, Fault};
+
+/// Each speaker with the channels of its left and right ear.
+type Packing = &'static [(Speaker, [usize; 2])];
+
+const TRUE_STEREO: Packing = &[(FrontLeft, [0, 1]), (FrontRight, [2, 3])];
+const HESUVI_MIRRORED: Packing = &[
+    (FrontLeft, [0, 1]),
+    (FrontRight, [1, 0]),
+    (FrontCentre, [6, 6]),
+    (SideLeft, [2, 3]),
+    (SideRight, [3, 2]),
+    (BackLeft, [4, 5]),
+    (BackRight, [5, 4]),
+];
+const HESUVI: Packing = &[
+    (FrontLeft, [0, 1]),
+    (FrontRight, [8, 7]),
+    (FrontCentre, [6, 13]),
+    (SideLeft, [2, 3]),
+    (SideRight, [10, 9]),
+    (BackLeft, [4, 5]),
+    (BackRight, [12, 11]),
+];
+const IMPULCIFER: Packing = &[
+    (FrontLeft, [0, 1]),
+    (FrontRight, [2, 3]),
+    (FrontCentre, [4, 5]),
+    (BackLeft, [8, 9]),
+    (BackRight, [10, 11]),
+    (SideLeft, [12, 13]),
+    (SideRight, [14, 15]),
+];
+
+pub(super) fn read(path: &Path) -> Result<LoadedSet, Error> {
+    let mut reader = AudioReader::open(path)?;
+    let packing = match reader.channels() {
+        4 => TRUE_STEREO,
+        7 => HESUVI_MIRRORED,
+        14 => HESUVI,
+        16 => IMPULCIFER,
+        count => {
+            let cause = format!(
+                "has {count} channel(s), but a room in one file has 4 (true stereo), \
+                 7 or 14 (HeSuVi) or 16 (Impulcifer)"
+            );
+            let remedy = "For a room with one two-channel file per speaker, name the folder";
+            return Err(Fault::new(cause, remedy).at(path));
+        }
+    };
+    let channels = reader.read_to_end(limits::max_response_frames(reader.rate()))?;
+    for channel in &channels {
+        check_samples(channel).map_err(|fault| fault.at(path))?;
+    }
+    // Speakers that were not measured are stored as silence.
+    let measured: Vec<(Speaker, Ears)> = (packing.iter())
+        .map(|&(speaker, ears)| (speaker, ears.map(|index| channels[index].clone())))
+        .filter(|(_, ears)| !is_silent(ears))
+        .collect();
+    let speakers: Vec<Speaker> = measured.iter().map(|&(speaker, _)| speaker).collect();
+    let responses =
+        (measured.into_iter()).map(|(speaker, ears)| (speaker_names::direction(speaker, &speakers), ears)).collect();
+    Ok(LoadedSet {
+        set: response_set(reader.rate(), responses).map_err(|fault| fault.at(path))?,
+        warnings: reader.warnings().to_vec(),
+    })
+}
