@@ -9,7 +9,7 @@ mod room;
 pub use error::Error;
 pub use layout::{Bus, Channel, ChannelMap, Direction, MAX_CHANNELS, Role, Speaker};
 pub use params::{AUTO, ChannelParam, Kind, Param, Settings};
-pub use room::{Ears, ResponseSet, Room};
+pub use room::{Ears, ResponseSet, Room, equalise_head};
 
 /// The sample rates, in hertz, that audio and responses may have.
 const RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;

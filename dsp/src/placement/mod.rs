@@ -1,1 +1,3 @@
 //! Where sounds are put.
+
+pub(crate) mod panning;

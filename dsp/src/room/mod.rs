@@ -1,16 +1,35 @@
 //! Rooms, measured or modelled, and the responses that they give for a set of speakers.
 
+mod blend;
+mod equalise;
+mod head;
+mod loudness;
+pub(crate) mod measure;
+mod measured;
+mod model;
+mod onset;
+mod resample;
 mod response_set;
+mod speakers;
+mod spectrum;
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod tests;
+mod trim;
 
+pub use equalise::equalise_head;
 pub use response_set::{Ears, ResponseSet};
+pub(crate) use speakers::{SpeakerResponses, speaker_responses};
 
+use self::model::{DESIGNS, Design};
 use crate::Direction;
 
 /// A measured room, or a built-in one heard through a head. Clones share the data.
 #[derive(Clone, Debug)]
 pub struct Room {
     set: ResponseSet,
-    model: Option<&'static str>,
+    model: Option<&'static Design>,
 }
 
 impl Room {
@@ -20,12 +39,12 @@ impl Room {
 
     /// The built-in room of this name, heard through an anechoic `head`.
     pub fn built_in(name: &str, head: ResponseSet) -> Option<Self> {
-        let name = Self::built_in_names().find(|known| known.eq_ignore_ascii_case(name))?;
-        Some(Self { set: head, model: Some(name) })
+        let design = DESIGNS.iter().find(|design| design.name.eq_ignore_ascii_case(name))?;
+        Some(Self { set: head, model: Some(design) })
     }
 
     pub fn built_in_names() -> impl Iterator<Item = &'static str> {
-        ["studio", "anechoic"].into_iter()
+        DESIGNS.iter().map(|design| design.name)
     }
 
     /// The measured directions of the room, or of the head in a built-in room.

@@ -1,0 +1,86 @@
+//! Turns a raw anechoic measurement into a head that is fit for headphones.
+
+use std::f32::consts::TAU;
+
+use super::head::Head;
+use super::onset::{direct_peak, ear_arrivals};
+use super::resample::resample;
+use super::spectrum::{Complex32, Transform, fade_out, ramp, samples_in, smooth};
+use super::{Ears, ResponseSet};
+use crate::{Direction, Error};
+
+const RAW_MS: f32 = 12.0;
+const LENGTH_MS: f32 = 4.0;
+/// Between these frequencies the measurement takes over from a plain delay, which is all that a head is to bass.
+const BASS_HZ: [f32; 2] = [150.0, 400.0];
+/// Above this the equaliser's gain is held, since measurements end in their anti-aliasing filter.
+const TOP_HZ: f32 = 18_000.0;
+
+/// Removes from an anechoic `head` what all its directions have in common (the loudspeaker, the microphones and the
+/// ear canal), so that its diffuse-field response is flat at 0 dB, and replaces the bass that the loudspeaker lacked.
+/// The result is 4 ms long, at `rate`.
+pub fn equalise_head(head: &ResponseSet, rate: u32) -> Result<ResponseSet, Error> {
+    // The set's own constructor judges the rate before anything is sized by it.
+    ResponseSet::lazy(rate, head.directions().to_vec(), |_| Ok(Ears::default()))?;
+    let mut raw = Head::with_length(head, RAW_MS)?;
+    let transform = Transform::new((8 * raw.length()).next_power_of_two());
+    let mut equaliser = inverse_filter(&raw.diffuse_field(&transform, 4000)?.power, &transform, head.rate());
+    let equalised = |ears: &Ears, equaliser: &[Complex32]| {
+        ears.each_ref().map(|ear| {
+            transform.inverse(transform.forward(ear).iter().zip(equaliser).map(|(bin, gain)| bin * gain).collect())
+        })
+    };
+
+    // The new bass is positive, so a measurement of the other polarity would cancel it where they meet.
+    let front = equalised(raw.nearest(Direction::default())?, &equaliser);
+    let peak = direct_peak(&front, head.rate());
+    if front[0][peak] + front[1][peak] < 0.0 {
+        equaliser.iter_mut().for_each(|gain| *gain = -*gain);
+    }
+
+    let mut responses = Vec::new();
+    for index in 0..head.directions().len() {
+        let ears = equalised(raw.measured(index)?, &equaliser);
+        let arrivals = ear_arrivals(&ears, head.rate());
+        let mut ears = [0, 1].map(|ear| with_bass(&ears[ear], arrivals[ear] as f32, &transform, head.rate()));
+        ears.iter_mut().for_each(|ear| ear.truncate(raw.length()));
+        responses.push(ears);
+    }
+    resample(&mut responses, head.rate(), rate);
+    for ear in responses.iter_mut().flatten() {
+        ear.truncate(samples_in(LENGTH_MS, rate));
+        fade_out(ear, samples_in(LENGTH_MS / 4.0, rate));
+        restore_unit_bass(ear);
+    }
+    ResponseSet::new(rate, head.directions().iter().copied().zip(responses).collect())
+}
+
+fn inverse_filter(power: &[f32], transform: &Transform, rate: u32) -> Vec<Complex32> {
+    let power = smooth(power, 1.0 / 6.0);
+    let bin_of = |hz: f32| (hz / rate as f32 * transform.size() as f32) as usize;
+    let top = bin_of(TOP_HZ.min(0.42 * rate as f32));
+    let floor = 1e-5 * power.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
+    transform.minimum_phase((0..power.len()).map(|bin| power[bin.min(top)].max(floor).powf(-0.5)))
+}
+
+/// Continues a response downwards at 0 dB with the phase delay that it has where the bass ends.
+fn with_bass(ear: &[f32], arrival: f32, transform: &Transform, rate: u32) -> Vec<f32> {
+    let mut spectrum = transform.forward(ear);
+    let edge = (BASS_HZ[1] / rate as f32 * transform.size() as f32) as usize;
+    let phase = (spectrum[edge] * transform.delay(edge, -arrival)).arg();
+    let delay = arrival - phase / TAU * transform.size() as f32 / edge as f32;
+    for (bin, hz) in transform.frequencies(rate).enumerate().take(edge) {
+        let measured = ramp(hz, BASS_HZ[0], BASS_HZ[1]);
+        spectrum[bin] = measured * spectrum[bin] + (1.0 - measured) * transform.delay(bin, delay);
+    }
+    transform.inverse(spectrum)
+}
+
+/// Cutting a response short moves its gain at 0 Hz; a smooth bump brings it back without touching the treble.
+fn restore_unit_bass(ear: &mut [f32]) {
+    let length = ear.len() as f32;
+    let lacking = 1.0 - ear.iter().sum::<f32>();
+    for (at, sample) in ear.iter_mut().enumerate() {
+        *sample += lacking * (1.0 - (TAU * at as f32 / length).cos()) / length;
+    }
+}

@@ -1,0 +1,60 @@
+//! Equalises each speaker in its room, as the monitors of a real studio are.
+
+use crate::room::Ears;
+use crate::room::head::Head;
+use crate::room::spectrum::{Complex32, Transform, fast_size, samples_in, smooth};
+use crate::{Direction, Error};
+
+const FILTER_MS: f32 = 85.0;
+/// Wide enough to leave the fine structure, which is the room, and the pinna's notches, which are the direction.
+const SMOOTHING_OCTAVES: f32 = 0.5;
+const LARGEST_GAIN: f32 = 3.0;
+
+pub(super) struct Calibration {
+    short: Transform,
+    long: Transform,
+    /// The power gain that makes the head's ±30° pair flat. All speakers share it, so their differences stay.
+    voicing: Vec<f32>,
+}
+
+impl Calibration {
+    /// For responses of `length` samples.
+    pub fn new(head: &mut Head, length: usize) -> Result<Self, Error> {
+        let short = Transform::new(2 * fast_size(samples_in(FILTER_MS / 2.0, head.rate())));
+        let long = Transform::new(short.size() * fast_size((length + short.size() / 2).div_ceil(short.size())));
+        let pair = [head.at(Direction::new(30.0, 0.0))?, head.at(Direction::new(-30.0, 0.0))?];
+        let power = broad_power(pair.iter().flatten().map(|ear| short.forward(ear)), short.bins(), 1);
+        let top = short.frequencies(head.rate()).take_while(|&hz| hz < 14_000.0).count() - 1;
+        let voicing = (0..power.len()).map(|bin| 2.0 / power[bin.min(top)]).collect();
+        Ok(Self { short, long, voicing })
+    }
+
+    /// Gives `ears` the broad spectrum of their `direct` sound. One filter serves both, which keeps every cue.
+    pub fn apply(&self, ears: &mut Ears, direct: &Ears) {
+        let spectra = ears.each_ref().map(|ear| self.long.forward(ear));
+        let heard = broad_power(spectra.iter().cloned(), self.short.bins(), self.long.size() / self.short.size());
+        let wanted = broad_power(direct.iter().map(|ear| self.short.forward(ear)), self.short.bins(), 1);
+        let gains = heard.iter().zip(wanted).zip(&self.voicing).map(|((heard, wanted), voicing)| {
+            (wanted * voicing / heard).sqrt().clamp(LARGEST_GAIN.powi(-2), LARGEST_GAIN)
+        });
+        let filter = self.short.inverse(self.short.minimum_phase(gains));
+        let filter = self.long.forward(&filter[..filter.len() / 2]);
+        for (ear, spectrum) in ears.iter_mut().zip(spectra) {
+            let filtered = self.long.inverse(spectrum.iter().zip(&filter).map(|(bin, gain)| bin * gain).collect());
+            ear.iter_mut().zip(filtered).for_each(|(to, from)| *to = from);
+        }
+    }
+}
+
+/// The summed, smoothed power of spectra that have `finer` bins to each of the result's.
+fn broad_power(spectra: impl Iterator<Item = Vec<Complex32>>, bins: usize, finer: usize) -> Vec<f32> {
+    let mut power = vec![1e-20; bins];
+    for spectrum in spectra {
+        let (edge, rest) = spectrum.split_at(finer.div_ceil(2));
+        for (sum, group) in power.iter_mut().zip(std::iter::once(edge).chain(rest.chunks(finer))) {
+            *sum += group.iter().map(|bin| bin.norm_sqr()).sum::<f32>() / group.len() as f32;
+        }
+    }
+    // Twice, since the corners of a single running mean would ring.
+    smooth(&smooth(&power, SMOOTHING_OCTAVES), SMOOTHING_OCTAVES / 2.0)
+}

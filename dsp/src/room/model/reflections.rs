@@ -1,0 +1,122 @@
+//! Early reflections in a shoebox, by image sources.
+
+use super::table::{AIR, BANDS, ByBand, SPEED_OF_SOUND, Shoebox, band_shares, radiated};
+use crate::room::Ears;
+use crate::room::head::Head;
+use crate::room::spectrum::{Complex32, Transform, fast_size, ramp};
+use crate::{Direction, Error};
+
+/// The least gap, in metres, between a speaker and a surface.
+const CLEARANCE: f32 = 0.35;
+
+pub(super) struct Image {
+    pub direction: Direction,
+    /// Seconds after the direct sound.
+    pub delay: f32,
+    /// Amplitude relative to the direct sound.
+    pub gains: ByBand,
+    pub order: u32,
+}
+
+/// The speaker's distance, shortened where the room is too small for it.
+fn distance(room: &Shoebox, towards: [f32; 3]) -> f32 {
+    let fits = |axis: usize| {
+        let space = if towards[axis] > 0.0 { room.size[axis] - room.listener[axis] } else { room.listener[axis] };
+        (space - CLEARANCE) / towards[axis].abs()
+    };
+    (0..3).map(fits).fold(room.speaker_distance, f32::min)
+}
+
+/// The images of a speaker that faces the listener, as far as they arrive within `seconds` of its direct sound.
+pub(super) fn images(room: &Shoebox, speaker: Direction, seconds: f32) -> Vec<Image> {
+    let towards = speaker.vector();
+    let distance = distance(room, towards);
+    let reach = distance + seconds * SPEED_OF_SOUND;
+    // Along each axis: the image's offset from the listener, the way it faces, its bounces and what they leave.
+    let [along, across, above] = [0, 1, 2].map(|axis| {
+        let (size, at) = (room.size[axis], room.listener[axis] + distance * towards[axis]);
+        let cells = (reach / size) as i32 + 1;
+        let mirrored = |cell: i32| {
+            let (inside, facing) = if cell % 2 == 0 { (at, -towards[axis]) } else { (size - at, towards[axis]) };
+            let far_bounces = (cell.abs() + i32::from(cell > 0)) / 2;
+            let [near, far] = room.absorption[axis];
+            let kept: ByBand = std::array::from_fn(|band| {
+                (1.0 - near[band]).powi(cell.abs() - far_bounces) * (1.0 - far[band]).powi(far_bounces)
+            });
+            (cell as f32 * size + inside - room.listener[axis], facing, cell.unsigned_abs(), kept)
+        };
+        (-cells..=cells).map(mirrored).collect::<Vec<_>>()
+    });
+
+    let mut images = Vec::new();
+    for (x, y, z) in along
+        .iter()
+        .flat_map(|x| across.iter().map(move |y| (x, y)))
+        .flat_map(|(x, y)| above.iter().map(move |z| (x, y, z)))
+    {
+        let (path, order) = ((x.0 * x.0 + y.0 * y.0 + z.0 * z.0).sqrt(), x.2 + y.2 + z.2);
+        if order == 0 || path > reach {
+            continue;
+        }
+        let pattern = radiated(-(x.0 * x.1 + y.0 * y.1 + z.0 * z.1) / path);
+        let gains = std::array::from_fn(|band| {
+            let kept = x.3[band] * y.3[band] * z.3[band] * (-AIR[band] * (path - distance)).exp();
+            pattern[band] * kept.sqrt() * distance / path
+        });
+        let direction = Direction::from_vector([x.0, y.0, z.0]);
+        images.push(Image { direction, delay: (path - distance) / SPEED_OF_SOUND, gains, order });
+    }
+    images
+}
+
+/// Renders the images that precede the diffuse tail.
+pub(super) struct Reflections {
+    room: Shoebox,
+    transform: Transform,
+    shares: Vec<ByBand>,
+}
+
+impl Reflections {
+    pub fn new(room: Shoebox, head: &Head) -> Self {
+        // The second half takes the ringing of the band filters.
+        let transform =
+            Transform::new(2 * fast_size((room.handover()[1] * head.rate() as f32) as usize + head.length()));
+        let shares = transform.frequencies(head.rate()).map(band_shares).collect();
+        Self { room, transform, shares }
+    }
+
+    pub fn render(&self, speaker: Direction, head: &mut Head, random: &mut fastrand::Rng) -> Result<Ears, Error> {
+        let [from, to] = self.room.handover();
+        let (length, rate) = (self.transform.size() / 2, head.rate() as f32);
+        let mut bands: [[Vec<f32>; BANDS]; 2] = std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; length]));
+        let mut first = length;
+        for image in images(&self.room, speaker, to) {
+            // Real walls scramble the phase. Were all images in phase, the lowest bass would pile up.
+            let polarity = if image.order > 1 && random.bool() { -1.0 } else { 1.0 };
+            let share = polarity * ramp(image.delay, to, from).sqrt();
+            let start = (image.delay * rate).round() as usize;
+            first = first.min(start);
+            for (bands, ear) in bands.iter_mut().zip(head.nearest(image.direction)?) {
+                for (band, gain) in bands.iter_mut().zip(image.gains) {
+                    band.iter_mut().skip(start).zip(ear).for_each(|(to, from)| *to += share * gain * from);
+                }
+            }
+        }
+        Ok(bands.map(|bands| {
+            let mut sum = vec![Complex32::ZERO; self.transform.bins()];
+            for (band, samples) in bands.iter().enumerate() {
+                for ((sum, value), shares) in sum.iter_mut().zip(self.transform.forward(samples)).zip(&self.shares) {
+                    *sum += value * shares[band];
+                }
+            }
+            let mut ear = self.transform.inverse(sum);
+            ear.truncate(length);
+            // The band filters ring ahead as well, and nothing may come before the direct sound.
+            ear.iter_mut()
+                .take(first)
+                .enumerate()
+                .for_each(|(at, sample)| *sample *= ramp(at as f32, 0.0, first as f32));
+            ear
+        }))
+    }
+}

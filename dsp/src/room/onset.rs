@@ -1,0 +1,80 @@
+//! When sound arrives in a response, at which ear first, and when it has become diffuse.
+
+use super::Ears;
+use super::spectrum::{energy, excerpt, samples_in};
+
+/// Sound has arrived once it is within 20 dB of its peak, as in ISO 3382.
+const ARRIVED: f32 = 0.1;
+/// The direct sound has reached both ears and peaked within this time of its arrival.
+const DIRECT_MS: f32 = 1.5;
+/// The share of a Gaussian's samples that lie beyond one standard deviation.
+const GAUSSIAN_OUTLIERS: f32 = 0.3173;
+
+fn peak(samples: &[f32]) -> f32 {
+    // The bits of positive floats sort as the floats do, and an integer maximum vectorises.
+    f32::from_bits(samples.iter().map(|sample| sample.abs().to_bits()).max().unwrap_or(0))
+}
+
+fn first_above(samples: &[f32], threshold: f32) -> Option<usize> {
+    samples.iter().position(|sample| sample.abs() > threshold)
+}
+
+/// The sample at which sound reaches either ear; none in silence.
+pub(super) fn arrival(ears: &Ears) -> Option<usize> {
+    let threshold = ARRIVED * peak(&ears[0]).max(peak(&ears[1]));
+    ears.iter().filter_map(|ear| first_above(ear, threshold)).min()
+}
+
+pub(super) fn first_arrival(responses: &[Ears]) -> usize {
+    responses.iter().filter_map(arrival).min().unwrap_or(0)
+}
+
+/// The direct sound in each ear, and the sample at which these excerpts start.
+fn direct_sound(ears: &Ears, rate: u32) -> (usize, Ears) {
+    let start = arrival(ears).unwrap_or(0).saturating_sub(samples_in(0.25, rate));
+    (start, ears.each_ref().map(|ear| excerpt(ear, start as isize, samples_in(0.25 + DIRECT_MS, rate))))
+}
+
+/// The sample at which the direct sound peaks.
+pub(super) fn direct_peak(ears: &Ears, rate: u32) -> usize {
+    let (start, [left, right]) = direct_sound(ears, rate);
+    let powers = left.iter().zip(&right).map(|(left, right)| left * left + right * right);
+    start + powers.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
+}
+
+/// The sample at which the direct sound reaches each ear, however shadowed that ear is.
+pub(super) fn ear_arrivals(ears: &Ears, rate: u32) -> [usize; 2] {
+    let (start, direct) = direct_sound(ears, rate);
+    let found = direct.map(|ear| first_above(&ear, 2.5 * ARRIVED * peak(&ear)));
+    found.map(|own| start + own.or(found[0]).or(found[1]).unwrap_or(0))
+}
+
+/// 1 if the direct sound comes from the left, -1 from the right, 0 if the cues are weak or disagree.
+pub(super) fn side_heard(ears: &Ears, rate: u32) -> i32 {
+    let [left, right] = ear_arrivals(ears, rate);
+    let lead_ms = (right as f32 - left as f32) * 1000.0 / rate as f32;
+    let [left, right] = direct_sound(ears, rate).1.map(|ear| energy(&ear));
+    let by_time = i32::from(lead_ms > 0.08) - i32::from(lead_ms < -0.08);
+    let by_level = i32::from(left > 2.0 * right) - i32::from(right > 2.0 * left);
+    (by_time + by_level).signum()
+}
+
+/// Samples from `onset` to where the responses are, on average, nearly as dense as noise (Abel and Huang's echo
+/// density), within 20 to 80 ms.
+pub(super) fn mixing_time(responses: &[Ears], onset: usize, rate: u32) -> usize {
+    let width = samples_in(10.0, rate);
+    let density = |ear: &Vec<f32>, centre: usize| {
+        let window = excerpt(ear, (onset + centre - width / 2) as isize, width);
+        let deviation = (energy(&window) / width as f64).sqrt() as f32;
+        let outliers = window.iter().filter(|sample| sample.abs() > deviation).count();
+        // Where a response has ended, there is nothing left to wait for.
+        if ear.len() < onset + centre { 1.0 } else { outliers as f32 / width as f32 / GAUSSIAN_OUTLIERS }
+    };
+    // The latest speaker's direct sound must stay in the early part.
+    let latest = responses.iter().filter_map(arrival).max().unwrap_or(onset).saturating_sub(onset);
+    let is_mixed = |&centre: &usize| {
+        let sum: f32 = responses.iter().flatten().map(|ear| density(ear, centre)).sum();
+        centre >= latest + width && sum >= 0.9 * (2 * responses.len()) as f32
+    };
+    (20..80).map(|ms| samples_in(ms as f32, rate)).find(is_mixed).unwrap_or(samples_in(80.0, rate))
+}

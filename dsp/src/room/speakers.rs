@@ -1,0 +1,82 @@
+//! From a room to one response for each speaker, at the rate of the audio.
+
+use super::loudness::pair_gain;
+use super::measured::{Measurements, warnings};
+use super::model::Model;
+use super::onset::{arrival, direct_peak, first_arrival, mixing_time};
+use super::resample::resample;
+use super::spectrum::scale;
+use super::{Ears, Room};
+use crate::{Direction, Error, Param, RATES, Settings};
+
+const FRONT_PAIR: [Direction; 2] =
+    [Direction { azimuth: 30.0, elevation: 0.0 }, Direction { azimuth: -30.0, elevation: 0.0 }];
+
+pub(crate) struct SpeakerResponses {
+    pub rate: u32,
+    /// One for each speaker, all of one length.
+    pub ears: Vec<Ears>,
+    /// The first sample at which any speaker is heard.
+    pub onset: usize,
+    /// The sample at which the direct sound of the speaker nearest the front peaks.
+    pub direct: usize,
+    /// Samples from `onset` to where the room is diffuse. A short response ends before that.
+    pub auto_idd: usize,
+    /// For each speaker, whether the room had no measurement for it.
+    pub panned: Vec<bool>,
+    pub normalize_db: f32,
+    /// The K-weighted amplitude gain of the ±30° pair for pink noise, relative to plain stereo; 1 when normalised.
+    pub loudness_gain: f32,
+    pub warnings: Vec<String>,
+}
+
+pub(crate) fn speaker_responses(
+    room: &Room,
+    speakers: &[(&str, Direction)],
+    settings: &Settings,
+    rate: u32,
+) -> Result<SpeakerResponses, Error> {
+    if !RATES.contains(&rate) {
+        let (lowest, highest) = (RATES.start(), RATES.end());
+        return Err(Error::Stream(format!("a sample rate of {rate} Hz is outside {lowest} to {highest} Hz")));
+    }
+    let directions: Vec<Direction> = speakers.iter().map(|speaker| speaker.1).collect();
+    // The front pair is made apart from the speakers, so that the layout has no say in the gain.
+    let (mut ears, panned, pair, warnings) = match room.model {
+        Some(design) => {
+            let mut model = Model::new(design, &room.set)?;
+            (model.responses(&directions)?, vec![false; speakers.len()], model.responses(&FRONT_PAIR)?, Vec::new())
+        }
+        None => {
+            let mut measurements = Measurements::new(&room.set, settings);
+            let (ears, panned) = measurements.responses(&directions)?;
+            let warnings = warnings(speakers, &ears, &panned, room.rate());
+            (ears, panned, measurements.responses(&FRONT_PAIR)?.0, warnings)
+        }
+    };
+
+    let loudness = pair_gain(&pair, room.rate(), rate);
+    if !(1e-12..1e12).contains(&loudness) {
+        return Err(Error::Room("the level of its front responses is too far from full scale to be sound".into()));
+    }
+    resample(&mut ears, room.rate(), rate);
+    let normalize = settings.is_on(Param::NORMALIZE);
+    if normalize {
+        ears.iter_mut().flatten().for_each(|ear| scale(ear, 1.0 / loudness));
+    }
+
+    let onset = first_arrival(&ears);
+    let audible = directions.iter().zip(&ears).filter(|(_, ears)| arrival(ears).is_some());
+    let front = audible.max_by(|a, b| a.0.vector()[0].total_cmp(&b.0.vector()[0]));
+    Ok(SpeakerResponses {
+        rate,
+        onset,
+        direct: front.map_or(onset, |(_, ears)| direct_peak(ears, rate)),
+        auto_idd: mixing_time(&ears, onset, rate),
+        ears,
+        panned,
+        normalize_db: if normalize { -20.0 * loudness.log10() } else { 0.0 },
+        loudness_gain: if normalize { 1.0 } else { loudness },
+        warnings,
+    })
+}

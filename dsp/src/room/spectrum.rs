@@ -1,0 +1,127 @@
+//! Transforms and spectral tools for designing responses. All of them allocate.
+
+use std::f32::consts::PI;
+use std::sync::Arc;
+
+pub(super) use realfft::num_complex::Complex32;
+use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+
+/// A real transform of one size, scaled so that a spectrum is the frequency response.
+pub(super) struct Transform {
+    forward: Arc<dyn RealToComplex<f32>>,
+    inverse: Arc<dyn ComplexToReal<f32>>,
+}
+
+impl Transform {
+    pub fn new(size: usize) -> Self {
+        let mut planner = RealFftPlanner::new();
+        Self { forward: planner.plan_fft_forward(size), inverse: planner.plan_fft_inverse(size) }
+    }
+
+    pub fn size(&self) -> usize {
+        self.forward.len()
+    }
+
+    pub fn bins(&self) -> usize {
+        self.size() / 2 + 1
+    }
+
+    /// The frequency of each bin.
+    pub fn frequencies(&self, rate: u32) -> impl Iterator<Item = f32> + use<> {
+        let step = rate as f32 / self.size() as f32;
+        (0..self.bins()).map(move |bin| bin as f32 * step)
+    }
+
+    /// The spectrum of `samples`, padded or cut to the transform's size.
+    pub fn forward(&self, samples: &[f32]) -> Vec<Complex32> {
+        let mut input = self.forward.make_input_vec();
+        input.iter_mut().zip(samples).for_each(|(to, from)| *to = *from);
+        let mut spectrum = self.forward.make_output_vec();
+        self.forward.process(&mut input, &mut spectrum).expect("the plan made both buffers");
+        spectrum
+    }
+
+    /// The samples of `spectrum`, padded or cut to the transform's bins.
+    pub fn inverse(&self, mut spectrum: Vec<Complex32>) -> Vec<f32> {
+        spectrum.resize(self.bins(), Complex32::ZERO);
+        spectrum[0].im = 0.0;
+        if self.size().is_multiple_of(2) {
+            spectrum[self.bins() - 1].im = 0.0;
+        }
+        let mut samples = self.inverse.make_output_vec();
+        self.inverse.process(&mut spectrum, &mut samples).expect("the spectrum was fitted to the plan");
+        scale(&mut samples, 1.0 / self.size() as f32);
+        samples
+    }
+
+    /// The minimum-phase spectrum with these positive magnitudes, by folding the cepstrum. The size must be even.
+    pub fn minimum_phase(&self, magnitudes: impl Iterator<Item = f32>) -> Vec<Complex32> {
+        let mut cepstrum = self.inverse(magnitudes.map(|magnitude| magnitude.ln().into()).collect());
+        let half = self.size() / 2;
+        scale(&mut cepstrum[1..half], 2.0);
+        self.forward(&cepstrum[..=half]).into_iter().map(Complex32::exp).collect()
+    }
+
+    /// What a delay of `samples`, whole or not, multiplies `bin` by.
+    pub fn delay(&self, bin: usize, samples: f32) -> Complex32 {
+        Complex32::cis(-2.0 * PI * (bin as f32 * samples / self.size() as f32).fract())
+    }
+}
+
+/// The smallest size from `least` up that has no prime factor but 2 and 3.
+pub(super) fn fast_size(least: usize) -> usize {
+    [1, 3, 9, 27].map(|odd| odd * least.div_ceil(odd).next_power_of_two()).into_iter().fold(usize::MAX, usize::min)
+}
+
+/// A running mean over `octaves` around each bin.
+pub(super) fn smooth(values: &[f32], octaves: f32) -> Vec<f32> {
+    let mut sums = vec![0.0; values.len() + 1];
+    for (bin, &value) in values.iter().enumerate() {
+        sums[bin + 1] = sums[bin] + f64::from(value);
+    }
+    let reach = (octaves / 2.0).exp2();
+    (0..values.len())
+        .map(|bin| {
+            let low = (bin as f32 / reach).round() as usize;
+            let high = ((bin as f32 * reach).round() as usize + 1).min(values.len());
+            ((sums[high] - sums[low]) / (high - low) as f64) as f32
+        })
+        .collect()
+}
+
+/// A raised cosine from 0 at `from` to 1 at `to`, and flat outside.
+pub(super) fn ramp(at: f32, from: f32, to: f32) -> f32 {
+    match (at - from) / (to - from) {
+        along if along <= 0.0 => 0.0,
+        along if along < 1.0 => 0.5 - 0.5 * (PI * along).cos(),
+        _ => 1.0,
+    }
+}
+
+/// Fades the last `length` samples out.
+pub(super) fn fade_out(samples: &mut [f32], length: usize) {
+    for (from_end, sample) in samples.iter_mut().rev().take(length).enumerate() {
+        *sample *= ramp(from_end as f32, -1.0, length as f32);
+    }
+}
+
+pub(super) fn scale(samples: &mut [f32], gain: f32) {
+    samples.iter_mut().for_each(|sample| *sample *= gain);
+}
+
+pub(super) fn energy(samples: &[f32]) -> f64 {
+    samples.iter().map(|&sample| f64::from(sample).powi(2)).sum()
+}
+
+/// The whole number of samples nearest to `ms`.
+pub(super) fn samples_in(ms: f32, rate: u32) -> usize {
+    (ms * rate as f32 / 1000.0).round() as usize
+}
+
+/// `length` samples from `start` on, with silence where `samples` has none.
+pub(super) fn excerpt(samples: &[f32], start: isize, length: usize) -> Vec<f32> {
+    let mut part = vec![0.0; length];
+    let source = samples.get(start.max(0) as usize..).unwrap_or_default();
+    part.iter_mut().skip(start.min(0).unsigned_abs()).zip(source).for_each(|(to, from)| *to = *from);
+    part
+}
