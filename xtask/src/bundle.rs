@@ -20,11 +20,7 @@ pub(crate) fn for_users() -> Result<PathBuf> {
 pub(crate) fn for_tests() -> Result<PathBuf> {
     let target = workspace::target()?;
     let staging = target.join("trapped");
-    let library = format!(
-        "release/{}auricle_plugin{}",
-        consts::DLL_PREFIX,
-        consts::DLL_SUFFIX
-    );
+    let library = format!("release/{}auricle_plugin{}", consts::DLL_PREFIX, consts::DLL_SUFFIX);
     copy(&target.join(&library), &staging.join(&library))?;
     wrap(&staging)
 }

@@ -8,16 +8,8 @@ use std::{env, fs};
 
 pub(crate) fn run() -> Result<()> {
     let (variable, vst3, clap) = match env::consts::OS {
-        "windows" => (
-            "LOCALAPPDATA",
-            r"Programs\Common\VST3",
-            r"Programs\Common\CLAP",
-        ),
-        "macos" => (
-            "HOME",
-            "Library/Audio/Plug-Ins/VST3",
-            "Library/Audio/Plug-Ins/CLAP",
-        ),
+        "windows" => ("LOCALAPPDATA", r"Programs\Common\VST3", r"Programs\Common\CLAP"),
+        "macos" => ("HOME", "Library/Audio/Plug-Ins/VST3", "Library/Audio/Plug-Ins/CLAP"),
         _ => ("HOME", ".vst3", ".clap"),
     };
     let base = env::var_os(variable)
@@ -27,9 +19,8 @@ pub(crate) fn run() -> Result<()> {
     let bundles = bundle::for_users()?;
     for (name, folder) in [(VST3, vst3), (CLAP, clap)] {
         let destination = base.join(folder).join(name);
-        replace(&bundles.join(name), &destination).with_context(|| {
-            format!("cannot install {name}; close any host that is using it and try again")
-        })?;
+        replace(&bundles.join(name), &destination)
+            .with_context(|| format!("cannot install {name}; close any host that is using it and try again"))?;
         println!("Installed {}", destination.display());
     }
     Ok(())
@@ -40,9 +31,8 @@ pub(crate) fn run() -> Result<()> {
 fn replace(bundle: &Path, destination: &Path) -> Result<()> {
     let partial = destination.with_extension("partial");
     remove(&partial)?;
-    let result = copy(bundle, &partial)
-        .and_then(|()| remove(destination))
-        .and_then(|()| Ok(fs::rename(&partial, destination)?));
+    let result =
+        copy(bundle, &partial).and_then(|()| remove(destination)).and_then(|()| Ok(fs::rename(&partial, destination)?));
     result.and(remove(&partial))
 }
 

@@ -8,31 +8,21 @@ use std::process::Command;
 use std::{env, fs};
 
 /// Building and testing select the same packages and features, so nothing is compiled twice.
-const SELECTION: [&str; 3] = [
-    "--workspace",
-    "--features",
-    "auricle-plugin/allocation-trap",
-];
+const SELECTION: [&str; 3] = ["--workspace", "--features", "auricle-plugin/allocation-trap,auricle-tests/products"];
 
 pub(crate) fn run() -> Result<()> {
     // Not `--bins`: Windows cannot replace this program while it runs.
     let targets = ["--lib", "--tests", "--bin", "auricle"];
     workspace::run(cargo("build").args(SELECTION).args(targets))?;
-    let products = [
-        ("AURICLE_TEST_BUNDLES", bundle::for_tests()?),
-        ("AURICLE_TEST_COMMAND", workspace::auricle()?),
-    ];
+    let products = [("AURICLE_TEST_BUNDLES", bundle::for_tests()?), ("AURICLE_TEST_COMMAND", workspace::auricle()?)];
     let mut rust = cargo("test");
     rust.args(SELECTION).arg("--no-fail-fast");
     let rust = workspace::run(rust.envs(products.clone()));
 
     let python = match python_environment() {
-        Ok(python) => workspace::run(
-            Command::new(python)
-                .current_dir(workspace::root())
-                .args(["-m", "pytest"])
-                .envs(products),
-        ),
+        Ok(python) => {
+            workspace::run(Command::new(python).current_dir(workspace::root()).args(["-m", "pytest"]).envs(products))
+        }
         Err(error) if env::var_os("CI").is_some_and(|value| value == "true") => {
             Err(error.context("the Python tests are required when CI=true"))
         }

@@ -33,9 +33,7 @@ pub(crate) fn cargo(subcommand: &str) -> Command {
 }
 
 pub(crate) fn run(command: &mut Command) -> Result<()> {
-    let status = command
-        .status()
-        .with_context(|| format!("cannot start {:?}", command.get_program()))?;
+    let status = command.status().with_context(|| format!("cannot start {:?}", command.get_program()))?;
     ensure!(status.success(), "{command:?} failed ({status})");
     Ok(())
 }

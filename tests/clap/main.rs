@@ -1,0 +1,32 @@
+//! Auricle.clap in a CLAP host. The bundle has the allocation trap, which aborts the whole run if
+//! the audio thread allocates or frees.
+
+mod buses;
+mod changes;
+mod state;
+
+use auricle_tests::host::Track;
+use auricle_tests::signal::{Audio, SAME_DB, residual_db};
+use auricle_tests::{RATE, Values};
+use clack_extensions::render::RenderMode;
+
+/// Every bus width, with a layout that fills it.
+const BUSES: [(usize, &str); 8] =
+    [(1, "mono"), (2, "stereo"), (6, "5.1"), (8, "7.1"), (10, "5.1.4"), (12, "7.1.4"), (16, "9.1.6"), (24, "22.2")];
+
+fn filling(layout: &str) -> Vec<(&str, &str)> {
+    vec![("layout", layout), ("order", "wav")]
+}
+
+fn playing(width: usize, values: &Values) -> Track {
+    let mut track = Track::new(width);
+    track.set(values);
+    track.start(RATE, RenderMode::Realtime);
+    track
+}
+
+#[track_caller]
+fn assert_same(audio: &Audio, reference: &Audio, what: &str) {
+    let residual = residual_db(audio, reference);
+    assert!(residual < SAME_DB, "{what}: they differ by {residual:.1} dB");
+}

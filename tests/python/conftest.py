@@ -1,0 +1,30 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from yardstick import Bench
+
+
+def product(variable):
+    if variable not in os.environ:
+        pytest.exit(f"{variable} is not set: run `cargo xtask test`", returncode=2)
+    return Path(os.environ[variable])
+
+
+@pytest.fixture
+def bench():
+    """Runs the `auricle` command in a scratch folder."""
+    return Bench(str(product("AURICLE_TEST_COMMAND")))
+
+
+@pytest.fixture
+def bundle():
+    return product("AURICLE_TEST_BUNDLES") / "Auricle.vst3"
+
+
+@pytest.fixture
+def data():
+    if not os.environ.get("AURICLE_TEST_DATA"):
+        pytest.skip("AURICLE_TEST_DATA is not set")
+    return Path(os.environ["AURICLE_TEST_DATA"])

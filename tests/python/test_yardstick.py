@@ -1,0 +1,35 @@
+"""The command against SciPy's convolution, with the limits of tools/yardstick.py."""
+
+import numpy as np
+import pytest
+import soundfile
+
+from rooms import generated_room
+from yardstick import check_exact, check_tail
+
+each_check = pytest.mark.parametrize("check", [check_exact, check_tail], ids=["exact", "tail"])
+
+
+@each_check
+@pytest.mark.parametrize("room", ["bbc", "mumuth"])
+def test_measured_room(bench, data, check, room):
+    check(bench, data / "rooms" / room)
+    assert not bench.short
+
+
+@each_check
+@pytest.mark.parametrize(("t60", "rate"), [(0.4, 48000), (1.0, 44100)])
+def test_generated_room(bench, check, t60, rate):
+    check(bench, generated_room(bench, t60, rate))
+    assert not bench.short
+
+
+def test_each_spoken_channel_is_on_its_side(bench, data):
+    source = data / "programme" / "ident_7.1.flac"
+    feeds = soundfile.read(source)[0].T
+    ears = bench.render_file(source, "--room", data / "rooms" / "bbc")[:, : feeds.shape[1]]
+    speaking = abs(feeds) > 0.01
+    for channel, side in {0: 1, 1: -1, 2: 0, 4: 1, 5: -1, 6: 1, 7: -1}.items():
+        alone = speaking[channel] & (speaking.sum(0) == 1)
+        left, right = 10 * np.log10((ears[:, alone] ** 2).sum(1))
+        assert side * (left - right) > 1.5 if side else abs(left - right) < 1.5, f"channel {channel + 1}"

@@ -1,0 +1,57 @@
+//! The `auricle` command, which the plugins are compared with, and files to give to both.
+
+use crate::signal::{Audio, noise};
+use crate::{RATE, Values, product};
+use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
+use std::path::Path;
+use std::process::Command;
+use tempfile::TempDir;
+
+/// The two ears, with the whole tail. `room` is a file or folder, in place of a built-in room.
+pub fn render(input: &Audio, rate: u32, room: Option<&Path>, values: &Values) -> Audio {
+    let folder = TempDir::new().unwrap();
+    let (source, result) = (folder.path().join("in.wav"), folder.path().join("out.wav"));
+    write_wav(&source, input, rate);
+    let mut command = Command::new(product("AURICLE_TEST_COMMAND"));
+    command.arg("render").args([&source, &result]);
+    if let Some(room) = room {
+        command.arg("--room").arg(room);
+    }
+    for (id, value) in values {
+        command.args(["--set", &format!("{id}={value}")]);
+    }
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    let samples: Vec<f32> = WavReader::open(result).unwrap().samples().map(Result::unwrap).collect();
+    (0..2).map(|ear| samples.iter().skip(ear).step_by(2).copied().collect()).collect()
+}
+
+/// A room folder of seven speakers, each a direct sound followed by decaying noise.
+pub fn generated_room(seconds: f32, seed: u64) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    let taps = (seconds * RATE as f32) as usize;
+    for (index, azimuth) in [0, 30, -30, 90, -90, 135, -135].into_iter().enumerate() {
+        let mut ears = noise(2, taps, 100 * seed + index as u64);
+        for (ear, side) in ears.iter_mut().zip([1.0, -1.0]) {
+            let nearness = side * (azimuth as f32).to_radians().sin();
+            let arrival = (40.0 - 15.0 * nearness) as usize;
+            for (tap, sample) in ear.iter_mut().enumerate() {
+                *sample *= 0.2 * (-6.9 * tap as f32 / taps as f32).exp();
+            }
+            ear[..arrival].fill(0.0);
+            ear[arrival] = 0.5 + 0.2 * nearness;
+        }
+        write_wav(&folder.path().join(format!("M{azimuth:+04}.wav")), &ears, RATE);
+    }
+    folder
+}
+
+fn write_wav(path: &Path, audio: &Audio, sample_rate: u32) {
+    let channels = audio.len() as u16;
+    let spec = WavSpec { channels, sample_rate, bits_per_sample: 32, sample_format: SampleFormat::Float };
+    let mut writer = WavWriter::create(path, spec).unwrap();
+    for frame in 0..audio[0].len() {
+        audio.iter().for_each(|channel| writer.write_sample(channel[frame]).unwrap());
+    }
+    writer.finalize().unwrap();
+}

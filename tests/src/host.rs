@@ -1,0 +1,219 @@
+//! A small CLAP host with one instance of the built Auricle.clap.
+
+use crate::signal::Audio;
+use crate::{Values, product};
+use auricle_dsp::Param;
+use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
+use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::latency::PluginLatency;
+use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::render::{PluginRender, RenderMode};
+use clack_extensions::state::PluginState;
+use clack_extensions::tail::PluginTail;
+use clack_host::events::event_types::ParamValueEvent;
+use clack_host::extensions::{Extension, PluginExtensionSide};
+use clack_host::prelude::*;
+use std::collections::HashMap;
+use std::ffi::CString;
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// The largest call that the plugin is told to expect.
+pub const MAX_BLOCK: usize = 1024;
+
+#[allow(unsafe_code)]
+static ENTRY: LazyLock<PluginEntry> = LazyLock::new(|| {
+    let path = product("AURICLE_TEST_BUNDLES").join("Auricle.clap");
+    // SAFETY: loading a library runs its code, and this one is the product under test.
+    unsafe { PluginEntry::load(path) }.unwrap()
+});
+
+#[derive(Default)]
+pub struct Requests {
+    callback: AtomicBool,
+}
+
+impl SharedHandler<'_> for Requests {
+    fn request_restart(&self) {}
+    fn request_process(&self) {}
+    fn request_callback(&self) {
+        self.callback.store(true, Ordering::SeqCst);
+    }
+}
+
+pub struct Handlers;
+
+impl HostHandlers for Handlers {
+    type Shared<'a> = Requests;
+    type MainThread<'a> = ();
+    type AudioProcessor<'a> = ();
+}
+
+/// The plugin on a track. One thread serves as both the main and the audio thread.
+pub struct Track {
+    instance: PluginInstance<Handlers>,
+    processor: Option<StartedPluginAudioProcessor<Handlers>>,
+    /// By the name that a host shows.
+    ids: HashMap<Vec<u8>, ClapId>,
+    /// Parameter changes for the next call.
+    events: EventBuffer,
+    outputs: usize,
+}
+
+impl Track {
+    /// An inactive instance on the first bus that has this many inputs.
+    pub fn new(inputs: usize) -> Self {
+        let factory = ENTRY.get_plugin_factory().unwrap();
+        let id = factory.plugin_descriptors().next().unwrap().id().unwrap();
+        let info = HostInfo::new("Auricle tests", "Auricle", "", "1").unwrap();
+        let instance = PluginInstance::new(|_| Requests::default(), |_| (), &ENTRY, id, &info).unwrap();
+        let mut track = Self { instance, processor: None, ids: HashMap::new(), events: EventBuffer::new(), outputs: 0 };
+
+        let (params, plugin) = track.extension::<PluginParams>();
+        let mut buffer = ParamInfoBuffer::new();
+        track.ids = (0..params.count(&plugin))
+            .map(|index| params.get_info(&plugin, index, &mut buffer).map(|it| (it.name.to_vec(), it.id)).unwrap())
+            .collect();
+        track.select_bus(inputs);
+        track
+    }
+
+    /// An extension that the plugin must have, and the handle to call it with.
+    pub fn extension<E>(&mut self) -> (E, PluginMainThreadHandle<'_>)
+    where
+        E: Extension<ExtensionSide = PluginExtensionSide>,
+    {
+        let extension = self.instance.plugin_shared_handle().get_extension();
+        (extension.unwrap_or_else(|| panic!("no extension {:?}", E::IDENTIFIERS)), self.instance.plugin_handle())
+    }
+
+    pub fn select_bus(&mut self, inputs: usize) {
+        let (configs, plugin) = self.extension::<PluginAudioPortsConfig>();
+        let mut buffer = AudioPortsConfigBuffer::new();
+        let id = (0..configs.count(&plugin)).find_map(|index| {
+            let config = configs.get(&plugin, index, &mut buffer)?;
+            (config.main_input?.channel_count as usize == inputs).then_some(config.id)
+        });
+        configs.select(&plugin, id.unwrap_or_else(|| panic!("no bus of {inputs} channels"))).unwrap();
+        let (ports, plugin) = self.extension::<PluginAudioPorts>();
+        let mut buffer = AudioPortInfoBuffer::new();
+        self.outputs = ports.get(&plugin, 0, false, &mut buffer).unwrap().channel_count as usize;
+    }
+
+    pub fn start(&mut self, rate: u32, mode: RenderMode) {
+        let (render, plugin) = self.extension::<PluginRender>();
+        render.set(&plugin, mode).unwrap();
+        let configuration = PluginAudioConfiguration {
+            sample_rate: rate.into(),
+            min_frames_count: 1,
+            max_frames_count: MAX_BLOCK as u32,
+        };
+        let processor = self.instance.activate(|_, _| (), configuration).unwrap();
+        self.processor = Some(processor.start_processing().unwrap());
+    }
+
+    pub fn stop(&mut self) {
+        if let Some(processor) = self.processor.take() {
+            self.instance.deactivate(processor.stop_processing());
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.processor.as_mut().unwrap().reset();
+    }
+
+    /// Types values into parameters: at once if inactive, else at the start of the next call.
+    pub fn set(&mut self, values: &Values) {
+        for (id, text) in values {
+            self.automate(Param::from_id(id).unwrap(), text, 0);
+        }
+        let (params, _) = self.extension::<PluginParams>();
+        if let Some(mut plugin) = self.instance.inactive_plugin_handle() {
+            params.flush(&mut plugin, &self.events.as_input(), &mut OutputEvents::void());
+            self.events.clear();
+        }
+    }
+
+    /// Changes a parameter at this frame of the next call.
+    pub fn automate(&mut self, param: Param, text: &str, frame: usize) {
+        let id = self.ids[param.name().as_bytes()];
+        let (params, plugin) = self.extension::<PluginParams>();
+        let value = params.text_to_value(&plugin, id, &CString::new(text).unwrap());
+        let value = value.unwrap_or_else(|| panic!("{} refuses `{text}`", param.id()));
+        self.events.push(&ParamValueEvent::new(frame as u32, id, Pckn::match_all(), value));
+    }
+
+    /// A parameter's value as the host shows it.
+    pub fn shown(&mut self, param: Param) -> String {
+        let id = self.ids[param.name().as_bytes()];
+        let (params, plugin) = self.extension::<PluginParams>();
+        let value = params.get_value(&plugin, id).unwrap();
+        String::from_utf8_lossy(params.value_to_text(&plugin, id, value, &mut [0; 256]).unwrap()).into_owned()
+    }
+
+    pub fn save(&mut self) -> Vec<u8> {
+        let (state, plugin) = self.extension::<PluginState>();
+        let mut bytes = Vec::new();
+        state.save(&plugin, &mut bytes).unwrap();
+        bytes
+    }
+
+    pub fn restore(&mut self, mut bytes: &[u8]) {
+        let (state, plugin) = self.extension::<PluginState>();
+        state.load(&plugin, &mut bytes).unwrap();
+    }
+
+    pub fn latency(&mut self) -> u32 {
+        let (latency, plugin) = self.extension::<PluginLatency>();
+        latency.get(&plugin)
+    }
+
+    pub fn tail(&mut self) -> usize {
+        let (tail, _) = self.extension::<PluginTail>();
+        tail.get(&self.processor.as_mut().unwrap().plugin_handle()).to_raw() as usize
+    }
+
+    /// Plays `input` in calls of these sizes, in turn, and returns the two ears. Panics unless
+    /// every other output is silent.
+    pub fn play(&mut self, input: &Audio, blocks: &[usize]) -> Audio {
+        let frames = input[0].len();
+        let mut input = input.clone();
+        // NaN shows up any sample that the plugin leaves unwritten.
+        let mut output = vec![vec![f32::NAN; frames]; self.outputs];
+        let (mut start, mut sizes) = (0, blocks.iter().cycle());
+        while start < frames {
+            let end = frames.min(start + sizes.next().unwrap());
+            self.call(&mut input, &mut output, start..end);
+            start = end;
+        }
+        let others = output.split_off(2);
+        assert!(others.iter().flatten().all(|&sample| sample == 0.0), "sound beyond the first two outputs");
+        assert!(output.iter().flatten().all(|sample| sample.is_finite()), "the output is not finite");
+        output
+    }
+
+    fn call(&mut self, input: &mut Audio, output: &mut Audio, span: std::ops::Range<usize>) {
+        let mut input_ports = AudioPorts::with_capacity(input.len(), 1);
+        let mut output_ports = AudioPorts::with_capacity(output.len(), 1);
+        let channels = input.iter_mut().map(|channel| InputChannel::variable(&mut channel[span.clone()]));
+        let channels = AudioPortBufferType::f32_input_only(channels);
+        let input = input_ports.with_input_buffers([AudioPortBuffer { latency: 0, channels }]);
+        let channels = output.iter_mut().map(|channel| &mut channel[span.clone()]);
+        let channels = AudioPortBufferType::f32_output_only(channels);
+        let mut output = output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
+
+        self.events.sort();
+        let processor = self.processor.as_mut().expect("the track is not started");
+        processor.process(&input, &mut output, &self.events.as_input(), &mut OutputEvents::void(), None, None).unwrap();
+        self.events.clear();
+        if self.instance.access_shared_handler(|requests| requests.callback.swap(false, Ordering::SeqCst)) {
+            self.instance.call_on_main_thread_callback();
+        }
+    }
+}
+
+impl Drop for Track {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
