@@ -1,0 +1,195 @@
+//! WAV files assembled byte by byte, so that the reader is not judged by the writer.
+
+mod common;
+
+use std::fs;
+
+use auricle_dsp::{Bus, Speaker};
+use auricle_formats::{AudioReader, Error, WavWriter};
+use tempfile::tempdir;
+
+fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [id, &(body.len() as u32).to_le_bytes()[..], body, &[0][..body.len() % 2]].concat()
+}
+
+fn format(tag: u16, channels: u16, bytes: u16, mask: Option<u32>) -> Vec<u8> {
+    let words = |words: &[u16]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<u8>>();
+    let outer_tag = if mask.is_some() { 0xFFFE } else { tag };
+    let mut body = words(&[outer_tag, channels, 48_000, 0, 0, 0, channels * bytes, 8 * bytes]);
+    if let Some(mask) = mask {
+        body.extend(words(&[22, 8 * bytes, mask as u16, (mask >> 16) as u16]));
+        body.extend(words(&[tag, 0, 0, 0x10, 0x80, 0xAA00, 0x3800, 0x719B]));
+    }
+    chunk(b"fmt ", &body)
+}
+
+fn riff(chunks: &[&[u8]]) -> Vec<u8> {
+    chunk(b"RIFF", &[b"WAVE", &chunks.concat()[..]].concat())
+}
+
+fn read(bytes: &[u8]) -> Result<(AudioReader, Vec<Vec<f32>>), Error> {
+    let folder = tempdir().unwrap();
+    let path = folder.path().join("été 1.WAV");
+    fs::write(&path, bytes).unwrap();
+    let mut reader = AudioReader::open(&path)?;
+    let audio = reader.read_to_end(1 << 20)?;
+    Ok((reader, audio))
+}
+
+const HALVES: [u8; 4] = [0, 0x40, 0, 0xC0];
+
+#[test]
+fn every_encoding_and_width_decodes_exactly_in_pieces_of_any_size() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let folder = tempdir().unwrap();
+    let path = folder.path().join("a.wav");
+    for (tag, bytes) in [(1, 1), (1, 2), (1, 3), (1, 4), (3, 4), (3, 8)] {
+        for width in [1, 2, 7, 24] {
+            let (mut data, mut expected) = (Vec::new(), vec![Vec::new(); width]);
+            for index in 0..width * random.usize(2000..6000) {
+                let whole = random.i32(..) >> (32 - 8 * bytes.min(4));
+                let value = f64::from(whole) / 2f64.powi(8 * bytes.min(4) as i32 - 1);
+                match (tag, bytes) {
+                    (1, 1) => data.push((whole + 128) as u8),
+                    (1, _) => data.extend(&whole.to_le_bytes()[..bytes]),
+                    (_, 4) => data.extend((value as f32).to_le_bytes()),
+                    _ => data.extend(value.to_le_bytes()),
+                }
+                expected[index % width].push(value as f32);
+            }
+            let header = format(tag, width as u16, bytes as u16, random.bool().then_some(0));
+            fs::write(&path, riff(&[&header, &chunk(b"data", &data), &chunk(b"LIST", &[7; 300])])).unwrap();
+
+            let mut reader = AudioReader::open(&path).unwrap();
+            let mut decoded = vec![Vec::<f32>::new(); width];
+            loop {
+                let mut piece = vec![vec![9.0; random.usize(1..1500)]; width];
+                let frames = reader.read(&mut piece).unwrap();
+                decoded.iter_mut().zip(&piece).for_each(|(all, piece)| all.extend(&piece[..frames]));
+                if frames < piece[0].len() {
+                    break;
+                }
+            }
+            assert!(decoded == expected, "format {tag}, {bytes} bytes, {width} channels");
+        }
+    }
+}
+
+#[test]
+fn a_mask_declares_the_bus_only_if_it_covers_every_channel() {
+    let bus = |mask| read(&riff(&[&format(1, 6, 2, mask), &chunk(b"data", &[0; 12])])).unwrap().0.bus();
+    assert_eq!(bus(Some(0x60F)), Bus::declared(Speaker::from_wav_mask(0x60F)));
+    assert_eq!(bus(Some(0x63F)), Bus::declared(Speaker::from_wav_mask(0x3F)));
+    for mask in [None, Some(0), Some(0x3)] {
+        assert_eq!(bus(mask), Bus::counted(6));
+    }
+}
+
+#[test]
+fn odd_chunks_are_passed_with_or_without_their_padding() {
+    let odd = chunk(b"bext", &[1; 45]);
+    for odd in [&odd[..], &odd[..odd.len() - 1]] {
+        let (_, audio) = read(&riff(&[odd, &format(1, 1, 2, None), odd, &chunk(b"data", &HALVES)])).unwrap();
+        assert_eq!(audio, [[0.5, -0.5]]);
+    }
+}
+
+#[test]
+fn a_length_that_was_never_filled_in_means_the_rest_of_the_file() {
+    for unknown in [[0; 4], [0xFF; 4]] {
+        let bytes = [b"RIFF", &unknown, b"WAVE", &format(1, 1, 2, None)[..], b"data", &unknown, &HALVES].concat();
+        let (reader, audio) = read(&bytes).unwrap();
+        assert_eq!((audio, reader.warnings().len()), (vec![vec![0.5, -0.5]], 0));
+    }
+    let empty = riff(&[&format(1, 1, 2, None), &chunk(b"data", &[]), &chunk(b"LIST", &[1; 8])]);
+    assert_eq!(read(&empty).unwrap().0.frames(), Some(0));
+}
+
+#[test]
+fn a_file_cut_short_gives_what_it_has_and_a_warning() {
+    let bytes = riff(&[&format(1, 1, 2, None), &chunk(b"data", &HALVES)]);
+    let (reader, audio) = read(&bytes[..bytes.len() - 1]).unwrap();
+    assert_eq!(audio, [[0.5]]);
+    assert!(reader.warnings()[0].contains("1 of 2 frames"));
+}
+
+#[test]
+fn refusals_name_the_file_and_the_cause() {
+    let data = chunk(b"data", &HALVES);
+    for (bytes, cause) in [
+        (Vec::new(), "empty"),
+        (b"OggS and so on".to_vec(), "not a WAV or FLAC"),
+        (riff(&[&data]), "no format chunk"),
+        (riff(&[&format(1, 2, 2, None)]), "ends before its audio"),
+        (riff(&[&format(1, 0, 2, None), &data]), "0 channels"),
+        (riff(&[&format(7, 1, 1, None), &data]), "0x0007"),
+    ] {
+        let message = read(&bytes).err().unwrap().to_string();
+        assert!(message.contains("été 1.WAV") && message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn a_damaged_header_never_panics_or_invents_audio() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let good = riff(&[&chunk(b"ds64", &[0; 28]), &format(1, 2, 3, Some(3)), &chunk(b"data", &[1; 60])]);
+    for _ in 0..1000 {
+        let mut bytes = good[..random.usize(90..=good.len())].to_vec();
+        for _ in 0..3 {
+            bytes[random.usize(..90)] = [0, 1, 255, random.u8(..)][random.usize(..4)];
+        }
+        if let Ok((_, audio)) = read(&bytes) {
+            assert!(audio.concat().len() <= bytes.len());
+        }
+    }
+}
+
+#[test]
+fn the_writer_replaces_a_file_only_when_it_finishes() {
+    let folder = tempdir().unwrap();
+    let path = folder.path().join("out.wav");
+    fs::write(&path, "old").unwrap();
+    let ramp: Vec<f32> = (0..50_000).map(|n| n as f32).collect();
+    let mut writer = WavWriter::create(&path, 44_100, 2).unwrap();
+    writer.write(&[&ramp, &ramp]).unwrap();
+    drop(writer);
+    assert_eq!(fs::read(&path).unwrap(), b"old");
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+
+    for width in 1..=3 {
+        let audio: Vec<Vec<f32>> = (0..width).map(|channel| ramp[channel..][..40_000].to_vec()).collect();
+        common::write_wav(&path, 44_100, &audio);
+        assert!(read(&fs::read(&path).unwrap()).unwrap().1 == audio);
+    }
+}
+
+#[test]
+fn real_files_in_different_containers_hold_the_same_audio() {
+    let Some(data) = common::data() else { return };
+    let read = |name: &str| read(&fs::read(data.join("programme").join(name)).unwrap()).unwrap();
+    for (names, width, frames) in [
+        (&["ch12_extensible_7.1.4.wav", "ch12_rf64.wav", "ch12_bw64.wav"][..], 12, 12_000),
+        (&["ch24_plain.wav", "ch24_extensible_mask0.wav", "ch24_ffmpeg_22.2.wav"], 24, 12_000),
+        (&["rect_24bit_bext.wav", "rect_24bit_rf64.wav"], 2, 22_050),
+        (&["test_bwf.wav"], 4, 12_000),
+        (&["ident_5.1.flac"], 6, 357_223),
+        (&["ident_7.1.flac"], 8, 438_530),
+    ] {
+        let first = read(names[0]).1;
+        assert_eq!((first.len(), first[0].len()), (width, frames));
+        assert!(names[1..].iter().all(|name| read(name).1 == first), "{names:?}");
+    }
+    assert_eq!(read("ident_7.1.flac").0.bus(), Bus::declared(Speaker::from_wav_mask(0x63F)));
+}
+
+#[test]
+fn a_damaged_flac_file_is_refused() {
+    let Some(data) = common::data() else { return };
+    let whole = fs::read(data.join("programme/ident_7.1.flac")).unwrap();
+    let mut holed = whole.clone();
+    holed[100_000..100_050].fill(0x55);
+    for bytes in [&whole[..100_000], &holed] {
+        let message = read(bytes).err().unwrap().to_string();
+        assert!(message.contains("damaged"), "{message}");
+    }
+}

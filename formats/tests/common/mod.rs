@@ -1,0 +1,41 @@
+#![allow(dead_code, reason = "each test file uses its own part")]
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use auricle_dsp::{Direction, Ears, ResponseSet};
+use auricle_formats::{WavWriter, read_responses};
+
+/// The folder of public test data, or `None` after saying that the test is skipped.
+pub fn data() -> Option<PathBuf> {
+    let folder = std::env::var_os("AURICLE_TEST_DATA").map(PathBuf::from);
+    if folder.is_none() {
+        // The harness would swallow `eprintln!`.
+        let test = std::thread::current();
+        writeln!(std::io::stderr(), "SKIPPED: {} needs AURICLE_TEST_DATA", test.name().unwrap_or("a test")).unwrap();
+    }
+    folder
+}
+
+pub fn write_wav(path: &Path, rate: u32, channels: &[Vec<f32>]) {
+    let mut writer = WavWriter::create(path, rate, channels.len()).unwrap();
+    writer.write(&channels.iter().map(Vec::as_slice).collect::<Vec<_>>()).unwrap();
+    writer.finish().unwrap();
+}
+
+pub fn load(path: &Path) -> ResponseSet {
+    read_responses(path).unwrap_or_else(|error| panic!("{error}")).set
+}
+
+pub fn ears_at(set: &ResponseSet, azimuth: f32, elevation: f32) -> Ears {
+    let wanted = Direction::new(azimuth, elevation);
+    let index = set.directions().iter().position(|direction| direction.angle_to(wanted) < 0.01);
+    set.read(index.unwrap_or_else(|| panic!("{wanted:?} is not in {:?}", set.directions()))).unwrap()
+}
+
+#[track_caller]
+pub fn assert_refused(path: &Path, words: &[&str]) {
+    let message = read_responses(path).expect_err("it should be refused").to_string();
+    assert!(message.contains(path.to_str().unwrap()), "{message}");
+    assert!(words.iter().all(|word| message.contains(word)), "{message}");
+}

@@ -1,0 +1,156 @@
+//! Generated SOFA files whose samples count upwards, so that each says where it was stored.
+
+mod common;
+
+use std::collections::BTreeMap;
+use std::fs;
+
+use auricle_formats::read_responses;
+use common::{assert_refused, ears_at, load};
+use hdf5_pure::{AttrValue, FileBuilder};
+use tempfile::{NamedTempFile, TempPath};
+
+struct Sofa {
+    data_type: &'static str,
+    variables: BTreeMap<&'static str, (Vec<u64>, Vec<f64>, &'static str)>,
+}
+
+impl Sofa {
+    fn new(data_type: &'static str, shape: &[u64]) -> Self {
+        let samples: Vec<f64> = (1..=shape.iter().product::<u64>()).map(|n| n as f64).collect();
+        let empty = Self { data_type, variables: BTreeMap::new() };
+        empty.with("Data.IR", shape, &samples).with("Data.SamplingRate", &[1], &[48_000.0])
+    }
+
+    /// Sources at 30 and -30 degrees.
+    fn pair(frames: u64) -> Self {
+        Self::new("FIR", &[2, 2, frames]).points("SourcePosition", "spherical", &[[30.0, 0.0, 2.0], [330.0, 0.0, 2.0]])
+    }
+
+    fn with(mut self, name: &'static str, shape: &[u64], values: &[f64]) -> Self {
+        self.variables.insert(name, (shape.into(), values.into(), ""));
+        self
+    }
+
+    fn points(mut self, name: &'static str, kind: &'static str, points: &[[f64; 3]]) -> Self {
+        self.variables.insert(name, (vec![points.len() as u64, 3], points.concat(), kind));
+        self
+    }
+
+    fn write(self) -> TempPath {
+        let mut file = FileBuilder::new();
+        file.set_attr("DataType", AttrValue::String(self.data_type.into()));
+        for (name, (shape, values, kind)) in self.variables {
+            let dataset = file.create_dataset(name).with_f64_data(&values).with_shape(&shape);
+            if !kind.is_empty() {
+                dataset.set_attr("Type", AttrValue::AsciiString(kind.into()));
+            }
+        }
+        let path = NamedTempFile::new().unwrap().into_temp_path();
+        file.write(&path).unwrap();
+        path
+    }
+}
+
+const EMITTERS: [[f64; 3]; 2] = [[30.0, 0.0, 2.0], [-90.0, 45.0, 2.0]];
+
+#[test]
+fn both_orders_of_emitters_and_samples_are_read() {
+    let second = |data_type, shape: &[u64]| {
+        let file = Sofa::new(data_type, shape).points("EmitterPosition", "spherical", &EMITTERS).write();
+        ears_at(&load(&file), -90.0, 45.0)
+    };
+    assert_eq!(second("FIRE", &[1, 2, 2, 2]), [[3.0, 4.0], [7.0, 8.0]]);
+    assert_eq!(second("FIR-E", &[1, 2, 2, 2]), [[2.0, 4.0], [6.0, 8.0]]);
+    assert_eq!(second("FIR-E", &[1, 2, 2, 3]), [[4.0, 5.0, 6.0], [10.0, 11.0, 12.0]], "a wrongly stated type");
+}
+
+#[test]
+fn directions_are_seen_from_the_listener() {
+    let file = Sofa::new("FIR", &[2, 2, 1])
+        .points("ListenerPosition", "cartesian", &[[1.0, 1.0, 1.0]])
+        .points("SourcePosition", "cartesian", &[[3.0, 1.0, 3.0]])
+        .points("ListenerView", "spherical", &[[90.0, 0.0, 1.0], [-30.0, 0.0, 1.0]])
+        .points("ListenerUp", "", &[[0.0, 0.0, 1.0]])
+        .write();
+    let set = load(&file);
+    assert_eq!(ears_at(&set, -90.0, 45.0), [[1.0], [2.0]]);
+    assert_eq!(ears_at(&set, 30.0, 45.0), [[3.0], [4.0]]);
+}
+
+#[test]
+fn a_speaker_array_is_heard_with_the_head_facing_forward() {
+    let file = Sofa::new("FIRE", &[3, 2, 2, 1])
+        .points("EmitterPosition", "spherical", &EMITTERS)
+        .points("ListenerView", "spherical", &[[-2.0, 0.0, 1.0], [0.0, 0.0, 1.0], [2.0, 0.0, 1.0]])
+        .write();
+    let loaded = read_responses(&file).unwrap();
+    assert_eq!((loaded.set.directions().len(), loaded.warnings.len()), (2, 1));
+    assert_eq!(ears_at(&loaded.set, 30.0, 0.0), [[5.0], [7.0]]);
+}
+
+#[test]
+fn a_distance_of_zero_keeps_its_angles_or_is_refused() {
+    let emitters =
+        |kind, points: &[_]| Sofa::new("FIRE", &[1, 2, 2, 1]).points("EmitterPosition", kind, points).write();
+    let set = load(&emitters("spherical", &[[30.0, 0.0, 0.0], [-30.0, 0.0, 0.0]]));
+    assert_eq!(ears_at(&set, -30.0, 0.0), [[2.0], [4.0]]);
+    assert_refused(&emitters("cartesian", &[[0.0; 3]; 2]), &["distance 0"]);
+}
+
+#[test]
+fn of_several_distances_the_farthest_is_used() {
+    let points = [[0.0, 0.0, 0.3], [0.0, 0.0, 1.5], [90.0, 0.0, 1.5]];
+    let set = load(&Sofa::new("FIR", &[3, 2, 1]).points("SourcePosition", "spherical", &points).write());
+    assert_eq!(ears_at(&set, 0.0, 0.0), [[3.0], [4.0]]);
+}
+
+#[test]
+fn delays_are_applied_to_a_fraction_of_a_sample() {
+    let ears = |delays: &[f64]| ears_at(&load(&Sofa::pair(1).with("Data.Delay", &[1, 2], delays).write()), 30.0, 0.0);
+    assert_eq!(ears(&[1.0, 2.0]), [[0.0, 1.0, 0.0], [0.0, 0.0, 2.0]]);
+    let [left, right] = ears(&[-0.5, 7.25]).map(|ear| {
+        // The phase at a low frequency gives the delay.
+        let sum = |wave: fn(f32) -> f32| ear.iter().zip(0u8..).map(|(x, n)| x * wave(0.05 * f32::from(n))).sum::<f32>();
+        sum(f32::sin).atan2(sum(f32::cos)) / 0.05
+    });
+    assert!((right - left - 7.75).abs() < 0.01, "{left} {right}");
+}
+
+#[test]
+fn a_large_file_is_read_one_direction_at_a_time() {
+    let (count, frames) = (90, 100_000);
+    let points: Vec<[f64; 3]> = (0..count).map(|m| [4.0 * m as f64, 0.0, 1.0]).collect();
+    let mut sofa = Sofa::new("FIR", &[count, 2, frames]).points("SourcePosition", "spherical", &points);
+    *sofa.variables.get_mut("Data.IR").unwrap().1.last_mut().unwrap() = f64::NAN;
+    let file = sofa.write();
+    // Loading could not succeed if it had read the last direction.
+    let set = load(&file);
+    assert_eq!(ears_at(&set, 8.0, 0.0).map(|ear| ear[0]), [400_001.0, 500_001.0]);
+    assert!(set.read(89).unwrap_err().to_string().contains("NaN"));
+}
+
+#[test]
+fn faulty_files_are_refused_by_name() {
+    let samples = |value| Sofa::pair(1).with("Data.IR", &[2, 2, 1], &[value; 4]);
+    let mut spectra = Sofa::new("TF", &[1]);
+    spectra.variables.remove("Data.IR");
+    for (sofa, cause) in [
+        (samples(f64::NAN), "NaN"),
+        (samples(0.0), "silent"),
+        (samples(9.969e36), "never filled in"),
+        (spectra, "type TF"),
+        (Sofa::new("FIR", &[0, 2, 8]), "no responses"),
+        (Sofa::new("FIR", &[1, 4, 8]), "4 receiver"),
+        (Sofa::new("FIR", &[100_001, 2, 1]), "limit"),
+        (Sofa::pair(1).with("Data.SamplingRate", &[1], &[0.0]), "0 Hz"),
+        (Sofa::pair(1).with("Data.Delay", &[1, 2], &[0.0, 1e12]), "limit"),
+        (Sofa::pair(1).points("SourcePosition", "spherical", &[[1.0; 3]; 3]), "SourcePosition has the shape"),
+    ] {
+        assert_refused(&sofa.write(), &[cause]);
+    }
+    let file = Sofa::pair(64).write();
+    let bytes = fs::read(&file).unwrap();
+    fs::write(&file, &bytes[..bytes.len() / 2]).unwrap();
+    assert_refused(&file, &["cannot be read as SOFA"]);
+}
