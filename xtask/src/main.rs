@@ -2,6 +2,7 @@
 
 mod bundle;
 mod dist;
+mod head_asset;
 mod install;
 mod test;
 mod workspace;
@@ -16,6 +17,7 @@ Usage: cargo xtask TASK
   test      Run every test: Rust, the CLAP host and, given Python, the VST3 host
   bundle    Build Auricle.vst3 and Auricle.clap in target/bundled
   install   Build the plugins and copy them to this user's plugin folders
+  head      Derive assets/kemar.head again from MIT KEMAR (--from FILE.sofa)
   dist      Build an archive of the command, the plugins and the manual in target/dist";
 
 fn main() -> ExitCode {
@@ -38,6 +40,10 @@ fn run(mut arguments: Arguments) -> Result<()> {
         "test" => no_more(arguments).and_then(|()| test::run()),
         "bundle" => no_more(arguments).and_then(|()| bundle::for_users().map(drop)),
         "install" => no_more(arguments).and_then(|()| install::run()),
+        "head" => {
+            let source = arguments.opt_value_from_str("--from")?;
+            no_more(arguments).and_then(|()| head_asset::run(source))
+        }
         "dist" => no_more(arguments).and_then(|()| dist::run()),
         _ => bail!("there is no task `{task}`\n\n{USAGE}"),
     }

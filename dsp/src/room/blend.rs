@@ -104,10 +104,12 @@ fn reflections(neighbours: &[Neighbour], ear: usize, arrival: isize, rate: u32) 
     let mut bands = [vec![0.0; length], vec![0.0; length]];
     let mut wanted = [0.0; 2];
     for part in neighbours {
-        let samples = excerpt(&part.ears[ear], part.arrival as isize - arrival, length);
+        let mut samples = excerpt(&part.ears[ear], part.arrival as isize - arrival, length);
+        for (at, sample) in (0..=arrival + samples_in(HANDOVER_MS[1], rate) as isize).zip(&mut samples) {
+            *sample *= room_share(at - arrival, rate);
+        }
         let mut low = 0.0f32;
         for (at, sample) in samples.into_iter().enumerate() {
-            let sample = sample * room_share(at as isize - arrival, rate);
             // Silence would otherwise leave the filter stuck among slow subnormal numbers.
             low = if low.abs() < 1e-30 { 0.0 } else { pole * low } + (1.0 - pole) * sample;
             for (band, value) in [low, sample - low].into_iter().enumerate() {

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use super::head::Head;
-use super::onset::{direct_peak, ear_arrivals};
+use super::onset::ear_arrivals;
 use super::resample::resample;
 use super::spectrum::{Complex32, Transform, fade_out, ramp, samples_in, smooth};
 use super::{Ears, ResponseSet};
@@ -33,8 +33,7 @@ pub fn equalise_head(head: &ResponseSet, rate: u32) -> Result<ResponseSet, Error
 
     // The new bass is positive, so a measurement of the other polarity would cancel it where they meet.
     let front = equalised(raw.nearest(Direction::default())?, &equaliser);
-    let peak = direct_peak(&front, head.rate());
-    if front[0][peak] + front[1][peak] < 0.0 {
+    if is_inverted(&front, &transform, head.rate()) {
         equaliser.iter_mut().for_each(|gain| *gain = -*gain);
     }
 
@@ -61,6 +60,14 @@ fn inverse_filter(power: &[f32], transform: &Transform, rate: u32) -> Vec<Comple
     let top = bin_of(TOP_HZ.min(0.42 * rate as f32));
     let floor = 1e-5 * power.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
     transform.minimum_phase((0..power.len()).map(|bin| power[bin.min(top)].max(floor).powf(-0.5)))
+}
+
+/// Judged just above the bass, where a head does little but delay. The sign of the peak depends on the pinna.
+fn is_inverted(ears: &Ears, transform: &Transform, rate: u32) -> bool {
+    let bin = (BASS_HZ[1] / rate as f32 * transform.size() as f32) as usize;
+    let in_phase =
+        |(ear, arrival): (&Vec<f32>, usize)| (transform.forward(ear)[bin] / transform.delay(bin, arrival as f32)).re;
+    ears.iter().zip(ear_arrivals(ears, rate)).map(in_phase).sum::<f32>() < 0.0
 }
 
 /// Continues a response downwards at 0 dB with the phase delay that it has where the bass ends.

@@ -8,12 +8,17 @@ use crate::{Direction, Error};
 const FILTER_MS: f32 = 85.0;
 /// Wide enough to leave the fine structure, which is the room, and the pinna's notches, which are the direction.
 const SMOOTHING_OCTAVES: f32 = 0.5;
+const VOICING_OCTAVES: f32 = 0.7;
+/// The diffuse field's part in the target, next to the direct sound's: about what it is in the midrange.
+const DIFFUSE_SHARE: f32 = 0.7;
 const LARGEST_GAIN: f32 = 3.0;
 
 pub(super) struct Calibration {
     short: Transform,
     long: Transform,
-    /// The power gain that makes the head's ±30° pair flat. All speakers share it, so their differences stay.
+    /// The diffuse part of the target, both ears.
+    fill: Vec<f32>,
+    /// The power gain that makes the head's ±30° pair broadly flat. All speakers share it, so their differences stay.
     voicing: Vec<f32>,
 }
 
@@ -22,18 +27,24 @@ impl Calibration {
     pub fn new(head: &mut Head, length: usize) -> Result<Self, Error> {
         let short = Transform::new(2 * fast_size(samples_in(FILTER_MS / 2.0, head.rate())));
         let long = Transform::new(short.size() * fast_size((length + short.size() / 2).div_ceil(short.size())));
+        let diffuse = head.diffuse_field(&short, 100)?.power;
+        let fill: Vec<f32> =
+            smooth(&diffuse, SMOOTHING_OCTAVES).iter().map(|power| 2.0 * DIFFUSE_SHARE * power).collect();
         let pair = [head.at(Direction::new(30.0, 0.0))?, head.at(Direction::new(-30.0, 0.0))?];
-        let power = broad_power(pair.iter().flatten().map(|ear| short.forward(ear)), short.bins(), 1);
+        let direct = broad_power(pair.iter().flatten().map(|ear| short.forward(ear)), short.bins(), 1);
+        let power: Vec<f32> = direct.iter().zip(&fill).map(|(direct, fill)| direct + 2.0 * fill).collect();
+        let power = smooth(&power, VOICING_OCTAVES);
         let top = short.frequencies(head.rate()).take_while(|&hz| hz < 14_000.0).count() - 1;
         let voicing = (0..power.len()).map(|bin| 2.0 / power[bin.min(top)]).collect();
-        Ok(Self { short, long, voicing })
+        Ok(Self { short, long, fill, voicing })
     }
 
-    /// Gives `ears` the broad spectrum of their `direct` sound. One filter serves both, which keeps every cue.
+    /// Gives `ears` the broad spectrum of their `direct` sound in a colourless room. One filter serves both ears.
     pub fn apply(&self, ears: &mut Ears, direct: &Ears) {
         let spectra = ears.each_ref().map(|ear| self.long.forward(ear));
         let heard = broad_power(spectra.iter().cloned(), self.short.bins(), self.long.size() / self.short.size());
-        let wanted = broad_power(direct.iter().map(|ear| self.short.forward(ear)), self.short.bins(), 1);
+        let direct = broad_power(direct.iter().map(|ear| self.short.forward(ear)), self.short.bins(), 1);
+        let wanted = direct.iter().zip(&self.fill).map(|(direct, fill)| direct + fill);
         let gains = heard.iter().zip(wanted).zip(&self.voicing).map(|((heard, wanted), voicing)| {
             (wanted * voicing / heard).sqrt().clamp(LARGEST_GAIN.powi(-2), LARGEST_GAIN)
         });

@@ -30,9 +30,9 @@ pub(super) struct Shoebox {
     pub absorption: [[ByBand; 2]; 3],
 }
 
-const PANELS: ByBand = [0.27, 0.30, 0.31, 0.30];
-const TRAPS: ByBand = [0.40, 0.44, 0.45, 0.44];
-const CARPET: ByBand = [0.22, 0.30, 0.38, 0.42];
+const PANELS: ByBand = [0.31, 0.31, 0.31, 0.28];
+const TRAPS: ByBand = [0.46, 0.46, 0.45, 0.42];
+const CARPET: ByBand = [0.25, 0.31, 0.36, 0.40];
 
 /// The first is the default.
 pub(in crate::room) static DESIGNS: [Design; 2] = [
