@@ -1,11 +1,18 @@
 //! Auricle's signal processing and parameter table. No files, threads, clocks or hosts.
 
+mod convolver;
+mod engine;
 mod error;
+mod late;
 mod layout;
 mod params;
 mod placement;
 mod room;
+mod signal;
+#[cfg(test)]
+mod testing;
 
+pub use engine::{Engine, OFFLINE_BLOCK, Player, Report, prepare};
 pub use error::Error;
 pub use layout::{Bus, Channel, ChannelMap, Direction, MAX_CHANNELS, Role, Speaker};
 pub use params::{AUTO, ChannelParam, Kind, Param, Settings};

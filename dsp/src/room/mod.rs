@@ -3,7 +3,7 @@
 mod blend;
 mod equalise;
 mod head;
-mod loudness;
+pub(crate) mod loudness;
 pub(crate) mod measure;
 mod measured;
 mod model;
@@ -11,7 +11,6 @@ mod onset;
 mod resample;
 mod response_set;
 mod speakers;
-mod spectrum;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]
@@ -24,6 +23,7 @@ pub(crate) use speakers::{SpeakerResponses, speaker_responses};
 
 use self::model::{DESIGNS, Design};
 use crate::Direction;
+use crate::signal::spectrum;
 
 /// A measured room, or a built-in one heard through a head. Clones share the data.
 #[derive(Clone, Debug)]

@@ -3,11 +3,11 @@
 use std::f32::consts::PI;
 use std::sync::Arc;
 
-pub(super) use realfft::num_complex::Complex32;
+pub(crate) use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 /// A real transform of one size, scaled so that a spectrum is the frequency response.
-pub(super) struct Transform {
+pub(crate) struct Transform {
     forward: Arc<dyn RealToComplex<f32>>,
     inverse: Arc<dyn ComplexToReal<f32>>,
 }
@@ -69,12 +69,12 @@ impl Transform {
 }
 
 /// The smallest size from `least` up that has no prime factor but 2 and 3.
-pub(super) fn fast_size(least: usize) -> usize {
+pub(crate) fn fast_size(least: usize) -> usize {
     [1, 3, 9, 27].map(|odd| odd * least.div_ceil(odd).next_power_of_two()).into_iter().fold(usize::MAX, usize::min)
 }
 
 /// A running mean over `octaves` around each bin.
-pub(super) fn smooth(values: &[f32], octaves: f32) -> Vec<f32> {
+pub(crate) fn smooth(values: &[f32], octaves: f32) -> Vec<f32> {
     let mut sums = vec![0.0; values.len() + 1];
     for (bin, &value) in values.iter().enumerate() {
         sums[bin + 1] = sums[bin] + f64::from(value);
@@ -90,7 +90,7 @@ pub(super) fn smooth(values: &[f32], octaves: f32) -> Vec<f32> {
 }
 
 /// A raised cosine from 0 at `from` to 1 at `to`, and flat outside.
-pub(super) fn ramp(at: f32, from: f32, to: f32) -> f32 {
+pub(crate) fn ramp(at: f32, from: f32, to: f32) -> f32 {
     match (at - from) / (to - from) {
         along if along <= 0.0 => 0.0,
         along if along < 1.0 => 0.5 - 0.5 * (PI * along).cos(),
@@ -99,29 +99,34 @@ pub(super) fn ramp(at: f32, from: f32, to: f32) -> f32 {
 }
 
 /// Fades the last `length` samples out.
-pub(super) fn fade_out(samples: &mut [f32], length: usize) {
+pub(crate) fn fade_out(samples: &mut [f32], length: usize) {
     for (from_end, sample) in samples.iter_mut().rev().take(length).enumerate() {
         *sample *= ramp(from_end as f32, -1.0, length as f32);
     }
 }
 
-pub(super) fn scale(samples: &mut [f32], gain: f32) {
+pub(crate) fn scale(samples: &mut [f32], gain: f32) {
     samples.iter_mut().for_each(|sample| *sample *= gain);
 }
 
-pub(super) fn energy(samples: &[f32]) -> f64 {
+pub(crate) fn energy(samples: &[f32]) -> f64 {
     samples.iter().map(|&sample| f64::from(sample).powi(2)).sum()
 }
 
 /// The whole number of samples nearest to `ms`.
-pub(super) fn samples_in(ms: f32, rate: u32) -> usize {
+pub(crate) fn samples_in(ms: f32, rate: u32) -> usize {
     (ms * rate as f32 / 1000.0).round() as usize
 }
 
 /// `length` samples from `start` on, with silence where `samples` has none.
-pub(super) fn excerpt(samples: &[f32], start: isize, length: usize) -> Vec<f32> {
+pub(crate) fn excerpt(samples: &[f32], start: isize, length: usize) -> Vec<f32> {
     let mut part = vec![0.0; length];
     let source = samples.get(start.max(0) as usize..).unwrap_or_default();
     part.iter_mut().skip(start.min(0).unsigned_abs()).zip(source).for_each(|(to, from)| *to = *from);
     part
+}
+
+/// The real part of the inner product of two stretches of spectrum.
+pub(crate) fn real_dot(a: &[Complex32], b: &[Complex32]) -> f32 {
+    super::simd::dot(bytemuck::cast_slice(a), bytemuck::cast_slice(b))
 }

@@ -1,0 +1,73 @@
+//! Many-to-many convolution with no latency, by non-uniform partitions.
+//!
+//! Each input is transformed once per partition size, whatever it feeds, and each output is summed
+//! in the frequency domain. Short partitions at the start are redone for every call. Longer ones
+//! follow, and their work is spread over the calls before it is due. Blocks of silence are skipped.
+//! Output equals direct convolution to -120 dB for any sequence of call sizes.
+
+mod build;
+mod head;
+mod history;
+mod partitions;
+mod plan;
+mod stage;
+#[cfg(test)]
+mod tests;
+
+use head::Head;
+use history::History;
+use stage::Stage;
+
+use crate::signal::{Feeds, pieces};
+
+/// The response from one input to one output.
+#[derive(Clone, Copy)]
+pub(crate) struct Filter<'a> {
+    pub input: usize,
+    pub output: usize,
+    /// Samples of silence before the first tap.
+    pub delay: usize,
+    pub taps: &'a [f32],
+}
+
+pub(crate) struct Convolver {
+    histories: Vec<History>,
+    head: Option<Head>,
+    stages: Vec<Stage>,
+    /// The smallest partition. Every stage starts and ends its blocks on multiples of it.
+    quantum: usize,
+    length: usize,
+    clock: u64,
+}
+
+impl Convolver {
+    /// Writes the first `frames` samples of every output.
+    pub fn process(&mut self, feeds: &Feeds, outputs: &mut [Vec<f32>], frames: usize) {
+        outputs.iter_mut().for_each(|output| output[..frames].fill(0.0));
+        for piece in pieces(self.clock, frames, self.quantum) {
+            for (history, feed) in self.histories.iter_mut().zip(feeds) {
+                history.push(self.clock, feed.map(|samples| &samples[piece.clone()]), piece.len(), self.quantum);
+            }
+            if let Some(head) = &mut self.head {
+                head.run(&self.histories, self.clock, outputs, piece.clone());
+            }
+            for stage in &mut self.stages {
+                stage.run(&self.histories, self.clock, outputs, piece.clone());
+            }
+            self.clock += piece.len() as u64;
+        }
+    }
+
+    /// Forgets all sound and sets the clock, which keeps partitions in step with the caller's blocks.
+    pub fn restart(&mut self, clock: u64) {
+        self.clock = clock;
+        self.histories.iter_mut().for_each(|history| history.restart(clock));
+        self.head.iter_mut().for_each(Head::restart);
+        self.stages.iter_mut().for_each(Stage::restart);
+    }
+
+    /// The end of the longest filter.
+    pub fn length(&self) -> usize {
+        self.length
+    }
+}

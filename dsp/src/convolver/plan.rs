@@ -1,0 +1,129 @@
+//! Chooses the partition sizes that cost least for given filters and a usual call size.
+//!
+//! Costs are estimates in processor cycles. They are constants and not measured at run time, so
+//! that a bounce is repeatable.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::Filter;
+use crate::signal::fft::LEAF;
+
+const LARGEST: usize = 1 << 17;
+
+/// Per bin of a filter partition, and of an input spectrum that has to be fetched for it.
+pub(super) const PRODUCT: f32 = 0.42;
+pub(super) const FETCH: f32 = 0.3;
+
+/// Per block, for each transform and each filter.
+const BOOKKEEPING: f32 = 45.0;
+
+/// What a cycle in the costliest call weighs against a cycle in every call.
+const UNEVENNESS: f32 = 0.2;
+
+/// Where a size may take over, in quarters of itself. A later start leaves time to spread its work.
+const STARTS_IN_QUARTERS: [usize; 4] = [4, 5, 6, 8];
+
+/// Partitions of one size, side by side.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Segment {
+    pub size: usize,
+    pub start: usize,
+    pub count: usize,
+}
+
+impl Segment {
+    /// The partitions that a filter has taps in.
+    pub fn ages(self, filter: &Filter) -> Range<usize> {
+        let first = filter.delay.saturating_sub(self.start) / self.size;
+        let end = (filter.delay + filter.taps.len()).saturating_sub(self.start).div_ceil(self.size).min(self.count);
+        first.min(end)..end
+    }
+}
+
+/// Per bin of one transform.
+pub(super) fn transform_cost(size: usize) -> f32 {
+    1.5 + 0.25 * (size / LEAF).ilog2() as f32
+}
+
+/// Segments in rising size that cover every tap. The first starts at 0, or else no earlier than its size.
+pub(super) fn plan(filters: &[Filter], call: usize) -> Vec<Segment> {
+    let first_tap = filters.iter().map(|filter| filter.delay).min();
+    let end = filters.iter().map(|filter| filter.delay + filter.taps.len()).max();
+    let (Some(first_tap), Some(end)) = (first_tap, end) else { return Vec::new() };
+    let mut planner = Planner { filters, call: call.max(1), end, best: HashMap::new() };
+    let openings = sizes_from(LEAF).flat_map(|size| [(size, 0), (size, first_tap / size * size)]);
+    let plans = openings.map(|(size, start)| planner.best_from(size, start));
+    plans.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, segments)| segments).unwrap_or_default()
+}
+
+fn sizes_from(smallest: usize) -> impl Iterator<Item = usize> {
+    (smallest.ilog2()..=LARGEST.ilog2()).map(|bits| 1 << bits)
+}
+
+struct Planner<'a> {
+    filters: &'a [Filter<'a>],
+    call: usize,
+    end: usize,
+    best: HashMap<(usize, usize), (f32, Vec<Segment>)>,
+}
+
+impl Planner<'_> {
+    fn best_from(&mut self, size: usize, start: usize) -> (f32, Vec<Segment>) {
+        if let Some(known) = self.best.get(&(size, start)) {
+            return known.clone();
+        }
+        let to_the_end = Segment { size, start, count: (self.end - start).div_ceil(size) };
+        let mut best = (self.cost(to_the_end), vec![to_the_end]);
+        // Sizes grow at most 32-fold, which keeps the search quick.
+        for next_size in sizes_from(2 * size).take(5) {
+            for quarters in STARTS_IN_QUARTERS {
+                let count = (next_size * quarters / 4).saturating_sub(start).div_ceil(size).max(1);
+                let segment = Segment { size, start, count };
+                let cost = self.cost(segment);
+                if count < to_the_end.count && cost < best.0 {
+                    let (later_cost, later) = self.best_from(next_size, start + count * size);
+                    if cost + later_cost < best.0 {
+                        best = (cost + later_cost, [vec![segment], later].concat());
+                    }
+                }
+            }
+        }
+        self.best.insert((size, start), best.clone());
+        best
+    }
+
+    /// Cycles per sample, with a surcharge for work that piles up in one call.
+    fn cost(&self, segment: Segment) -> f32 {
+        let (mut inputs, mut outputs, mut routes, mut products, mut newest, mut depth) = (0u64, 0u64, 0, 0, 0, 0);
+        for filter in self.filters {
+            let ages = segment.ages(filter);
+            if !ages.is_empty() {
+                inputs |= 1 << (filter.input % 64);
+                outputs |= 1 << (filter.output % 64);
+                routes += 1;
+                products += ages.len();
+                newest += usize::from(ages.start == 0);
+                depth = depth.max(ages.end);
+            }
+        }
+        let (size, call) = (segment.size as f32, self.call as f32);
+        let transforms = (inputs.count_ones() + outputs.count_ones()) as f32;
+        let urgent = transforms * transform_cost(segment.size)
+            + newest as f32 * PRODUCT
+            + (transforms + routes as f32) * BOOKKEEPING / size;
+        let ahead = (products - newest) as f32 * PRODUCT
+            + (inputs.count_ones() as usize * depth.saturating_sub(1)) as f32 * FETCH;
+        let (mean, peak) = if segment.start == 0 {
+            let runs_per_block = match () {
+                _ if self.call.is_multiple_of(segment.size) => 1.0,
+                _ if segment.size.is_multiple_of(self.call) => size / call,
+                _ => 1.0 + size / call,
+            };
+            (urgent * runs_per_block + ahead, (urgent + ahead) * size / call)
+        } else {
+            (urgent + ahead, urgent * size / ((segment.start - segment.size) as f32 + 2.0 * call))
+        };
+        mean + UNEVENNESS * (peak - mean).max(0.0)
+    }
+}

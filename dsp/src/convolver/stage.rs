@@ -1,0 +1,135 @@
+//! Later partitions of one size, whose work is done a few steps per call.
+
+use std::ops::Range;
+
+use super::history::{History, Window};
+use super::partitions::{Source, Sum};
+use crate::signal::fft::Fft;
+use crate::signal::simd::LANES;
+use crate::signal::{add_scaled, phase};
+
+#[derive(Clone, Copy)]
+pub(super) enum Work {
+    Forward {
+        source: usize,
+        step: usize,
+    },
+    /// The product with the block that just came, which its output has to wait for.
+    Newest {
+        source: usize,
+        tile: usize,
+    },
+    Inverse {
+        output: usize,
+        step: usize,
+    },
+    /// Clears the sums and ages the spectra, ready for the next block.
+    Advance,
+    /// The products with older blocks, which can be taken ahead of time.
+    Older {
+        source: usize,
+        tile: usize,
+    },
+}
+
+pub(super) struct Step {
+    pub work: Work,
+    /// How many samples after the end of its input block the step is taken, at the latest.
+    pub due: usize,
+}
+
+/// Finished blocks of one output, used as a ring.
+#[derive(Clone)]
+pub(super) struct Results {
+    pub samples: Vec<f32>,
+    pub sounding: Vec<bool>,
+}
+
+pub(super) struct Stage {
+    pub size: usize,
+    /// The filter tap at which the first partition begins; at least `size`.
+    pub start: usize,
+    pub fft: Fft,
+    pub sources: Vec<Source>,
+    /// Per source: the blocks to transform, unless they are silent.
+    pub windows: Vec<Option<Window>>,
+    pub sums: Vec<Sum>,
+    pub results: Vec<Results>,
+    /// What every block needs, in order.
+    pub steps: Vec<Step>,
+    pub next_step: usize,
+    /// The slot of the results that the present steps fill.
+    pub slot: usize,
+}
+
+impl Stage {
+    pub fn restart(&mut self) {
+        self.sources.iter_mut().for_each(Source::restart);
+        self.sums.iter_mut().for_each(|sum| sum.sounding = false);
+        self.results.iter_mut().for_each(|results| results.sounding.fill(false));
+        self.next_step = self.steps.len();
+    }
+
+    /// Adds the output for a piece that starts at `clock`, and whose input is in the histories.
+    pub fn run(&mut self, histories: &[History], clock: u64, outputs: &mut [Vec<f32>], piece: Range<usize>) {
+        let elapsed = phase(clock, self.size) + piece.len();
+        self.work_until(elapsed, histories);
+
+        if let Some(played) = clock.checked_sub(self.start as u64) {
+            let slot = self.slot_of(played);
+            for (results, output) in self.results.iter().zip(outputs).filter(|(results, _)| results.sounding[slot]) {
+                add_scaled(
+                    &mut output[piece.clone()],
+                    &results.samples[slot * self.size + phase(played, self.size)..],
+                    1.0,
+                );
+            }
+        }
+
+        if elapsed == self.size {
+            let block_start = clock + piece.len() as u64 - self.size as u64;
+            for (window, source) in self.windows.iter_mut().zip(&self.sources) {
+                *window = histories[source.input].window(block_start, self.size);
+            }
+            (self.slot, self.next_step) = (self.slot_of(block_start), 0);
+            self.work_until(0, histories);
+        }
+    }
+
+    /// The number of slots is a power of two.
+    fn slot_of(&self, clock: u64) -> usize {
+        phase(clock >> self.size.ilog2(), self.results[0].sounding.len())
+    }
+
+    fn work_until(&mut self, elapsed: usize, histories: &[History]) {
+        while let Some(step) = self.steps.get(self.next_step).filter(|step| step.due <= elapsed) {
+            self.next_step += 1;
+            match step.work {
+                Work::Forward { source, step } => {
+                    if let Some(window) = self.windows[source] {
+                        let source = &mut self.sources[source];
+                        let (older, newer) = histories[source.input].blocks(window);
+                        self.fft.forward_step(step, older, newer, source.newest_spectrum(self.size / LANES));
+                    }
+                }
+                Work::Newest { source, tile } => self.sources[source].accumulate(0..1, tile, &mut self.sums),
+                Work::Inverse { output, step } => {
+                    let (sum, results) = (&mut self.sums[output], &mut self.results[output]);
+                    results.sounding[self.slot] = sum.sounding;
+                    if sum.sounding {
+                        self.fft.inverse_step(
+                            step,
+                            &mut sum.bins,
+                            &mut results.samples[self.slot * self.size..][..self.size],
+                        );
+                    }
+                }
+                Work::Advance => {
+                    self.sums.iter_mut().for_each(|sum| sum.sounding = false);
+                    self.sources.iter_mut().for_each(Source::advance);
+                }
+                Work::Older { source, tile } => self.sources[source].accumulate(1..usize::MAX, tile, &mut self.sums),
+            }
+        }
+    }
+}

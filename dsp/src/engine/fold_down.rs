@@ -1,0 +1,69 @@
+//! Bypass: the speakers panned to plain stereo, as loud as the room.
+
+use std::f32::consts::FRAC_PI_4;
+
+use crate::signal::glide::Glide;
+use crate::signal::{Feeds, add_scaled};
+use crate::{Direction, Param, Settings};
+
+/// The power of the room's front pair relative to plain stereo, before and after the split.
+#[derive(Clone, Copy)]
+pub(super) struct Loudness {
+    pub early: f32,
+    pub late: f32,
+}
+
+pub(super) struct FoldDown {
+    /// Per speaker, the gain at each ear.
+    pans: Vec<[f32; 2]>,
+    loudness: Loudness,
+    room_gain: Glide,
+    fold_gain: Glide,
+    ears: [Vec<f32>; 2],
+}
+
+impl FoldDown {
+    pub fn new(speakers: impl Iterator<Item = Direction>, loudness: Loudness, rate: u32, chunk: usize) -> Self {
+        // Speakers from 30 degrees outwards play in one ear alone.
+        let pan = |direction: Direction| {
+            let leftward = (2.0 * direction.vector()[1]).clamp(-1.0, 1.0);
+            [leftward, -leftward].map(|towards| (FRAC_PI_4 * (1.0 + towards)).sin())
+        };
+        let (room_gain, fold_gain) = (Glide::new(1.0, rate), Glide::new(0.0, rate));
+        Self {
+            pans: speakers.map(pan).collect(),
+            loudness,
+            room_gain,
+            fold_gain,
+            ears: [0, 1].map(|_| vec![0.0; chunk]),
+        }
+    }
+
+    pub fn set(&mut self, settings: &Settings, late_gain: f32) {
+        let bypass = settings.get(Param::BYPASS);
+        self.room_gain.aim(1.0 - bypass);
+        self.fold_gain.aim(bypass * (self.loudness.early + self.loudness.late * late_gain * late_gain).sqrt());
+    }
+
+    pub fn settle(&mut self) {
+        self.room_gain.settle();
+        self.fold_gain.settle();
+    }
+
+    /// Cross-fades the room's sound in `ears` with the fold-down.
+    pub fn process(&mut self, speakers: &Feeds, mut ears: [&mut [f32]; 2]) {
+        let frames = ears[0].len();
+        self.room_gain.scale(ears.each_mut().map(|ear| &mut **ear));
+        if self.fold_gain.steady() == Some(0.0) {
+            return;
+        }
+        for (side, folded) in self.ears.iter_mut().enumerate() {
+            folded[..frames].fill(0.0);
+            for (feed, pan) in speakers.iter().zip(&self.pans) {
+                add_scaled(folded, feed.unwrap_or_default(), pan[side]);
+            }
+        }
+        self.fold_gain.scale(self.ears.each_mut().map(|folded| &mut folded[..frames]));
+        ears.into_iter().zip(&self.ears).for_each(|(ear, folded)| add_scaled(ear, folded, 1.0));
+    }
+}

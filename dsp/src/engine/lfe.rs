@@ -1,0 +1,83 @@
+//! The LFE channels: low-passed, in step with the direct sound, and equal in both ears.
+
+use std::f32::consts::FRAC_1_SQRT_2;
+
+use crate::signal::biquad::Biquad;
+use crate::signal::delay::Delay;
+use crate::signal::glide::Glide;
+use crate::signal::{Feeds, add_scaled};
+use crate::{Param, Settings};
+
+const CUTOFF_HZ: f64 = 120.0;
+
+/// The two sections of a fourth-order Butterworth filter.
+const QS: [f64; 2] = [0.541_196_1, 1.306_563];
+
+/// By then the filter has fallen more than 100 dB.
+const RINGING_SECONDS: f32 = 0.05;
+
+pub(super) struct Lfe {
+    channels: Vec<usize>,
+    filters: [Biquad; 2],
+    delay: Delay,
+    /// Each ear's share of one speaker of this room.
+    reference: f32,
+    pub gain: Glide,
+    samples: Vec<f32>,
+    ringing: usize,
+    /// Frames until the delay has emptied.
+    frames_left: usize,
+}
+
+impl Lfe {
+    pub fn new(channels: Vec<usize>, delay: usize, room_gain: f32, rate: u32, chunk: usize) -> Self {
+        Self {
+            channels,
+            filters: QS.map(|q| Biquad::low_pass(CUTOFF_HZ, q, rate)),
+            delay: Delay::new(delay),
+            reference: room_gain * FRAC_1_SQRT_2,
+            gain: Glide::new(0.0, rate),
+            samples: vec![0.0; chunk],
+            ringing: (RINGING_SECONDS * rate as f32) as usize,
+            frames_left: 0,
+        }
+    }
+
+    pub fn set(&mut self, settings: &Settings) {
+        self.gain.aim(self.reference * settings.amplitude(Param::LFE_GAIN));
+    }
+
+    pub fn reset(&mut self) {
+        self.filters.iter_mut().for_each(Biquad::reset);
+        self.delay.reset();
+        self.frames_left = 0;
+    }
+
+    pub fn length(&self) -> usize {
+        if self.channels.is_empty() { 0 } else { self.delay.frames() + self.ringing }
+    }
+
+    /// What each ear hears, unless that is silence.
+    pub fn process(&mut self, feeds: &Feeds, frames: usize) -> Option<&[f32]> {
+        let is_fed = self.channels.iter().any(|&channel| feeds[channel].is_some());
+        if is_fed || !self.filters.iter().all(Biquad::is_at_rest) {
+            self.frames_left = self.delay.frames() + frames;
+        } else if self.frames_left == 0 {
+            self.gain.skip(frames);
+            return None;
+        } else {
+            self.filters.iter_mut().for_each(Biquad::reset);
+        }
+        self.frames_left = self.frames_left.saturating_sub(frames);
+
+        let samples = &mut self.samples[..frames];
+        samples.fill(0.0);
+        self.channels.iter().filter_map(|&channel| feeds[channel]).for_each(|feed| add_scaled(samples, feed, 1.0));
+        let [mut first, mut second] = self.filters;
+        samples.iter_mut().for_each(|sample| *sample = second.step(first.step(f64::from(*sample))) as f32);
+        self.filters = [first, second];
+        self.delay.process(samples);
+        self.gain.scale([samples]);
+        Some(samples)
+    }
+}

@@ -1,0 +1,126 @@
+//! Runs an engine, and hands over to the next one without a click.
+
+use super::Engine;
+use super::faders::{is_sound, peak};
+use crate::signal::flush::FlushGuard;
+use crate::{MAX_CHANNELS, Settings};
+
+/// One may ring out while an older one is faded.
+const MOST_OUTGOING: usize = 2;
+
+/// The audio thread's side of Auricle. No method allocates, frees, locks or blocks.
+///
+/// A new engine takes over by a cross-fade of the *input*, while the old one rings out. No tail is
+/// cut short, and handing over to an identical engine leaves the output as it was.
+pub struct Player {
+    engine: Box<Engine>,
+    outgoing: [Option<Outgoing>; MOST_OUTGOING],
+    settings: Settings,
+    input_peaks: [f32; MAX_CHANNELS],
+    /// Frames since the last reset.
+    clock: u64,
+}
+
+struct Outgoing {
+    engine: Box<Engine>,
+    /// Of its tail, once its input has faded.
+    frames_left: usize,
+}
+
+impl Player {
+    pub fn new(engine: Box<Engine>) -> Self {
+        let settings = engine.settings.clone();
+        Self { engine, outgoing: [None, None], settings, input_peaks: [0.0; MAX_CHANNELS], clock: 0 }
+    }
+
+    /// Glides to the values that need no new engine; see [`Settings::needs_rebuild`] for the others.
+    pub fn set(&mut self, settings: &Settings) {
+        if *settings != self.settings {
+            self.settings.clone_from(settings);
+            self.engine.set(settings);
+            self.outgoing.iter_mut().flatten().for_each(|outgoing| outgoing.engine.set(settings));
+        }
+    }
+
+    /// Renders any number of frames, with no latency. Missing or short inputs count as silent, and
+    /// so do samples that are not finite.
+    pub fn process(&mut self, inputs: &[&[f32]], left: &mut [f32], right: &mut [f32]) {
+        let _flush = FlushGuard::new();
+        let chunk = self
+            .outgoing
+            .iter()
+            .flatten()
+            .map(|outgoing| outgoing.engine.chunk())
+            .fold(self.engine.chunk(), usize::min);
+        let frames = left.len().min(right.len());
+        left.fill(0.0);
+        right.fill(0.0);
+        for (index, (left, right)) in
+            left[..frames].chunks_mut(chunk).zip(right[..frames].chunks_mut(chunk)).enumerate()
+        {
+            let (mut channels, mut peaks) = ([&[][..]; MAX_CHANNELS], [0.0; MAX_CHANNELS]);
+            for (channel, input) in inputs.iter().take(MAX_CHANNELS).enumerate() {
+                channels[channel] = input.get(index * chunk..index * chunk + left.len()).unwrap_or_default();
+                peaks[channel] = peak(channels[channel]);
+                if is_sound(peaks[channel]) {
+                    self.input_peaks[channel] = self.input_peaks[channel].max(peaks[channel]);
+                }
+            }
+            self.engine.add_to(&channels, &peaks, [left, right]);
+            for outgoing in self.outgoing.iter_mut().flatten().filter(|outgoing| outgoing.frames_left > 0) {
+                outgoing.add_to(&channels, &peaks, [left, right]);
+            }
+            self.clock += left.len() as u64;
+        }
+    }
+
+    /// Starts the cross-fade to `engine`. Gives it back while earlier ones wait for [`Player::retire`];
+    /// offer it again with the next call.
+    pub fn swap(&mut self, mut engine: Box<Engine>) -> Result<(), Box<Engine>> {
+        let Some(free) = self.outgoing.iter().position(Option::is_none) else { return Err(engine) };
+        self.outgoing.iter_mut().flatten().for_each(|older| older.engine.level.aim(0.0));
+        engine.set(&self.settings);
+        engine.faders.presence.aim(0.0);
+        engine.restart(self.clock);
+        engine.faders.presence.aim(1.0);
+        let mut old = std::mem::replace(&mut self.engine, engine);
+        old.faders.presence.aim(0.0);
+        self.outgoing[free] = Some(Outgoing { frames_left: old.tail_frames() + 1, engine: old });
+        Ok(())
+    }
+
+    /// An engine that has fallen silent for good, to be dropped on another thread.
+    pub fn retire(&mut self) -> Option<Box<Engine>> {
+        let finished = self.outgoing.iter_mut().find_map(|slot| slot.take_if(|outgoing| outgoing.frames_left == 0));
+        finished.map(|outgoing| outgoing.engine)
+    }
+
+    /// Forgets all sound and ends all fades, as if the engine had just been prepared.
+    pub fn reset(&mut self) {
+        self.clock = 0;
+        self.engine.restart(0);
+        self.outgoing.iter_mut().flatten().for_each(|outgoing| outgoing.frames_left = 0);
+    }
+
+    /// How long the sound goes on after the input has ended.
+    pub fn tail_frames(&self) -> usize {
+        self.outgoing.iter().flatten().map(|outgoing| outgoing.frames_left).fold(self.engine.tail_frames(), usize::max)
+    }
+
+    /// Each input's largest magnitude since the last time this was called.
+    pub fn take_input_peaks(&mut self) -> [f32; MAX_CHANNELS] {
+        std::mem::take(&mut self.input_peaks)
+    }
+}
+
+impl Outgoing {
+    fn add_to(&mut self, inputs: &[&[f32]], peaks: &[f32], output: [&mut [f32]; 2]) {
+        if self.engine.faders.presence.steady().is_some() {
+            self.frames_left = self.frames_left.saturating_sub(output[0].len());
+        }
+        self.engine.add_to(inputs, peaks, output);
+        if self.engine.level.steady() == Some(0.0) {
+            self.frames_left = 0;
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! Sets up the content gain's analysis and band filters.
+
+use std::f32::consts::PI;
+
+use super::{Bus, ContentGain, Crossovers};
+use crate::signal::fft::{Bins, Fft, LEAF};
+use crate::signal::simd::LANES;
+use crate::signal::tick;
+
+const HOP_TICKS: usize = 8;
+
+/// The time over which energies are averaged.
+const SECONDS: f32 = 0.08;
+
+impl ContentGain {
+    /// `weights` holds, for each downmix, the gain of every input in it.
+    pub fn new(weights: Vec<Vec<f32>>, rate: u32) -> Self {
+        let hop = (HOP_TICKS * tick(rate)).max(2 * LEAF);
+        let fft = Fft::new(hop / 2);
+        // The lowest band is one bin wide, and each next one ends an octave higher.
+        let band_of = |frequency: f32| ((frequency * hop as f32).log2().ceil().max(0.0) as usize).min(LANES - 1);
+        let edges = std::array::from_fn(|band| ((1 << band) as f32 / hop as f32).min(0.45));
+        let spectrum = vec![Bins::default(); hop / 2 / LANES];
+        Self {
+            window: (0..hop).map(|at| (PI * (at as f32 + 0.5) / hop as f32).sin()).collect(),
+            bands: fft.frequencies().into_iter().map(band_of).collect(),
+            fft,
+            memory: (-(hop as f32) / (SECONDS * rate as f32)).exp(),
+            frames: vec![None; weights[0].len()],
+            samples: vec![vec![0.0; hop]; weights[0].len()],
+            buses: weights.into_iter().map(|weights| Bus::new(weights, &spectrum)).collect(),
+            spectrum,
+            crossovers: Crossovers::new(edges),
+            clock: 0,
+        }
+    }
+}
+
+impl Crossovers {
+    /// Butterworth low-passes at these shares of the sample rate.
+    fn new(edges: [f32; LANES]) -> Self {
+        let tangents = edges.map(|edge| (PI * edge).tan());
+        let first = tangents.map(|g| 1.0 / (1.0 + g * (g + std::f32::consts::SQRT_2)));
+        let second = std::array::from_fn(|band| first[band] * tangents[band]);
+        Self([first, second, std::array::from_fn(|band| second[band] * tangents[band])])
+    }
+}

@@ -1,0 +1,66 @@
+//! One tail for all speakers, averaged from the room's own.
+//!
+//! Each speaker enters it through a short send filter that gives it the level and colour of its
+//! own tail. In the bass, where a room is not diffuse and its tails add partly in phase, every
+//! speaker keeps its own tail at a much lower rate.
+
+mod average;
+mod bands;
+mod bass;
+mod bass_design;
+mod correlation;
+mod design;
+mod sends;
+
+use bass::Bass;
+
+use super::content_gain::ContentGain;
+use crate::convolver::Convolver;
+use crate::signal::Feeds;
+
+/// How the build-up of correlated inputs is undone.
+enum BuildUp {
+    /// By the phases of the send filters.
+    Decorrelated,
+    Adaptive(Box<ContentGain>),
+    Constant,
+}
+
+pub(crate) struct SharedTail {
+    build_up: BuildUp,
+    convolver: Convolver,
+    bass: Option<Bass>,
+    ears: [Vec<f32>; 2],
+    length: usize,
+}
+
+impl SharedTail {
+    pub(super) fn process(&mut self, feeds: &Feeds, sends: &mut [Vec<f32>; 2], frames: usize) {
+        if let BuildUp::Adaptive(gain) = &mut self.build_up {
+            gain.process(feeds, sends, frames);
+        }
+        let sounding =
+            sends.each_ref().map(|send| Some(&send[..frames]).filter(|send| send.iter().any(|&sample| sample != 0.0)));
+        self.convolver.process(&sounding, &mut self.ears, frames);
+        std::mem::swap(sends, &mut self.ears);
+        if let Some(bass) = &mut self.bass {
+            bass.add_to(feeds, sends, frames);
+        }
+    }
+
+    pub(super) fn restart(&mut self, clock: u64) {
+        if let BuildUp::Adaptive(gain) = &mut self.build_up {
+            gain.restart(clock);
+        }
+        self.convolver.restart(clock);
+        self.bass.iter_mut().for_each(|bass| bass.restart(clock));
+    }
+
+    pub(super) fn has_constant_g(&self) -> bool {
+        matches!(self.build_up, BuildUp::Constant)
+    }
+
+    pub(super) fn length(&self) -> usize {
+        self.length
+    }
+}

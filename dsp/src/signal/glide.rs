@@ -1,0 +1,66 @@
+//! A value that follows its target without a click.
+
+/// The time constant of each of the two poles. A step is 99 % done after 27 ms.
+const SECONDS: f32 = 0.004;
+
+/// Closer than this to the target, the value snaps to it.
+const SETTLED: f32 = 1e-6;
+
+/// Two one-pole smoothers in series, so that the slope has no corner either. They advance by the
+/// sample, so the size of a call changes nothing.
+#[derive(Clone, Copy)]
+pub(crate) struct Glide {
+    target: f32,
+    /// Each pole's distance from the target, which decays cleanly where the value itself would stall.
+    lags: [f32; 2],
+    pole: f32,
+}
+
+impl Glide {
+    pub fn new(value: f32, rate: u32) -> Self {
+        Self { target: value, lags: [0.0; 2], pole: (-1.0 / (SECONDS * rate as f32)).exp() }
+    }
+
+    pub fn aim(&mut self, target: f32) {
+        self.lags = self.lags.map(|lag| lag + (self.target - target));
+        self.target = target;
+    }
+
+    pub fn settle(&mut self) {
+        self.lags = [0.0; 2];
+    }
+
+    /// The value, once it has stopped moving.
+    pub fn steady(&self) -> Option<f32> {
+        (self.lags == [0.0; 2]).then_some(self.target)
+    }
+
+    pub fn step(&mut self) -> f32 {
+        let [first, second] = self.lags;
+        self.lags = [first * self.pole, first + (second - first) * self.pole];
+        if first.abs().max(second.abs()) < SETTLED {
+            self.settle();
+        }
+        self.target + self.lags[1]
+    }
+
+    pub fn skip(&mut self, frames: usize) {
+        if self.steady().is_none() {
+            (0..frames).for_each(|_| _ = self.step());
+        }
+    }
+
+    /// Multiplies every channel by the value, advancing once for all of them.
+    pub fn scale<const CHANNELS: usize>(&mut self, mut channels: [&mut [f32]; CHANNELS]) {
+        match self.steady() {
+            Some(1.0) => {}
+            Some(gain) => channels.iter_mut().for_each(|channel| channel.iter_mut().for_each(|sample| *sample *= gain)),
+            None => {
+                for frame in 0..channels[0].len() {
+                    let gain = self.step();
+                    channels.iter_mut().for_each(|channel| channel[frame] *= gain);
+                }
+            }
+        }
+    }
+}

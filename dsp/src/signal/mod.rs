@@ -1,0 +1,55 @@
+//! Small building blocks that the stages share.
+
+pub(crate) mod biquad;
+pub(crate) mod delay;
+pub(crate) mod fft;
+pub(crate) mod flush;
+pub(crate) mod glide;
+pub(crate) mod simd;
+pub(crate) mod spectrum;
+pub(crate) mod stft;
+
+/// One chunk of every input; `None` stands for silence, which costs nothing.
+pub(crate) type Feeds<'a> = [Option<&'a [f32]>];
+
+/// Cuts `frames` starting at `clock` wherever the clock reaches a multiple of `period`, a power of two.
+pub(crate) fn pieces(clock: u64, frames: usize, period: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let mut start = 0;
+    std::iter::from_fn(move || {
+        let end = frames.min(start + period - phase(clock + start as u64, period));
+        (start < frames).then(|| std::mem::replace(&mut start, end)..end)
+    })
+}
+
+/// The clock modulo a power of two.
+pub(crate) fn phase(clock: u64, period: usize) -> usize {
+    clock as usize & (period - 1)
+}
+
+/// Frames per tick at this rate: a power of two that lasts about 0.7 ms, so 32 at 44.1 and 48 kHz.
+/// Windows and hops are whole ticks, which keeps their durations alike at every rate.
+pub(crate) fn tick(rate: u32) -> usize {
+    1 << (rate / 1350).ilog2()
+}
+
+/// Copies a feed, or its silence.
+pub(crate) fn copy_feed(feed: Option<&[f32]>, to: &mut [f32]) {
+    match feed {
+        Some(samples) => to.copy_from_slice(samples),
+        None => to.fill(0.0),
+    }
+}
+
+pub(crate) fn add_scaled(sum: &mut [f32], samples: &[f32], gain: f32) {
+    simd::with_simd!(|_isa| {
+        for (sum, sample) in sum.iter_mut().zip(samples) {
+            *sum += gain * sample;
+        }
+    })
+}
+
+/// Seeded white noise of unit variance.
+pub(crate) fn noise(length: usize, seed: u64) -> Vec<f32> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    (0..length).map(|_| 2.0 * (random.f32() + random.f32() + random.f32() - 1.5)).collect()
+}
