@@ -1,0 +1,96 @@
+//! `auricle params`
+
+use anyhow::Result;
+use auricle_dsp::{ChannelParam, Kind, MAX_CHANNELS, Param};
+
+use crate::console;
+
+const TEXT_WIDTH: usize = 76;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Print the manual's reference page
+    #[arg(long)]
+    markdown: bool,
+}
+
+struct Row {
+    group: String,
+    id: String,
+    name: String,
+    param: Param,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let rows = rows();
+    let groups = rows.chunk_by(|a, b| a.group == b.group);
+    let sections: Vec<String> = groups.map(if arguments.markdown { markdown_section } else { text_section }).collect();
+    let introduction = if arguments.markdown {
+        "# Parameters\n\n\
+         The command takes these as `--set ID=VALUE`, and the plugin shows them to its host by name.\n\
+         Ids and the names of choices are permanent.\n\n\
+         `auricle params --markdown > docs/parameters.md` writes this page."
+    } else {
+        "Set these with --set ID=VALUE. The defaults are shown."
+    };
+    console::answer(format_args!("{introduction}\n\n{}", sections.join("\n\n")))
+}
+
+/// The table, with the first channel's rows standing for those of all channels.
+fn rows() -> Vec<Row> {
+    let channel_group = |index| Param::channel(index, ChannelParam::Gain).group();
+    let row = |param: Param| match (0..MAX_CHANNELS).position(|index| channel_group(index) == param.group()) {
+        None => Some(Row { group: param.group().into(), id: param.id().into(), name: param.name().into(), param }),
+        Some(0) => Some(Row {
+            group: format!("Channel N, from 1 to {MAX_CHANNELS}"),
+            id: param.id().replacen('1', "N", 1),
+            name: param.name().replacen('1', "N", 1),
+            param,
+        }),
+        Some(_) => None,
+    };
+    Param::all().filter_map(row).collect()
+}
+
+fn values(param: Param) -> String {
+    match param.kind() {
+        Kind::Switch => "on, off".into(),
+        Kind::Choice(names) => names.join(", "),
+        Kind::Number { min, max, auto, .. } => {
+            let space = if matches!(param.unit(), "" | "°") { "" } else { " " };
+            format!("{}{min} to {max}{space}{}", if auto { "auto, " } else { "" }, param.unit())
+        }
+    }
+}
+
+fn text_section(rows: &[Row]) -> String {
+    let mut text = rows[0].group.clone();
+    for Row { id, param, .. } in rows {
+        text += &format!("\n  {id}={}", param.format(param.default_value()));
+        text += &indented(&format!("{} Values: {}.", param.help(), values(*param)));
+    }
+    text
+}
+
+fn indented(paragraph: &str) -> String {
+    let (mut text, mut column) = (String::new(), TEXT_WIDTH);
+    for word in paragraph.split(' ') {
+        let width = 1 + word.chars().count();
+        if column + width > TEXT_WIDTH {
+            text += "\n     ";
+            column = 5;
+        }
+        text += &format!(" {word}");
+        column += width;
+    }
+    text
+}
+
+fn markdown_section(rows: &[Row]) -> String {
+    let mut text = format!("## {}\n\n| Id | Name | Values | Default | Effect |\n|---|---|---|---|---|", rows[0].group);
+    for Row { id, name, param, .. } in rows {
+        let default = param.format(param.default_value());
+        text += &format!("\n| `{id}` | {name} | {} | {default} | {} |", values(*param), param.help());
+    }
+    text
+}

@@ -1,0 +1,113 @@
+//! From the shared options to a room, settings and an engine.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow, bail, ensure};
+use auricle_dsp::{Bus, ChannelMap, MAX_CHANNELS, Param, Report, Role, Room, Settings};
+
+use crate::console;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// An anechoic head to hear a built-in room through [default: MIT KEMAR]
+    #[arg(long, value_name = "FILE.sofa")]
+    head: Option<PathBuf>,
+    /// Speaker layout: mono, stereo, 5.1, 5.1.2, 5.1.4, 7.1, 7.1.2, 7.1.4, 9.1.6, 22.2 or custom
+    #[arg(long, value_name = "NAME")]
+    layout: Option<String>,
+    /// Channel order: wav, itu, film or vst3
+    #[arg(long, value_name = "ORDER")]
+    order: Option<String>,
+    /// Set a parameter; repeat for more. `auricle params` lists them
+    #[arg(long, value_name = "ID=VALUE")]
+    set: Vec<String>,
+}
+
+pub struct Setup {
+    pub room: Room,
+    pub settings: Settings,
+    /// The room as the user named it.
+    pub room_name: String,
+    /// The file or folder that the responses come from.
+    source: Option<PathBuf>,
+    pub warnings: Vec<String>,
+}
+
+impl Options {
+    pub fn load(&self, room: Option<&Path>) -> Result<Setup> {
+        let settings = self.settings()?;
+        let chosen = settings.choice(Param::ROOM);
+        ensure!(room.is_some() || chosen != "file", "room=file names no file. Use --room PATH.");
+        let path = room.unwrap_or(Path::new(chosen));
+        let room_name = path.display().to_string();
+        let built_in = Room::built_in_names().any(|name| name.eq_ignore_ascii_case(&room_name));
+        let Some(head_path) = &self.head else {
+            let loaded = auricle_formats::load_room(path)?;
+            let source = (!built_in).then(|| path.to_owned());
+            return Ok(Setup { room: loaded.room, settings, room_name, source, warnings: loaded.warnings });
+        };
+        let head = auricle_formats::read_responses(head_path)?;
+        let Some(room) = Room::built_in(&room_name, head.set) else {
+            bail!(
+                "{room_name}: is no built-in room, and a measured room has its own head. Leave out --head or --room."
+            );
+        };
+        Ok(Setup { room, settings, room_name, source: Some(head_path.clone()), warnings: head.warnings })
+    }
+
+    fn settings(&self) -> Result<Settings> {
+        let mut settings = Settings::default();
+        for assignment in &self.set {
+            let (id, value) = assignment.split_once('=').ok_or_else(|| {
+                anyhow!("--set {assignment}: has no value. Write it as ID=VALUE, such as late_gain=-3.")
+            })?;
+            settings.set_text(id, value)?;
+        }
+        for (param, value) in [(Param::LAYOUT, &self.layout), (Param::ORDER, &self.order)] {
+            if let Some(value) = value {
+                settings.set(param, param.parse(value)?);
+            }
+        }
+        Ok(settings)
+    }
+}
+
+impl Setup {
+    /// For commands that have no input: a bus as wide as the chosen layout, 7.1.4 by default.
+    pub fn bus_of_layout(&mut self) -> Result<Bus> {
+        let map = ChannelMap::resolve(&Bus::oversized(MAX_CHANNELS), &self.settings)?;
+        self.settings.set(Param::LAYOUT, Param::LAYOUT.parse(&map.layout)?);
+        Ok(Bus::counted(map.channels.iter().filter(|channel| channel.role != Role::Unused).count()))
+    }
+
+    /// Names the room's file in a complaint about its responses.
+    pub fn blame(&self, error: auricle_dsp::Error) -> anyhow::Error {
+        match &self.source {
+            Some(source) => anyhow!("{}: {error}", source.display()),
+            None => anyhow!("{}: {error}", self.room_name),
+        }
+    }
+
+    /// Refuses an output that would replace the room's or the head's own files.
+    pub fn protect_from(&self, output: &Path) -> Result<()> {
+        self.source.as_deref().map_or(Ok(()), |source| protect(source, output))
+    }
+
+    pub fn print_warnings(&self, report: &Report) {
+        self.warnings.iter().chain(&report.warnings).for_each(console::warn);
+    }
+}
+
+/// Refuses an `output` that is the file `input`, or exists directly in the folder `input`.
+pub fn protect(input: &Path, output: &Path) -> Result<()> {
+    if let (Ok(read), Ok(written)) = (fs::canonicalize(input), fs::canonicalize(output)) {
+        let name = output.display();
+        ensure!(written != read, "{name}: is also an input, and would be overwritten. Choose another name.");
+        ensure!(
+            written.parent() != Some(&read),
+            "{name}: is in the room's folder, and would be overwritten. Write to another folder."
+        );
+    }
+    Ok(())
+}

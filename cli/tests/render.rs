@@ -1,0 +1,153 @@
+mod common;
+
+use std::fs;
+
+use common::{Desk, RATE, left_minus_right, noise};
+
+#[test]
+fn exact_mode_is_direct_convolution_with_its_whole_tail_at_any_block_size() {
+    let desk = Desk::new();
+    let room = desk.write_room(0.2);
+    // A length that ends exactly on a chunk for some block sizes, and within one for others.
+    let input = [noise(1024, 10), noise(1024, 11)];
+    desk.write("in.wav", &input);
+    let mut expected = vec![vec![0f64; 1024 + room[0][0].len() - 1]; 2];
+    for (feed, ears) in input.iter().zip(&room) {
+        for (sum, response) in expected.iter_mut().zip(ears) {
+            for (at, &x) in feed.iter().enumerate() {
+                sum[at..].iter_mut().zip(response).for_each(|(y, &h)| *y += f64::from(x * h));
+            }
+        }
+    }
+    for block in ["", " --block 1", " --block 128", " --block 735", " --block 40000"] {
+        desk.run(&format!(
+            "render in.wav out.wav --room room --set tail=exact --set normalize=off --set trim=off{block}"
+        ));
+        for (heard, expected) in desk.read("out.wav").iter().zip(&expected) {
+            assert!(heard.len() >= expected.len(), "{block}");
+            let padded = expected.iter().chain(std::iter::repeat(&0.0));
+            let error: f64 = heard.iter().zip(padded).map(|(&a, b)| (f64::from(a) - b).powi(2)).sum();
+            assert!(error < 1e-10 * expected.iter().map(|x| x * x).sum::<f64>(), "{block}: {error}");
+        }
+    }
+}
+
+#[test]
+fn it_says_what_it_assumed_and_what_it_wrote() {
+    let desk = Desk::new();
+    desk.write("in.wav", &vec![noise(24_000, 1); 8]);
+    let (said, warned) = desk.run("render in.wav out.wav --set output_gain=24");
+    let peak = desk.read("out.wav").concat().into_iter().map(f32::abs).fold(0.0, f32::max);
+    assert!(said.contains("7.1 is assumed"), "{said}");
+    assert!(said.contains(&format!("peak {:.1} dBFS", 20.0 * peak.log10())) && said.contains("LUFS"), "{said}");
+    assert!(warned.contains("clip"), "{warned}");
+}
+
+#[test]
+fn signal_outside_the_layout_is_flagged() {
+    let desk = Desk::new();
+    let mut channels = vec![vec![0.0; 3000]; 4];
+    channels[3][2999] = 0.1;
+    desk.write("in.wav", &channels);
+    let (_, warned) = desk.run("render in.wav out.wav --room anechoic --layout stereo");
+    assert!(warned.contains("channel(s) 4 carry signal"), "{warned}");
+}
+
+#[test]
+fn a_failure_is_one_line_and_changes_no_file() {
+    let desk = Desk::new();
+    desk.write_room(0.1);
+    desk.write("in.wav", &vec![noise(100, 1); 2]);
+    desk.write("wide.wav", &vec![noise(100, 1); 25]);
+    desk.write("empty.wav", &[vec![]]);
+    fs::write(desk.path("text.wav"), "not audio").unwrap();
+    fs::write(desk.path("old.wav"), "an earlier result").unwrap();
+    let state = || (desk.names(), ["in.wav", "old.wav", "room/FL.wav"].map(|name| fs::read(desk.path(name)).unwrap()));
+    let before = state();
+    for (words, file, cause) in [
+        ("gone.wav out.wav", "gone.wav", "no such file"),
+        ("text.wav old.wav", "text.wav", "not a WAV"),
+        ("empty.wav out.wav", "empty.wav", "no audio"),
+        ("wide.wav out.wav", "wide.wav", "25 channels"),
+        ("in.wav old.wav --layout 7.1", "in.wav", "needs 8"),
+        ("in.wav room/../in.wav", "in.wav", "overwritten"),
+        ("in.wav room/FL.wav --room room", "FL.wav", "overwritten"),
+        ("in.wav room", "room", "folder"),
+        ("in.wav nowhere/out.wav", "out.wav", "folder does not exist"),
+        ("in.wav out.mp3", "out.mp3", "only WAV"),
+        ("in.wav out.wav --room hall", "hall", "studio"),
+        ("in.wav out.wav --room text.wav", "text.wav", "not a SOFA"),
+        ("in.wav out.wav --room room --head room", "room", "own head"),
+        ("in.wav out.wav --set tail=long", "long", "shared"),
+        ("in.wav out.wav --set tial=off", "tial", "auricle params"),
+        ("in.wav out.wav --set tail", "tail", "ID=VALUE"),
+    ] {
+        let outcome = desk.command(&format!("render {words}"), &[]).output().unwrap();
+        let message = String::from_utf8(outcome.stderr).unwrap();
+        assert_eq!((outcome.status.code(), message.lines().count()), (Some(1), 1), "{words}: {message}");
+        assert!(message.contains(file) && message.contains(cause), "{words}: {message}");
+        assert!(state() == before, "{words}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interruption_leaves_nothing_behind() {
+    use std::io::{BufRead, BufReader};
+    use std::process::{Command, Stdio};
+
+    let desk = Desk::new();
+    desk.write("in.wav", &[vec![0.0]]);
+    // Hours of silence that take no space: the length is left open and the file is sparse.
+    let mut bytes = fs::read(desk.path("in.wav")).unwrap();
+    let length_at = bytes.len() - 8;
+    bytes[length_at..][..4].fill(0xFF);
+    fs::write(desk.path("in.wav"), bytes).unwrap();
+    fs::File::options().write(true).open(desk.path("in.wav")).unwrap().set_len(1 << 30).unwrap();
+
+    let mut command = desk.command("render in.wav out.wav --room anechoic --block 1", &[]);
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    BufReader::new(child.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+    assert_eq!(desk.names(), [desk.path("in.wav")]);
+}
+
+#[test]
+fn each_spoken_channel_of_a_real_recording_is_on_its_side_in_a_real_room() {
+    let Some(data) = common::data() else { return };
+    let desk = Desk::new();
+    let input = data.join("programme/ident_7.1.flac");
+    desk.run_with("render --room", &[data.join("rooms/bbc"), input.clone(), "out.wav".into()]);
+    let mut reader = auricle_formats::AudioReader::open(&input).unwrap();
+    let (channels, ears) = (reader.read_to_end(1 << 20).unwrap(), desk.read("out.wav"));
+    for (channel, side) in channels.iter().zip([1.0, -1.0, 0.0, 0.0, 1.0, -1.0, 1.0, -1.0]) {
+        let spoken = [channel.iter().position(|x| x.abs() > 0.02), channel.iter().rposition(|x| x.abs() > 0.02)];
+        let [from, to] = spoken.map(|frame| frame.unwrap() as f32 / reader.rate() as f32);
+        let difference = left_minus_right(&ears, reader.rate(), from, to);
+        assert!(
+            if side == 0.0 { difference.abs() < 1.5 } else { side * difference > 2.0 },
+            "{from} s: {difference} dB"
+        );
+    }
+}
+
+#[test]
+fn the_demo_plays_each_sound_where_it_says() {
+    let desk = Desk::new();
+    let (said, warned) = desk.run("demo");
+    assert_eq!(warned, "");
+    let ears = desk.read("auricle-demo.wav");
+    let peak = ears.concat().into_iter().map(f32::abs).fold(0.0, f32::max);
+    assert!((0.1..1.0).contains(&peak), "{peak}");
+    let mut sided = 0;
+    for (time, place) in said.lines().filter_map(|line| line.split_once(" s  ")) {
+        let from: f32 = time.trim().parse().unwrap();
+        let side = f32::from(place.contains("left")) - f32::from(place.contains("right"));
+        if side != 0.0 {
+            assert!(side * left_minus_right(&ears, RATE, from, from + 1.0) > 2.0, "{place}");
+            sided += 1;
+        }
+    }
+    assert_eq!(sided, 10, "{said}");
+}
