@@ -16,7 +16,7 @@ pub use engine::{Engine, OFFLINE_BLOCK, Player, Report, prepare};
 pub use error::Error;
 pub use layout::{Bus, Channel, ChannelMap, Direction, MAX_CHANNELS, Role, Speaker};
 pub use params::{AUTO, ChannelParam, Kind, Param, Settings};
-pub use room::{Ears, ResponseSet, Room, equalise_head};
+pub use room::{Analysis, Ears, Octave, ResponseSet, Room, analyse, equalise_head};
 
 /// The sample rates, in hertz, that audio and responses may have.
 const RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;

@@ -1,5 +1,6 @@
 //! Rooms, measured or modelled, and the responses that they give for a set of speakers.
 
+mod analysis;
 mod blend;
 mod equalise;
 mod head;
@@ -17,6 +18,7 @@ mod testing;
 mod tests;
 mod trim;
 
+pub use analysis::{Analysis, Octave, analyse};
 pub use equalise::equalise_head;
 pub use response_set::{Ears, ResponseSet};
 pub(crate) use speakers::{SpeakerResponses, speaker_responses};

@@ -39,7 +39,7 @@ impl Diffuse {
         let level = |(hz, power): (f32, &f32)| {
             let decay = |seconds: f32| 1e-3f32.powf(seconds / interpolate(t60, hz));
             let start = (energy_per_sample * size * power * interpolate(radiated, hz)).sqrt();
-            (start * decay(flight), decay(size / 2.0 / rate as f32))
+            (start * decay(flight) * room.bass_trap(hz).norm(), decay(size / 2.0 / rate as f32))
         };
         let [from, to] = room.handover().map(|seconds| (seconds + LEAD_MS / 1000.0) * rate as f32);
         Ok(Self {

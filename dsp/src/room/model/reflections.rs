@@ -73,7 +73,8 @@ pub(super) fn images(room: &Shoebox, speaker: Direction, seconds: f32) -> Vec<Im
 pub(super) struct Reflections {
     room: Shoebox,
     transform: Transform,
-    shares: Vec<ByBand>,
+    /// For each bin, the response of each band's filter.
+    shares: Vec<[Complex32; BANDS]>,
 }
 
 impl Reflections {
@@ -81,7 +82,8 @@ impl Reflections {
         // The second half takes the ringing of the band filters.
         let transform =
             Transform::new(2 * fast_size((room.handover()[1] * head.rate() as f32) as usize + head.length()));
-        let shares = transform.frequencies(head.rate()).map(band_shares).collect();
+        let filters = |hz: f32| band_shares(hz).map(|share| share * room.bass_trap(hz));
+        let shares = transform.frequencies(head.rate()).map(filters).collect();
         Self { room, transform, shares }
     }
 
@@ -118,5 +120,24 @@ impl Reflections {
                 .for_each(|(at, sample)| *sample *= ramp(at as f32, 0.0, first as f32));
             ear
         }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_floor_reflects_as_geometry_says() {
+        let mut absorption = [[[1.0; BANDS]; 2]; 3];
+        absorption[2][0] = [0.36; BANDS];
+        let room = Shoebox { size: [10.0, 8.0, 5.0], listener: [4.0, 3.0, 2.0], speaker_distance: 3.0, absorption };
+        let mut heard = images(&room, Direction::new(90.0, 0.0), 0.1);
+        heard.retain(|image| image.gains[0] > 0.0);
+        // Speaker, listener and image form a triangle with sides of 3, 4 and 5 m.
+        let [floor] = &heard[..] else { panic!("{} images", heard.len()) };
+        assert!((floor.delay - 2.0 / SPEED_OF_SOUND).abs() < 1e-6);
+        assert!(floor.direction.angle_to(Direction::from_vector([0.0, 3.0, -4.0])) < 0.01);
+        assert!((floor.gains[0] - 0.8 * 0.6 * radiated(0.6)[0]).abs() < 1e-3);
     }
 }

@@ -1,5 +1,7 @@
 //! The built-in rooms, and the acoustics that follow from their measures.
 
+use crate::room::spectrum::Complex32;
+
 /// Wall absorption and directivity are given at these frequencies, and are interpolated between them.
 pub(super) const BAND_HZ: [f32; BANDS] = [125.0, 500.0, 2000.0, 8000.0];
 pub(super) const BANDS: usize = 4;
@@ -63,6 +65,14 @@ impl Shoebox {
                 areas.iter().zip(&self.absorption).map(|(area, [near, far])| area * (near[band] + far[band])).sum();
             0.161 * self.volume() / (4.0 * AIR[band] * self.volume() - surface * (1.0 - absorbed / surface).ln())
         })
+    }
+
+    /// The high-pass on all but the direct sound. Below Schroeder's frequency a room has a few modes and no diffuse
+    /// field, and they would only cancel single bass notes.
+    pub fn bass_trap(&self, hz: f32) -> Complex32 {
+        let schroeder_hz = 2000.0 * (self.t60()[0] / self.volume()).sqrt();
+        let s = Complex32::new(0.0, hz / (1.3 * schroeder_hz));
+        s * s / (s * s + std::f32::consts::SQRT_2 * s + 1.0)
     }
 
     /// Seconds after the direct sound between which single reflections give way to the diffuse tail.
