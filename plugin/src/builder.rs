@@ -1,0 +1,121 @@
+//! Decides, on the worker, which engine a state calls for and what plays if it cannot be had.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use auricle_dsp::{Engine, Param, Report, Role, Settings, prepare};
+
+use crate::rooms::{self, SharedRoom};
+use crate::shared::Setup;
+use crate::state::State;
+use crate::status::Status;
+
+/// An engine on its way to the audio thread.
+pub(crate) struct Delivery {
+    pub engine: Box<Engine>,
+    /// What was asked for, even where a fallback was built.
+    pub settings: Settings,
+    /// A bit for each channel that the layout leaves out.
+    pub unused_channels: u32,
+}
+
+struct Recipe {
+    setup: Setup,
+    room: Arc<SharedRoom>,
+    settings: Settings,
+}
+
+#[derive(Default)]
+pub(crate) struct Builder {
+    /// What the newest engine was made from.
+    built: Option<Recipe>,
+}
+
+impl Builder {
+    /// Returns a new engine, or `None` if the last one should stay. Errors go to `status`.
+    pub fn build(&mut self, setup: &Setup, wanted: &State, status: &Status) -> Option<Delivery> {
+        let settings = &wanted.settings;
+        let default_room = || rooms::built_in(Settings::default().choice(Param::ROOM));
+        let last_room = self.built.as_ref().map(|built| built.room.clone());
+        let mut error = None;
+        let mut attempt = |builder: &mut Self, room: &dyn Fn() -> RoomResult, settings| {
+            without_panic(|| builder.attempt(setup, room()?, settings, status))
+                .map_err(|cause| _ = error.get_or_insert(cause))
+                .ok()
+        };
+        let defaults = Settings::default();
+        // With a room that cannot be used, the other controls go on working in the previous one.
+        let fallback_room = || last_room.clone().map_or_else(default_room, Ok);
+        let outcome = attempt(self, &|| wanted_room(wanted), settings)
+            .or_else(|| attempt(self, &fallback_room, settings))
+            .or_else(|| self.serves(setup).then_some(None))
+            .or_else(|| attempt(self, &default_room, &defaults));
+        status.set_error(error);
+        if outcome.is_none() {
+            self.built = None;
+        }
+        outcome?.map(|(engine, unused_channels)| Delivery { engine, settings: settings.clone(), unused_channels })
+    }
+
+    /// Whether the newest engine can play in `setup`.
+    pub fn serves(&self, setup: &Setup) -> bool {
+        self.built.as_ref().is_some_and(|b| b.setup == *setup)
+    }
+
+    fn attempt(
+        &mut self,
+        setup: &Setup,
+        room: Arc<SharedRoom>,
+        settings: &Settings,
+        status: &Status,
+    ) -> Result<Option<(Box<Engine>, u32)>, String> {
+        if self.built.as_ref().is_some_and(|built| {
+            built.setup == *setup && Arc::ptr_eq(&built.room, &room) && !built.settings.needs_rebuild(settings)
+        }) {
+            return Ok(None);
+        }
+        let (engine, report) =
+            prepare(&room.room, &setup.bus, settings, setup.rate, setup.block).map_err(|error| error.to_string())?;
+        let unused = unused_channels(&report);
+        let warnings = [room.warnings.as_slice(), &report.warnings].concat();
+        status.set_report(report, warnings);
+        self.built = Some(Recipe { setup: setup.clone(), room, settings: settings.clone() });
+        Ok(Some((engine, unused)))
+    }
+}
+
+type RoomResult = Result<Arc<SharedRoom>, String>;
+
+fn wanted_room(wanted: &State) -> RoomResult {
+    match (wanted.settings.choice(Param::ROOM), &wanted.room_file) {
+        ("file", Some(file)) => rooms::file(&file.path),
+        ("file", None) => Err("the room is set to `file` but no file is chosen; choose a file or a room".into()),
+        (name, _) => rooms::built_in(name),
+    }
+}
+
+fn unused_channels(report: &Report) -> u32 {
+    let channels = report.map.channels.iter().enumerate();
+    channels.filter(|(_, channel)| matches!(channel.role, Role::Unused)).fold(0, |bits, (index, _)| bits | 1 << index)
+}
+
+fn without_panic<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+        let cause = (payload.downcast_ref::<&str>().copied())
+            .or_else(|| payload.downcast_ref::<String>().map(String::as_str))
+            .unwrap_or("no reason given");
+        Err(format!("preparing the room hit a fault in Auricle ({cause}); try another room and report this"))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_a_message() {
+        let index = std::hint::black_box(7);
+        let error = without_panic::<()>(|| panic!("no chunk {index}")).unwrap_err();
+        assert!(error.contains("no chunk 7"), "{error}");
+    }
+}

@@ -1,0 +1,259 @@
+//! Audio ports and their speakers. A host picks a listed configuration or asks for its own map.
+
+use std::ffi::{CStr, c_char, c_void};
+use std::{ptr, slice};
+
+use auricle_dsp::Speaker;
+use clap_sys::ext::audio_ports::*;
+use clap_sys::ext::audio_ports_config::*;
+use clap_sys::ext::configurable_audio_ports::*;
+use clap_sys::ext::surround::*;
+use clap_sys::plugin::clap_plugin;
+
+use super::{Adapter, erased, text};
+use crate::buses::{LAYOUTS, Width};
+
+/// CLAP numbers positions as WAV numbers its mask bits, and then adds the top sides.
+const TOP_SIDE_LEFT: u8 = 18;
+const TOP_SIDE_RIGHT: u8 = 19;
+
+#[derive(Clone, Debug, PartialEq)]
+struct Port {
+    channels: usize,
+    /// A CLAP position for each channel, or nothing if the port is not a surround port.
+    map: Vec<u8>,
+}
+
+impl Port {
+    /// CLAP has no names for the wide and bottom speakers of the 16 and 24-channel layouts.
+    fn usual(channels: usize) -> Self {
+        let mask: u32 = match channels {
+            6 => 0x3F,
+            8 => 0x63F,
+            10 => 0x2D03F,
+            12 => 0x2D63F,
+            _ => 0,
+        };
+        let map = (0..32).filter(|bit| mask >> bit & 1 == 1).collect();
+        Self { channels, map }
+    }
+
+    fn kind(&self) -> *const c_char {
+        match self.channels {
+            _ if !self.map.is_empty() => CLAP_PORT_SURROUND.as_ptr(),
+            1 => CLAP_PORT_MONO.as_ptr(),
+            2 => CLAP_PORT_STEREO.as_ptr(),
+            _ => ptr::null(),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Ports {
+    input: Port,
+    output: Port,
+}
+
+impl Ports {
+    /// The ports of an entry of [`LAYOUTS`].
+    pub fn usual(index: usize) -> Self {
+        let width = Width::of(&LAYOUTS[index]);
+        Self { input: Port::usual(width.inputs), output: Port::usual(width.outputs) }
+    }
+
+    pub fn width(&self) -> Width {
+        Width { inputs: self.input.channels, outputs: self.output.channels }
+    }
+
+    pub fn speakers(&self) -> Option<Vec<Speaker>> {
+        let map = Some(&self.input.map).filter(|map| !map.is_empty())?;
+        map.iter().map(|&position| speaker(position)).collect()
+    }
+
+    fn port(&self, is_input: bool) -> &Port {
+        if is_input { &self.input } else { &self.output }
+    }
+}
+
+fn speaker(position: u8) -> Option<Speaker> {
+    match position {
+        ..TOP_SIDE_LEFT => Speaker::from_wav_mask(1 << position).pop(),
+        TOP_SIDE_LEFT => Some(Speaker::TopSideLeft),
+        TOP_SIDE_RIGHT => Some(Speaker::TopSideRight),
+        _ => None,
+    }
+}
+
+static PORTS: clap_plugin_audio_ports = clap_plugin_audio_ports { count: Some(port_count), get: Some(port_info) };
+
+static CONFIGS: clap_plugin_audio_ports_config =
+    clap_plugin_audio_ports_config { count: Some(config_count), get: Some(config_info), select: Some(select_config) };
+
+static SURROUND: clap_plugin_surround =
+    clap_plugin_surround { is_channel_mask_supported: Some(supports_mask), get_channel_map: Some(channel_map) };
+
+static CONFIGURABLE: clap_plugin_configurable_audio_ports = clap_plugin_configurable_audio_ports {
+    can_apply_configuration: Some(can_configure),
+    apply_configuration: Some(configure),
+};
+
+pub(super) fn extension(id: &CStr) -> Option<*const c_void> {
+    [
+        (CLAP_EXT_AUDIO_PORTS, erased(&PORTS)),
+        (CLAP_EXT_AUDIO_PORTS_CONFIG, erased(&CONFIGS)),
+        (CLAP_EXT_SURROUND, erased(&SURROUND)),
+        (CLAP_EXT_SURROUND_COMPAT, erased(&SURROUND)),
+        (CLAP_EXT_CONFIGURABLE_AUDIO_PORTS, erased(&CONFIGURABLE)),
+        (CLAP_EXT_CONFIGURABLE_AUDIO_PORTS_COMPAT, erased(&CONFIGURABLE)),
+    ]
+    .into_iter()
+    .find_map(|(name, extension)| (name == id).then_some(extension))
+}
+
+impl Adapter {
+    fn inner_configs(&self) -> Option<&clap_plugin_audio_ports_config> {
+        // SAFETY: the id and the struct belong together.
+        unsafe { self.inner_extension(CLAP_EXT_AUDIO_PORTS_CONFIG) }
+    }
+
+    fn adopt(&self, ports: Ports) -> bool {
+        let inactive = self.shared.setup.lock().is_none();
+        let (true, Some(index), Some(inner)) = (inactive, ports.width().position(), self.inner_configs()) else {
+            return false;
+        };
+        *self.ports.lock() = ports;
+        // SAFETY: the wrapper is given its own plugin.
+        unsafe { call!(inner.select, &self.inner, index as u32) }
+    }
+}
+
+extern "C" fn port_count(_: *const clap_plugin, _is_input: bool) -> u32 {
+    1
+}
+
+unsafe extern "C" fn port_info(
+    plugin: *const clap_plugin,
+    index: u32,
+    is_input: bool,
+    info: *mut clap_audio_port_info,
+) -> bool {
+    // SAFETY: CLAP's contract. The wrapper refuses a null `info` and fills in any other.
+    unsafe {
+        let adapter = Adapter::of(plugin);
+        let inner = adapter.inner_extension::<clap_plugin_audio_ports>(CLAP_EXT_AUDIO_PORTS);
+        let found = inner.is_some_and(|inner| call!(inner.get, plugin, index, is_input, info));
+        if found {
+            (*info).port_type = adapter.ports.lock().port(is_input).kind();
+        }
+        found
+    }
+}
+
+extern "C" fn config_count(_: *const clap_plugin) -> u32 {
+    LAYOUTS.len() as u32
+}
+
+unsafe extern "C" fn config_info(plugin: *const clap_plugin, index: u32, config: *mut clap_audio_ports_config) -> bool {
+    // SAFETY: CLAP's contract. The wrapper refuses a null `config` and an index out of range.
+    unsafe {
+        let inner = Adapter::of(plugin).inner_configs();
+        let found = inner.is_some_and(|inner| call!(inner.get, plugin, index, config));
+        if found {
+            let ports = Ports::usual(index as usize);
+            (*config).main_input_port_type = ports.input.kind();
+            (*config).main_output_port_type = ports.output.kind();
+        }
+        found
+    }
+}
+
+unsafe extern "C" fn select_config(plugin: *const clap_plugin, id: u32) -> bool {
+    let index = id as usize;
+    // SAFETY: CLAP's contract.
+    index < LAYOUTS.len() && unsafe { Adapter::of(plugin) }.adopt(Ports::usual(index))
+}
+
+extern "C" fn supports_mask(_: *const clap_plugin, mask: u64) -> bool {
+    let offered = |layout| Width::of(layout).inputs == mask.count_ones() as usize;
+    mask >> (TOP_SIDE_RIGHT + 1) == 0 && LAYOUTS.iter().any(offered)
+}
+
+unsafe extern "C" fn channel_map(
+    plugin: *const clap_plugin,
+    is_input: bool,
+    index: u32,
+    target: *mut u8,
+    capacity: u32,
+) -> u32 {
+    if index != 0 || target.is_null() {
+        return 0;
+    }
+    // SAFETY: CLAP's contract, and no more than `capacity` entries are written.
+    unsafe {
+        let ports = Adapter::of(plugin).ports.lock();
+        let map = &ports.port(is_input).map;
+        let count = map.len().min(capacity as usize);
+        target.copy_from_nonoverlapping(map.as_ptr(), count);
+        count as u32
+    }
+}
+
+/// The ports that a host's requests would give, if the plugin offers them.
+///
+/// # Safety
+/// The arguments must be as CLAP specifies for `apply_configuration`.
+unsafe fn requested_ports(
+    adapter: &Adapter,
+    requests: *const clap_audio_port_configuration_request,
+    count: u32,
+) -> Option<Ports> {
+    let mut ports = adapter.ports.lock().clone();
+    for index in 0..count as usize {
+        // SAFETY: the array has `count` entries, and a surround port's details are its map.
+        let (request, port) = unsafe {
+            let request = requests.as_ref().map(|_| &*requests.add(index))?;
+            let mut port = Port::usual(request.channel_count as usize);
+            let details = request.port_details;
+            match text(request.port_type).filter(|kind| !kind.is_empty()) {
+                Some(kind) if kind == CLAP_PORT_SURROUND && !details.is_null() => {
+                    port.map = slice::from_raw_parts(details.cast(), port.channels).to_vec();
+                }
+                Some(kind) if ![CLAP_PORT_MONO, CLAP_PORT_STEREO, CLAP_PORT_SURROUND].contains(&kind) => {
+                    return None;
+                }
+                _ => {}
+            }
+            (request, port)
+        };
+        if request.port_index != 0 || port.map.iter().any(|&p| speaker(p).is_none()) {
+            return None;
+        }
+        if request.is_input {
+            ports.input = port;
+        } else {
+            ports.output = port;
+        }
+    }
+    ports.width().position().map(|_| ports)
+}
+
+unsafe extern "C" fn can_configure(
+    plugin: *const clap_plugin,
+    requests: *const clap_audio_port_configuration_request,
+    count: u32,
+) -> bool {
+    // SAFETY: CLAP's contract.
+    unsafe { requested_ports(Adapter::of(plugin), requests, count).is_some() }
+}
+
+unsafe extern "C" fn configure(
+    plugin: *const clap_plugin,
+    requests: *const clap_audio_port_configuration_request,
+    count: u32,
+) -> bool {
+    // SAFETY: CLAP's contract.
+    unsafe {
+        let adapter = Adapter::of(plugin);
+        requested_ports(adapter, requests, count).is_some_and(|ports| adapter.adopt(ports))
+    }
+}

@@ -1,0 +1,123 @@
+//! A private copy of each block. The wrappers assume that every channel exists and has a buffer
+//! of its own, whereas hosts pass null pointers, other channel counts, and one scratch buffer
+//! for all unconnected pins.
+
+use std::ptr;
+
+use auricle_dsp::MAX_CHANNELS;
+
+use crate::buses::Width;
+
+/// Room for hosts that exceed the block size they announced.
+const MIN_CAPACITY: usize = 8192;
+
+/// A host's array of channel buffers. The array and any of its entries may be null.
+#[derive(Clone, Copy)]
+pub(super) struct HostChannels {
+    pub pointers: *mut *mut f32,
+    pub count: usize,
+}
+
+impl HostChannels {
+    pub const NONE: Self = Self { pointers: ptr::null_mut(), count: 0 };
+
+    /// # Safety
+    /// `pointers` must be null or hold `count` entries.
+    unsafe fn get(self, index: usize) -> Option<*mut f32> {
+        // SAFETY: the array exists and `index` is within it.
+        (!self.pointers.is_null() && index < self.count)
+            .then(|| unsafe { *self.pointers.add(index) })
+            .filter(|channel| !channel.is_null())
+    }
+
+    /// # Safety
+    /// As for `get`, and each buffer must hold `frames` samples.
+    pub unsafe fn clear(self, frames: usize) {
+        for index in 0..self.count {
+            // SAFETY: guaranteed by the caller.
+            unsafe {
+                if let Some(channel) = self.get(index) {
+                    channel.write_bytes(0, frames);
+                }
+            }
+        }
+    }
+}
+
+pub(super) struct Staging {
+    width: Width,
+    capacity: usize,
+    samples: Vec<f32>,
+}
+
+impl Staging {
+    pub fn new(width: Width, max_frames: usize) -> Self {
+        let capacity = max_frames.max(MIN_CAPACITY);
+        Self { width, capacity, samples: vec![0.0; capacity * width.outputs] }
+    }
+
+    /// Copies the inputs, lets `process` work on the copy in place, and gives the host the ears
+    /// and silence. A block that does not fit is left untouched and gives `None`.
+    ///
+    /// # Safety
+    /// Both arrays must be as [`HostChannels::clear`] requires.
+    pub unsafe fn run<T>(
+        &mut self,
+        inputs: HostChannels,
+        outputs: HostChannels,
+        frames: usize,
+        process: impl FnOnce(HostChannels) -> T,
+    ) -> Option<T> {
+        if frames > self.capacity {
+            return None;
+        }
+        let base = self.samples.as_mut_ptr();
+        let mut staged = [ptr::null_mut(); MAX_CHANNELS];
+        // SAFETY: `samples` holds `outputs` runs of `frames`, and overlaps no host buffer.
+        unsafe {
+            for (index, channel) in staged.iter_mut().enumerate().take(self.width.outputs) {
+                *channel = base.add(index * frames);
+                match inputs.get(index).filter(|_| index < self.width.inputs) {
+                    Some(input) => channel.copy_from_nonoverlapping(input, frames),
+                    None => channel.write_bytes(0, frames),
+                }
+            }
+            let result = process(HostChannels { pointers: staged.as_mut_ptr(), count: self.width.outputs });
+            outputs.clear(frames);
+            for (index, ear) in staged.into_iter().enumerate().take(2) {
+                if let Some(output) = outputs.get(index) {
+                    output.copy_from_nonoverlapping(ear, frames);
+                }
+            }
+            Some(result)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn channels(pointers: &mut [*mut f32]) -> HostChannels {
+        HostChannels { pointers: pointers.as_mut_ptr(), count: pointers.len() }
+    }
+
+    #[test]
+    fn null_missing_and_shared_buffers_lose_nothing() {
+        let mut buffers = [[1.0f32; 4], [2.0; 4], [3.0; 4], [9.0; 4]];
+        let [a, b, c, spare] = buffers.each_mut().map(|buffer| buffer.as_mut_ptr());
+        let mut inputs = [a, ptr::null_mut(), b, c];
+        let mut outputs = [b, a, spare, ptr::null_mut(), spare];
+        let width = Width { inputs: 6, outputs: 6 };
+        // SAFETY: every non-null buffer holds four samples, and six channels are staged.
+        let seen = unsafe {
+            Staging::new(width, 4).run(channels(&mut inputs), channels(&mut outputs), 4, |staged| {
+                let seen = [0, 1, 2, 3, 4, 5].map(|index| *staged.get(index).unwrap().add(3));
+                staged.get(1).unwrap().write(7.0);
+                seen
+            })
+        };
+        assert_eq!(seen, Some([1.0, 0.0, 2.0, 3.0, 0.0, 0.0]));
+        assert_eq!(buffers, [[7.0, 0.0, 0.0, 0.0], [1.0; 4], [3.0; 4], [0.0; 4]]);
+    }
+}

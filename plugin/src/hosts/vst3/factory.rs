@@ -1,0 +1,102 @@
+//! The library's VST3 entry points, and the factory that makes [`Adapter`]s.
+
+use std::ffi::c_void;
+
+use nice_plug::wrapper::vst3::PluginInfo;
+use nice_plug::wrapper::vst3::vst3::Steinberg::*;
+use nice_plug::wrapper::vst3::vst3::{Class, ComWrapper};
+
+use super::{Adapter, store};
+use crate::Auricle;
+
+struct Factory(PluginInfo);
+
+impl Class for Factory {
+    type Interfaces = (IPluginFactory, IPluginFactory2, IPluginFactory3);
+}
+
+/// # Safety
+/// As for [`store`].
+unsafe fn store_class<T>(index: int32, target: *mut T, info: T) -> tresult {
+    if index != 0 {
+        return kInvalidArgument;
+    }
+    // SAFETY: guaranteed by the caller.
+    unsafe { store(target, info) }
+}
+
+impl IPluginFactoryTrait for Factory {
+    unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
+        // SAFETY: the host provides the struct.
+        unsafe { store(info, self.0.create_factory_info()) }
+    }
+
+    unsafe fn countClasses(&self) -> int32 {
+        1
+    }
+
+    unsafe fn getClassInfo(&self, index: int32, info: *mut PClassInfo) -> tresult {
+        // SAFETY: the host provides the struct.
+        unsafe { store_class(index, info, self.0.create_class_info()) }
+    }
+
+    unsafe fn createInstance(&self, class: FIDString, interface: FIDString, object: *mut *mut c_void) -> tresult {
+        // SAFETY: class ids are sixteen bytes.
+        let class = unsafe { class.cast::<[u8; 16]>().as_ref() };
+        if class != Some(self.0.cid) || interface.is_null() || object.is_null() {
+            return kInvalidArgument;
+        }
+        let Some(adapter) = ComWrapper::new(Adapter::new()).to_com_ptr::<FUnknown>() else {
+            return kNoInterface;
+        };
+        let unknown = adapter.as_ptr();
+        // SAFETY: `adapter` keeps the object alive, and the query adds the host's reference.
+        unsafe { ((*(*unknown).vtbl).queryInterface)(unknown, interface.cast(), object) }
+    }
+}
+
+impl IPluginFactory2Trait for Factory {
+    unsafe fn getClassInfo2(&self, index: int32, info: *mut PClassInfo2) -> tresult {
+        // SAFETY: the host provides the struct.
+        unsafe { store_class(index, info, self.0.create_class_info_2()) }
+    }
+}
+
+impl IPluginFactory3Trait for Factory {
+    unsafe fn getClassInfoUnicode(&self, index: int32, info: *mut PClassInfoW) -> tresult {
+        // SAFETY: the host provides the struct.
+        unsafe { store_class(index, info, self.0.create_class_info_unicode()) }
+    }
+
+    unsafe fn setHostContext(&self, _context: *mut FUnknown) -> tresult {
+        kResultOk
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
+    ComWrapper::new(Factory(PluginInfo::for_plugin::<Auricle>()))
+        .to_com_ptr::<IPluginFactory>()
+        .map_or(std::ptr::null_mut(), |factory| factory.into_raw())
+}
+
+/// Hosts insist on these, though there is nothing to set up or tear down.
+macro_rules! module_hooks {
+    ($platform:meta, $enter:ident($($argument:ty)?), $exit:ident) => {
+        #[cfg($platform)]
+        #[unsafe(no_mangle)]
+        extern "system" fn $enter($(_: $argument)?) -> bool {
+            true
+        }
+
+        #[cfg($platform)]
+        #[unsafe(no_mangle)]
+        extern "system" fn $exit() -> bool {
+            true
+        }
+    };
+}
+
+module_hooks!(all(unix, not(target_os = "macos")), ModuleEntry(*mut c_void), ModuleExit);
+module_hooks!(target_os = "macos", bundleEntry(*mut c_void), bundleExit);
+module_hooks!(windows, InitDll(), ExitDll);

@@ -1,0 +1,161 @@
+//! A VST3 component that holds nice-plug's and forwards what it does not answer itself.
+
+#![allow(non_snake_case, reason = "the names are VST3's")]
+
+/// Implements the listed methods by calling the same ones on the wrapper.
+macro_rules! forward {
+    ($interface:ident: $($method:ident($($name:ident: $type:ty),*) -> $result:ty;)*) => {$(
+        unsafe fn $method(&self, $($name: $type),*) -> $result {
+            // SAFETY: the host's arguments are passed on unchanged.
+            unsafe { $interface::$method(&self.wrapper, $($name),*) }
+        }
+    )*};
+}
+
+mod arrangement;
+mod controller;
+mod factory;
+mod processor;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+
+use atomic_refcell::AtomicRefCell;
+use nice_plug::wrapper::vst3::Wrapper;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
+use nice_plug::wrapper::vst3::vst3::Steinberg::*;
+use nice_plug::wrapper::vst3::vst3::{Class, ComRef};
+use parking_lot::Mutex;
+
+use super::staging::Staging;
+use crate::Auricle;
+use crate::buses::Width;
+use crate::shared::Shared;
+
+/// What has been agreed with the host, for the next activation.
+#[derive(Clone, Copy)]
+struct Agreement {
+    input: SpeakerArrangement,
+    output: SpeakerArrangement,
+    max_frames: usize,
+}
+
+impl Agreement {
+    fn width(&self) -> Width {
+        Width { inputs: self.input.count_ones() as usize, outputs: self.output.count_ones() as usize }
+    }
+}
+
+struct Adapter {
+    wrapper: Wrapper<Auricle>,
+    shared: Arc<Shared>,
+    agreement: Mutex<Agreement>,
+    /// The wrapper panics if it is asked to process before it is set up.
+    set_up: AtomicBool,
+    set_up_offline: AtomicBool,
+    active: AtomicBool,
+    staging: AtomicRefCell<Option<Staging>>,
+}
+
+impl Class for Adapter {
+    type Interfaces = (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements, IUnitInfo);
+}
+
+impl Adapter {
+    fn new() -> Self {
+        let (wrapper, shared) = super::wrap(Wrapper::new);
+        Self {
+            wrapper,
+            shared,
+            agreement: Mutex::new(Agreement { input: SpeakerArr::k222, output: SpeakerArr::k222, max_frames: 0 }),
+            set_up: AtomicBool::new(false),
+            set_up_offline: AtomicBool::new(false),
+            active: AtomicBool::new(false),
+            staging: AtomicRefCell::new(None),
+        }
+    }
+}
+
+fn outcome(success: bool) -> tresult {
+    if success { kResultOk } else { kResultFalse }
+}
+
+/// # Safety
+/// `target` must be null or writable.
+unsafe fn store<T>(target: *mut T, value: T) -> tresult {
+    if target.is_null() {
+        return kInvalidArgument;
+    }
+    // SAFETY: guaranteed by the caller.
+    unsafe { target.write(value) };
+    kResultOk
+}
+
+impl IPluginBaseTrait for Adapter {
+    forward! { IPluginBaseTrait:
+        initialize(context: *mut FUnknown) -> tresult;
+        terminate() -> tresult;
+    }
+}
+
+impl IComponentTrait for Adapter {
+    forward! { IComponentTrait:
+        getControllerClassId(id: *mut TUID) -> tresult;
+        setIoMode(mode: IoMode) -> tresult;
+        getBusCount(media: MediaType, direction: BusDirection) -> int32;
+        getBusInfo(media: MediaType, direction: BusDirection, index: int32, info: *mut BusInfo)
+            -> tresult;
+        getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
+        activateBus(media: MediaType, direction: BusDirection, index: int32, on: TBool) -> tresult;
+    }
+
+    unsafe fn setActive(&self, on: TBool) -> tresult {
+        self.active.store(false, SeqCst);
+        // Holding this keeps a late `process` call out of the wrapper meanwhile.
+        let mut staging = loop {
+            match self.staging.try_borrow_mut() {
+                Ok(staging) => break staging,
+                Err(_) => std::thread::yield_now(),
+            }
+        };
+        let agreement = *self.agreement.lock();
+        *self.shared.host_speakers.lock() = arrangement::speakers(agreement.input);
+        // SAFETY: takes no pointers.
+        let result = unsafe { self.wrapper.setActive(on) };
+        let active = on != 0 && result == kResultOk;
+        *staging = active.then(|| Staging::new(agreement.width(), agreement.max_frames));
+        self.active.store(active, SeqCst);
+        result
+    }
+
+    unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
+        // SAFETY: the host's stream outlives this call.
+        let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else {
+            return kInvalidArgument;
+        };
+        let bytes = super::read_state(|piece| {
+            let mut count = 0;
+            // Hosts disagree on the result at the end of a stream, so only the count is used.
+            // SAFETY: `piece` has the length given.
+            unsafe { stream.read(piece.as_mut_ptr().cast(), piece.len() as int32, &mut count) };
+            Some(usize::try_from(count).unwrap_or(0))
+        });
+        outcome(bytes.is_some_and(|bytes| self.shared.restore(&bytes)))
+    }
+
+    unsafe fn getState(&self, stream: *mut IBStream) -> tresult {
+        // SAFETY: the host's stream outlives this call.
+        let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else {
+            return kInvalidArgument;
+        };
+        let written = super::write_state(&self.shared, |bytes| {
+            let (data, mut count) = (bytes.as_ptr().cast_mut().cast(), 0);
+            // SAFETY: `bytes` has the length given, and the host only reads it.
+            let result = unsafe { stream.write(data, bytes.len() as int32, &mut count) };
+            usize::try_from(count).ok().filter(|_| result == kResultOk)
+        });
+        outcome(written.is_some())
+    }
+}

@@ -1,0 +1,160 @@
+//! Bus arrangements, the processing mode, the tail and the audio itself.
+
+use std::sync::atomic::Ordering::SeqCst;
+
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
+use nice_plug::wrapper::vst3::vst3::Steinberg::*;
+
+use super::{Adapter, outcome, store};
+use crate::hosts::staging::HostChannels;
+use crate::trap::forbid_allocation;
+
+// The bindings give enum constants a type that differs between platforms.
+const OFFLINE: int32 = ProcessModes_::kOffline as _;
+const FLOAT_32: int32 = SymbolicSampleSizes_::kSample32 as _;
+const INPUT: BusDirection = BusDirections_::kInput as _;
+
+impl IAudioProcessorTrait for Adapter {
+    forward! { IAudioProcessorTrait:
+        canProcessSampleSize(size: int32) -> tresult;
+        getLatencySamples() -> uint32;
+        setProcessing(on: TBool) -> tresult;
+    }
+
+    unsafe fn setBusArrangements(
+        &self,
+        inputs: *mut SpeakerArrangement,
+        input_count: int32,
+        outputs: *mut SpeakerArrangement,
+        output_count: int32,
+    ) -> tresult {
+        if input_count != 1 || output_count != 1 || inputs.is_null() || outputs.is_null() {
+            return kResultFalse;
+        }
+        // SAFETY: both arrays have one entry.
+        let (input, output) = unsafe { (*inputs, *outputs) };
+        let mut agreement = self.agreement.lock();
+        if self.active.load(SeqCst) {
+            return outcome((input, output) == (agreement.input, agreement.output));
+        }
+        // SAFETY: as above.
+        let result = unsafe { self.wrapper.setBusArrangements(inputs, 1, outputs, 1) };
+        if result == kResultOk {
+            (agreement.input, agreement.output) = (input, output);
+        }
+        result
+    }
+
+    unsafe fn getBusArrangement(
+        &self,
+        direction: BusDirection,
+        index: int32,
+        arrangement: *mut SpeakerArrangement,
+    ) -> tresult {
+        let agreement = *self.agreement.lock();
+        let agreed = match (direction, index) {
+            (INPUT, 0) => agreement.input,
+            (_, 0) => agreement.output,
+            _ => return kInvalidArgument,
+        };
+        // SAFETY: the host provides the target.
+        unsafe { store(arrangement, agreed) }
+    }
+
+    unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
+        // SAFETY: the host's struct outlives this call.
+        let Some(&asked) = (unsafe { setup.as_ref() }) else {
+            return kInvalidArgument;
+        };
+        if asked.symbolicSampleSize != FLOAT_32 || asked.maxSamplesPerBlock < 0 {
+            return kResultFalse;
+        }
+        self.agreement.lock().max_frames = asked.maxSamplesPerBlock as usize;
+        self.set_up_offline.store(asked.processMode == OFFLINE, SeqCst);
+        // SAFETY: as above.
+        let result = unsafe { self.wrapper.setupProcessing(setup) };
+        self.set_up.fetch_or(result == kResultOk, SeqCst);
+        result
+    }
+
+    unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+        // SAFETY: the host's struct and buffers outlive this call.
+        unsafe {
+            match data.as_ref() {
+                Some(data) => forbid_allocation(|| self.process_staged(data)),
+                None => kInvalidArgument,
+            }
+        }
+    }
+
+    unsafe fn getTailSamples(&self) -> uint32 {
+        self.shared.status.tail_frames()
+    }
+}
+
+impl Adapter {
+    /// # Safety
+    /// `data` must be as VST3 specifies, except that its pointers may be null.
+    unsafe fn process_staged(&self, data: &ProcessData) -> tresult {
+        let Ok(frames) = usize::try_from(data.numSamples) else {
+            return kInvalidArgument;
+        };
+        if !self.set_up.load(SeqCst) || (frames > 0 && data.symbolicSampleSize != FLOAT_32) {
+            return kResultFalse;
+        }
+        let offline = data.processMode == OFFLINE || self.set_up_offline.load(SeqCst);
+        self.shared.offline.store(offline, SeqCst);
+        let mut inner = *data;
+        // SAFETY: the host's buffers hold `frames` samples, as do the staged ones.
+        unsafe {
+            let inputs = main_bus(data.inputs, data.numInputs);
+            let outputs = main_bus(data.outputs, data.numOutputs);
+            if outputs.count > 0 {
+                (*data.outputs).silenceFlags = 0;
+            }
+            let mut staging = self.staging.try_borrow_mut();
+            if frames > 0
+                && let Ok(Some(staging)) = staging.as_deref_mut()
+                && let Some(result) = staging.run(inputs, outputs, frames, |staged| {
+                    let mut bus = AudioBusBuffers {
+                        numChannels: staged.count as int32,
+                        silenceFlags: 0,
+                        __field0: AudioBusBuffers__type0 { channelBuffers32: staged.pointers },
+                    };
+                    let bus = &raw mut bus;
+                    (inner.inputs, inner.numInputs) = (bus, 1);
+                    (inner.outputs, inner.numOutputs) = (bus, 1);
+                    self.wrapper.process(&mut inner)
+                })
+            {
+                return result;
+            }
+            // With no audio to render, the parameter changes still count.
+            outputs.clear(frames);
+            inner.numSamples = 0;
+            let result = self.wrapper.process(&mut inner);
+            outcome(frames == 0 && result == kResultOk)
+        }
+    }
+}
+
+/// # Safety
+/// `buses` must be null or hold `count` entries.
+unsafe fn main_bus(buses: *mut AudioBusBuffers, count: int32) -> HostChannels {
+    if buses.is_null() || count < 1 {
+        return HostChannels::NONE;
+    }
+    // SAFETY: the first entry exists, and both members of its union are pointers.
+    unsafe {
+        HostChannels {
+            pointers: (*buses).__field0.channelBuffers32,
+            count: usize::try_from((*buses).numChannels).unwrap_or(0),
+        }
+    }
+}
+
+impl IProcessContextRequirementsTrait for Adapter {
+    unsafe fn getProcessContextRequirements(&self) -> uint32 {
+        0
+    }
+}

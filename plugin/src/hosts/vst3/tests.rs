@@ -1,0 +1,117 @@
+//! Calls that well-behaved hosts do not make, and answers that they do not show.
+
+use std::collections::HashSet;
+use std::{mem, ptr};
+
+use auricle_dsp::Param;
+
+use super::*;
+
+const FRAMES: usize = 512;
+
+/// Renders an impulse on the left of a stereo bus whose right input is null.
+fn render(adapter: &Adapter) -> (tresult, [[f32; FRAMES]; 2]) {
+    let mut impulse = [0.0; FRAMES];
+    impulse[0] = 1.0;
+    let mut ears = [[9.0; FRAMES]; 2];
+    let mut inputs = [impulse.as_mut_ptr(), ptr::null_mut()];
+    let mut outputs = ears.each_mut().map(|ear| ear.as_mut_ptr());
+    let [mut input, mut output] = [&mut inputs, &mut outputs].map(|channels| AudioBusBuffers {
+        numChannels: 2,
+        silenceFlags: 0,
+        __field0: AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() },
+    });
+    // SAFETY: zeros are valid for this struct, and the buffers outlive the call.
+    let result = unsafe {
+        adapter.process(&mut ProcessData {
+            numSamples: FRAMES as int32,
+            numInputs: 1,
+            numOutputs: 1,
+            inputs: &mut input,
+            outputs: &mut output,
+            ..mem::zeroed()
+        })
+    };
+    (result, ears)
+}
+
+fn set_up(adapter: &Adapter, mode: ProcessModes) {
+    let mut setup = ProcessSetup {
+        processMode: mode as int32,
+        symbolicSampleSize: 0,
+        maxSamplesPerBlock: FRAMES as int32,
+        sampleRate: 48_000.0,
+    };
+    // SAFETY: `setup` outlives the call.
+    assert_eq!(unsafe { adapter.setupProcessing(&mut setup) }, kResultOk);
+}
+
+fn arrange(adapter: &Adapter, mut input: SpeakerArrangement, mut output: SpeakerArrangement) -> bool {
+    // SAFETY: each pointer is to one arrangement.
+    unsafe { adapter.setBusArrangements(&mut input, 1, &mut output, 1) == kResultOk }
+}
+
+fn input_arrangement(adapter: &Adapter) -> SpeakerArrangement {
+    let mut arrangement = 0;
+    // SAFETY: `arrangement` outlives the call.
+    unsafe { adapter.getBusArrangement(0, 0, &mut arrangement) };
+    arrangement
+}
+
+#[test]
+fn the_hosts_arrangement_is_remembered_unless_refused() {
+    let adapter = Adapter::new();
+    assert_eq!(input_arrangement(&adapter), SpeakerArr::k222);
+    assert!(arrange(&adapter, SpeakerArr::k71_2, SpeakerArr::k71_2));
+    assert!(!arrange(&adapter, SpeakerArr::k71_4, SpeakerArr::kStereo));
+    assert_eq!(input_arrangement(&adapter), SpeakerArr::k71_2);
+
+    set_up(&adapter, ProcessModes_::kRealtime);
+    // SAFETY: takes no pointers.
+    assert_eq!(unsafe { adapter.setActive(1) }, kResultOk);
+    let report = adapter.shared.status.load.lock().report.clone().unwrap();
+    assert_eq!(report.map.layout, "7.1.2");
+    assert!(!arrange(&adapter, SpeakerArr::k51, SpeakerArr::k51));
+}
+
+#[test]
+fn early_calls_and_null_channels_are_survived() {
+    let adapter = Adapter::new();
+    assert!(arrange(&adapter, SpeakerArr::kStereo, SpeakerArr::kStereo));
+    assert_eq!(render(&adapter).0, kResultFalse);
+    set_up(&adapter, ProcessModes_::kOffline);
+    assert_eq!(render(&adapter), (kResultFalse, [[0.0; FRAMES]; 2]));
+
+    // SAFETY: the only pointer is null, which the adapter must refuse.
+    let tail = unsafe {
+        assert_eq!(adapter.setActive(1), kResultOk);
+        assert_eq!(adapter.process(ptr::null_mut()), kInvalidArgument);
+        adapter.getTailSamples()
+    };
+    let (result, ears) = render(&adapter);
+    let [left, right] = ears.map(|ear| ear.iter().map(|x| x * x).sum::<f32>());
+    assert_eq!(result, kResultOk);
+    assert!(left > right && right > 0.0, "{left} {right}");
+    assert!(adapter.shared.offline.load(SeqCst));
+    assert_eq!(adapter.shared.status.tail_frames(), tail);
+}
+
+#[test]
+fn parameters_have_distinct_numbers_and_one_is_the_bypass() {
+    let adapter = Adapter::new();
+    let infos: Vec<ParameterInfo> = (0..)
+        .map_while(|index| {
+            // SAFETY: zeros are valid for this struct, which outlives the call.
+            unsafe {
+                let mut info = mem::zeroed();
+                (adapter.getParameterInfo(index, &mut info) == kResultOk).then_some(info)
+            }
+        })
+        .collect();
+    let numbers: HashSet<_> = infos.iter().map(|info| info.id).collect();
+    assert_eq!(numbers.len(), Param::all().count());
+    for (param, info) in Param::all().zip(infos) {
+        let is_bypass = info.flags & ParameterInfo_::ParameterFlags_::kIsBypass != 0;
+        assert_eq!(is_bypass, param == Param::BYPASS);
+    }
+}

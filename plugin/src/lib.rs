@@ -1,0 +1,106 @@
+//! Auricle as a VST3 and CLAP plugin: host glue around the engine of `auricle-dsp`.
+
+mod builder;
+mod buses;
+mod hosts;
+mod params;
+mod renderer;
+mod rooms;
+mod shared;
+mod state;
+mod status;
+#[cfg(test)]
+mod tests;
+mod trap;
+mod worker;
+
+use std::sync::Arc;
+
+use nice_plug::prelude::*;
+
+use crate::buses::Width;
+use crate::renderer::Renderer;
+use crate::shared::{Setup, Shared};
+
+/// Hosts often announce a far larger block than they use, and an engine tuned for large blocks
+/// has uneven cost in small ones.
+const LARGEST_TUNED_BLOCK: usize = 512;
+
+pub(crate) struct Auricle {
+    shared: Arc<Shared>,
+    renderer: Renderer,
+}
+
+impl Default for Auricle {
+    fn default() -> Self {
+        let shared = hosts::take_offered().unwrap_or_default();
+        Self { renderer: Renderer::new(shared.clone()), shared }
+    }
+}
+
+impl Plugin for Auricle {
+    const NAME: &'static str = "Auricle";
+    const VENDOR: &'static str = "Auricle";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = buses::LAYOUTS;
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+    /// The VST3 wrapper allocates if one block brings more automation points than this.
+    const INPUT_EVENT_CAPACITY: usize = 1 << 15;
+
+    type Editor = ();
+    type SysExMessage = ();
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.shared.params.clone()
+    }
+
+    fn activate(
+        &mut self,
+        layout: &AudioIOLayout,
+        config: &BufferConfig,
+        _context: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        let speakers = self.shared.host_speakers.lock().clone();
+        self.renderer.activate(Setup {
+            bus: buses::describe(Width::of(layout).inputs, speakers),
+            rate: config.sample_rate.round() as u32,
+            block: (config.max_buffer_size as usize).clamp(1, LARGEST_TUNED_BLOCK),
+        })
+    }
+
+    fn deactivate(&mut self) {
+        self.renderer.deactivate();
+    }
+
+    fn reset(&mut self) {
+        trap::forbid_allocation(|| self.renderer.reset());
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        _aux: &mut AuxiliaryBuffers,
+        _context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        trap::forbid_allocation(|| self.renderer.process(buffer.as_slice()));
+        ProcessStatus::Tail(self.shared.status.tail_frames())
+    }
+}
+
+impl Vst3Plugin for Auricle {
+    const VST3_CLASS_ID: [u8; 16] = *b"AuricleBinaural1";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
+        &[Vst3SubCategory::Fx, Vst3SubCategory::Spatial, Vst3SubCategory::Surround];
+}
+
+impl ClapPlugin for Auricle {
+    const CLAP_ID: &'static str = "auricle.spatializer";
+    const CLAP_DESCRIPTION: Option<&'static str> = Some("A loudspeaker room on headphones");
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] =
+        &[ClapFeature::AudioEffect, ClapFeature::Surround, ClapFeature::Stereo, ClapFeature::Mono];
+}

@@ -1,0 +1,141 @@
+//! The engine's parameter table, in the form that hosts see.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use auricle_dsp::{Kind, Param, Settings};
+use nice_plug::prelude::{BoolParam, FloatParam, FloatRange, IntParam, IntRange};
+use nice_plug::prelude::{Param as _, ParamPtr};
+
+enum Control {
+    Switch(BoolParam),
+    Choice(IntParam),
+    /// Holds the normalised value, so that the table alone decides scale, step and `auto`.
+    Number(FloatParam),
+}
+
+pub(crate) struct HostParams {
+    controls: Vec<(Param, Control)>,
+    edits: Arc<AtomicU64>,
+}
+
+impl Default for HostParams {
+    fn default() -> Self {
+        let edits = Arc::default();
+        Self { controls: Param::all().map(|p| (p, Control::new(p, &edits))).collect(), edits }
+    }
+}
+
+impl HostParams {
+    /// Changes whenever any value does.
+    pub fn edits(&self) -> u64 {
+        self.edits.load(Ordering::Acquire)
+    }
+
+    /// The values to play, with the host's modulation. Does not allocate.
+    pub fn sounding(&self) -> Settings {
+        self.collect(|param, control| match control {
+            Control::Switch(switch) => f32::from(switch.value()),
+            Control::Choice(choice) => choice.value() as f32,
+            Control::Number(number) => param.from_normalized(number.value()),
+        })
+    }
+
+    /// The values to save, without modulation.
+    pub fn unmodulated(&self) -> Settings {
+        self.collect(|param, control| match control {
+            Control::Switch(switch) => f32::from(switch.unmodulated_plain_value()),
+            Control::Choice(choice) => choice.unmodulated_plain_value() as f32,
+            Control::Number(number) => param.from_normalized(number.unmodulated_plain_value()),
+        })
+    }
+
+    fn collect(&self, value: impl Fn(Param, &Control) -> f32) -> Settings {
+        let mut settings = Settings::default();
+        for (param, control) in &self.controls {
+            settings.set(*param, value(*param, control));
+        }
+        settings
+    }
+
+    /// Each row of the table with the framework's handle to it, valid while `self` lives.
+    pub fn handles(&self) -> impl Iterator<Item = (Param, ParamPtr)> {
+        self.controls.iter().map(|(param, control)| match control {
+            Control::Switch(switch) => (*param, switch.as_ptr()),
+            Control::Choice(choice) => (*param, choice.as_ptr()),
+            Control::Number(number) => (*param, number.as_ptr()),
+        })
+    }
+}
+
+impl Control {
+    fn new(param: Param, edits: &Arc<AtomicU64>) -> Self {
+        let (name, default) = (param.name(), param.default_value());
+        match param.kind() {
+            Kind::Switch => {
+                let switch = BoolParam::new(name, default > 0.5)
+                    .with_callback(counter(edits))
+                    .with_value_to_string(Arc::new(move |on| param.format(f32::from(on))))
+                    .with_string_to_value(Arc::new(move |text| Some(param.parse(text).ok()? > 0.5)));
+                Self::Switch(if param == Param::BYPASS { switch.make_bypass() } else { switch })
+            }
+            Kind::Choice(choices) => {
+                let max = choices.len() as i32 - 1;
+                Self::Choice(
+                    IntParam::new(name, default as i32, IntRange::Linear { min: 0, max })
+                        .with_callback(counter(edits))
+                        .with_value_to_string(Arc::new(move |index| param.format(index as f32)))
+                        .with_string_to_value(Arc::new(move |text| Some(param.parse(text).ok()? as i32))),
+                )
+            }
+            Kind::Number { .. } => {
+                let range = FloatRange::Linear { min: 0.0, max: 1.0 };
+                Self::Number(
+                    FloatParam::new(name, param.to_normalized(default), range)
+                        .with_callback(counter(edits))
+                        .with_unit(param.unit())
+                        .with_value_to_string(Arc::new(move |position| param.format(param.from_normalized(position))))
+                        .with_string_to_value(Arc::new(move |text| Some(param.to_normalized(param.parse(text).ok()?)))),
+                )
+            }
+        }
+    }
+}
+
+fn counter<T>(edits: &Arc<AtomicU64>) -> Arc<dyn Fn(T) + Send + Sync> {
+    let edits = edits.clone();
+    Arc::new(move |_| {
+        edits.fetch_add(1, Ordering::Release);
+    })
+}
+
+/// A value with its unit, for hosts that show a single string. Words such as `auto` take none.
+pub(crate) fn labelled(param: Param, value: f32) -> String {
+    let text = param.format(value);
+    if param.unit().is_empty() || text.parse::<f32>().is_err() { text } else { format!("{text} {}", param.unit()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_instance_has_the_tables_defaults() {
+        let settings = HostParams::default().sounding();
+        for param in Param::all() {
+            assert_eq!(settings.get(param), param.default_value(), "{}", param.id());
+        }
+    }
+
+    #[test]
+    fn what_a_host_shows_can_be_typed_back() {
+        for param in Param::all() {
+            for position in 0..=20 {
+                let value = param.from_normalized(position as f32 / 20.0);
+                for text in [labelled(param, value), param.format(value)] {
+                    assert_eq!(param.parse(&text), Ok(value), "{}: {text}", param.id());
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Everything that an instance's main, audio and worker threads have in common.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst, fence};
+
+use auricle_dsp::{Bus, Settings, Speaker};
+use parking_lot::Mutex;
+
+use crate::params::HostParams;
+use crate::state::{RoomFile, State};
+use crate::status::Status;
+use crate::worker::Mailbox;
+
+/// What the host fixes when it activates the plugin.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Setup {
+    pub bus: Bus,
+    pub rate: u32,
+    pub block: usize,
+}
+
+/// The audio thread touches none of the mutexes.
+#[derive(Default)]
+pub(crate) struct Shared {
+    pub params: Arc<HostParams>,
+    pub status: Status,
+    pub mailbox: Mailbox,
+    /// The input positions agreed with the host, if it named any.
+    pub host_speakers: Mutex<Option<Vec<Speaker>>>,
+    pub offline: AtomicBool,
+    /// Present while the plugin is active.
+    pub setup: Mutex<Option<Setup>>,
+    /// Held throughout a restore, so that whoever takes it sees parameters and path agree.
+    room_file: Mutex<Option<RoomFile>>,
+    /// Odd during a restore, which tells the audio thread the same without a lock.
+    restores: AtomicU64,
+}
+
+impl Shared {
+    pub fn save(&self) -> Option<Vec<u8>> {
+        self.snapshot(HostParams::unmodulated).encode().ok()
+    }
+
+    /// What should be playing.
+    pub fn wanted(&self) -> State {
+        self.snapshot(HostParams::sounding)
+    }
+
+    fn snapshot(&self, read: fn(&HostParams) -> Settings) -> State {
+        let room_file = self.room_file.lock();
+        State { settings: read(&self.params), room_file: room_file.clone() }
+    }
+
+    /// Applies a saved state, or refuses it and changes nothing. If the plugin is active, blocks
+    /// until the engine is ready, so that the very next block has the restored sound.
+    pub fn restore(&self, bytes: &[u8]) -> bool {
+        let state = match State::decode(bytes) {
+            Ok(state) => state,
+            Err(error) => {
+                self.status.set_error(Some(error));
+                return false;
+            }
+        };
+        {
+            let mut room_file = self.room_file.lock();
+            self.restores.fetch_add(1, SeqCst);
+            fence(SeqCst);
+            self.params.overwrite(&state.settings);
+            *room_file = state.room_file;
+            self.restores.fetch_add(1, SeqCst);
+        }
+        if self.setup.lock().is_some() {
+            self.mailbox.request();
+            self.mailbox.wait();
+        }
+        true
+    }
+
+    /// The values to play and a count that changes with each restore, unless one is part of the way
+    /// through them. Never blocks.
+    pub fn whole_settings(&self) -> Option<(Settings, u64)> {
+        let before = self.restores.load(SeqCst);
+        let settings = self.params.sounding();
+        fence(SeqCst);
+        (before.is_multiple_of(2) && self.restores.load(SeqCst) == before).then_some((settings, before))
+    }
+}

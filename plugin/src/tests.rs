@@ -1,0 +1,279 @@
+//! The renderer, worker and state together, against an engine prepared directly. The allocation
+//! trap is armed around every block and reset.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
+
+use auricle_dsp::{Bus, Param, Player, Settings, prepare};
+use auricle_formats::load_room;
+use serde_json::json;
+
+use crate::renderer::Renderer;
+use crate::rooms;
+use crate::shared::{Setup, Shared};
+use crate::state::State;
+use crate::trap::forbid_allocation;
+
+const RATE: u32 = 48_000;
+const BLOCK: usize = 256;
+const FRAMES: usize = 40 * BLOCK;
+
+type Audio = Vec<Vec<f32>>;
+
+struct Instance {
+    shared: Arc<Shared>,
+    renderer: Renderer,
+}
+
+impl Instance {
+    fn new() -> Self {
+        let shared = Arc::<Shared>::default();
+        let renderer = Renderer::new(shared.clone());
+        Self { shared, renderer }
+    }
+
+    fn stereo() -> Self {
+        let mut instance = Self::new();
+        instance.activate(Bus::counted(2), RATE);
+        instance
+    }
+
+    fn activate(&mut self, bus: Bus, rate: u32) {
+        self.renderer.deactivate();
+        let block = BLOCK;
+        assert!(self.renderer.activate(Setup { bus, rate, block }));
+    }
+
+    fn automate(&self, values: &[(&str, &str)]) {
+        self.shared.params.overwrite(&settings(values));
+    }
+
+    fn restore(&self, state: serde_json::Value) -> bool {
+        self.shared.restore(state.to_string().as_bytes())
+    }
+
+    fn restore_file(&self, path: &Path) {
+        let state = json!({"version": 1, "params": {"room": "file"}, "room_file": {"path": path}});
+        assert!(self.restore(state));
+    }
+
+    fn error(&self) -> Option<String> {
+        self.shared.status.load.lock().error.clone()
+    }
+
+    fn play(&mut self, mut audio: Audio) -> Audio {
+        for start in (0..audio[0].len()).step_by(BLOCK) {
+            let mut block: Vec<_> = audio.iter_mut().map(|c| &mut c[start..][..BLOCK]).collect();
+            forbid_allocation(|| self.renderer.process(&mut block));
+        }
+        audio
+    }
+
+    fn reset(&mut self) {
+        forbid_allocation(|| self.renderer.reset());
+    }
+}
+
+fn settings(values: &[(&str, &str)]) -> Settings {
+    let mut settings = Settings::default();
+    for (id, text) in values {
+        settings.set_text(id, text).unwrap();
+    }
+    settings
+}
+
+fn noise(channels: usize) -> Audio {
+    let mut random = fastrand::Rng::with_seed(1);
+    let channel = |_| (0..FRAMES).map(|_| random.f32() * 0.2 - 0.1).collect();
+    (0..channels).map(channel).collect()
+}
+
+/// What a freshly prepared engine makes of the stereo noise.
+fn direct(room: impl AsRef<Path>, values: &[(&str, &str)], rate: u32) -> Audio {
+    let room = load_room(room.as_ref()).unwrap().room;
+    let (engine, _) = prepare(&room, &Bus::counted(2), &settings(values), rate, BLOCK).unwrap();
+    let input = noise(2);
+    let (mut left, mut right) = (vec![0.0; FRAMES], vec![0.0; FRAMES]);
+    Player::new(engine).process(&[&input[0], &input[1]], &mut left, &mut right);
+    vec![left, right]
+}
+
+#[track_caller]
+fn assert_same(actual: &Audio, expected: &Audio) {
+    let pairs = actual.iter().flatten().zip(expected.iter().flatten());
+    let worst = pairs.map(|(a, b)| (a - b).abs()).max_by(f32::total_cmp);
+    assert!(expected[0].iter().any(|x| x.abs() > 1e-3));
+    assert!(worst.unwrap() < 1e-5, "differs by {worst:?}");
+}
+
+/// Writes a true-stereo room of decaying noise as 16-bit WAV.
+fn write_room(folder: &Path, frames: u32) -> PathBuf {
+    let mut random = fastrand::Rng::with_seed(frames.into());
+    let size = frames * 8;
+    let mut bytes = b"RIFF".to_vec();
+    bytes.extend((36 + size).to_le_bytes());
+    bytes.extend(b"WAVEfmt \x10\0\0\0\x01\0\x04\0");
+    bytes.extend([RATE, RATE * 8].into_iter().flat_map(u32::to_le_bytes));
+    bytes.extend(b"\x08\0\x10\0data");
+    bytes.extend(size.to_le_bytes());
+    for index in 0..frames * 4 {
+        let level = 20_000.0 * (-2.0 * index as f32 / frames as f32).exp();
+        bytes.extend((((random.f32() - 0.5) * level) as i16).to_le_bytes());
+    }
+    let path = folder.join("room.wav");
+    std::fs::write(&path, bytes).unwrap();
+    path
+}
+
+#[test]
+fn a_restored_state_plays_from_the_first_sample() {
+    let values = [("room", "anechoic"), ("output_gain", "-7.5")];
+    let state = json!({"version": 1, "params": {"room": "anechoic", "output_gain": -7.5}});
+    let expected = direct("anechoic", &values, RATE);
+
+    let mut before_activation = Instance::new();
+    assert!(before_activation.restore(state.clone()));
+    before_activation.activate(Bus::counted(2), RATE);
+    assert_same(&before_activation.play(noise(2)), &expected);
+
+    for offline in [false, true] {
+        let mut used = Instance::stereo();
+        used.shared.offline.store(offline, SeqCst);
+        used.automate(&[("ch1_mute", "on")]);
+        used.play(noise(2));
+        assert!(used.restore(state.clone()));
+        used.reset();
+        assert_same(&used.play(noise(2)), &expected);
+    }
+}
+
+#[test]
+fn a_state_restored_during_silence_needs_no_reset() {
+    for values in [[("output_gain", "-20")], [("room", "anechoic")]] {
+        let mut instance = Instance::stereo();
+        instance.play(vec![vec![0.0; BLOCK]; 2]);
+        assert!(instance.restore(json!({"version": 1, "params": {values[0].0: values[0].1}})));
+        let expected = direct(settings(&values).choice(Param::ROOM), &values, RATE);
+        assert_same(&instance.play(noise(2)), &expected);
+    }
+}
+
+#[test]
+fn offline_the_newest_of_many_changes_is_played() {
+    let mut instance = Instance::stereo();
+    instance.shared.offline.store(true, SeqCst);
+    for idd in 20..32 {
+        instance.automate(&[("idd", &idd.to_string())]);
+        instance.play(vec![vec![0.1; BLOCK]; 2]);
+    }
+    instance.reset();
+    let expected = direct("studio", &[("idd", "31")], RATE);
+    assert_same(&instance.play(noise(2)), &expected);
+}
+
+#[test]
+fn in_real_time_a_new_room_fades_in_over_the_old() {
+    let mut instance = Instance::stereo();
+    instance.play(noise(2));
+    instance.automate(&[("room", "anechoic")]);
+    instance.play(vec![vec![0.0; BLOCK]; 2]);
+    instance.shared.mailbox.wait();
+    let during = instance.play(noise(2));
+    let expected = direct("anechoic", &[], RATE);
+    assert!((during[0][0] - expected[0][0]).abs() > 1e-4, "the old tail was cut");
+    for _ in 0..20 {
+        instance.play(vec![vec![0.0; FRAMES]; 2]);
+    }
+    assert_same(&instance.play(noise(2)), &expected);
+}
+
+#[test]
+fn a_new_rate_gets_a_new_engine_and_tail() {
+    let mut instance = Instance::stereo();
+    let tail = instance.shared.status.tail_frames();
+    assert!(instance.restore(json!({"version": 1, "params": {"idd": "30"}})));
+    instance.automate(&[]);
+    instance.activate(Bus::counted(2), 2 * RATE);
+    let ratio = instance.shared.status.tail_frames() as f32 / tail as f32;
+    assert!((1.8..2.2).contains(&ratio), "{ratio}");
+    assert_same(&instance.play(noise(2)), &direct("studio", &[], 2 * RATE));
+}
+
+#[test]
+fn every_setting_survives_saving() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for _ in 0..50 {
+        let mut settings = Settings::default();
+        Param::all().for_each(|p| settings.set(p, p.from_normalized(random.f32())));
+        let (saved, restored) = (Shared::default(), Shared::default());
+        saved.params.overwrite(&settings);
+        assert!(restored.restore(&saved.save().unwrap()));
+        assert_eq!(restored.params.sounding(), settings);
+    }
+}
+
+#[test]
+fn a_refused_state_changes_nothing() {
+    let instance = Instance::new();
+    instance.automate(&[("late_gain", "-9")]);
+    let before = instance.shared.save();
+    let params = json!({"bypass": "on", "tail": "sideways"});
+    assert!(!instance.restore(json!({"version": 1, "params": params, "room_file": {"path": "x"}})));
+    assert_eq!(instance.shared.save(), before);
+    assert!(instance.error().unwrap().contains("sideways"));
+}
+
+#[test]
+fn a_missing_room_is_reported_and_remembered_while_the_old_one_plays() {
+    let folder = tempfile::tempdir().unwrap();
+    let (good, missing) = (write_room(folder.path(), 9000), folder.path().join("gone.sofa"));
+    let mut instance = Instance::stereo();
+    instance.restore_file(&good);
+    assert_eq!(instance.error(), None);
+    instance.restore_file(&missing);
+    assert!(instance.error().unwrap().contains("gone.sofa"));
+    assert_same(&instance.play(noise(2)), &direct(&good, &[], RATE));
+
+    instance.activate(Bus::counted(2), 44_100);
+    assert_same(&instance.play(noise(2)), &direct(&good, &[], 44_100));
+    let saved = State::decode(&instance.shared.save().unwrap()).unwrap();
+    assert_eq!(saved.settings.choice(Param::ROOM), "file");
+    assert_eq!(Path::new(&saved.room_file.unwrap().path), missing);
+}
+
+#[test]
+fn a_room_is_shared_until_it_changes_and_freed_with_its_last_user() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = write_room(folder.path(), 5000);
+    let load = || rooms::file(path.to_str().unwrap()).unwrap();
+    let instances = [Instance::stereo(), Instance::stereo()];
+    instances.iter().for_each(|instance| instance.restore_file(&path));
+    let room = load();
+    assert_eq!(Arc::strong_count(&room), 3);
+    write_room(folder.path(), 6000);
+    assert!(!Arc::ptr_eq(&room, &load()));
+    drop(instances);
+    assert_eq!(Arc::strong_count(&room), 1);
+}
+
+#[test]
+fn dropping_an_instance_that_is_loading_ends_its_worker() {
+    let mut instance = Instance::stereo();
+    instance.automate(&[("decay_scale", "2")]);
+    instance.play(vec![vec![0.1; BLOCK]; 2]);
+    let shared = Arc::downgrade(&instance.shared);
+    drop(instance);
+    assert_eq!(shared.strong_count(), 0);
+}
+
+#[test]
+fn signal_outside_the_layout_is_flagged_and_spare_outputs_are_silent() {
+    let mut instance = Instance::new();
+    instance.activate(crate::buses::describe(24, None), RATE);
+    let mut audio = noise(24);
+    audio[12..23].iter_mut().for_each(|channel| channel.fill(0.0));
+    let output = instance.play(audio);
+    assert!(output[2..].iter().flatten().all(|&x| x == 0.0));
+    assert_eq!(instance.shared.status.stray_channels.load(SeqCst), 1 << 23);
+}

@@ -1,0 +1,168 @@
+//! The instance's own thread, which makes and drops engines so that the audio thread need not.
+
+use std::io;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
+use std::sync::{Arc, OnceLock};
+use std::thread::{self, JoinHandle, Thread};
+use std::time::Duration;
+
+use auricle_dsp::{Engine, MAX_CHANNELS};
+use crossbeam_queue::ArrayQueue;
+
+use crate::builder::{Builder, Delivery};
+use crate::shared::Shared;
+
+const RETIRED_CAPACITY: usize = 8;
+const POLL_INTERVAL: Duration = Duration::from_micros(250);
+
+/// The way to and from the worker. Nothing here locks or allocates.
+///
+/// A request carries no values: the worker reads the current ones when it gets to it, so any
+/// number of requests collapse into the newest.
+pub(crate) struct Mailbox {
+    /// The newest finished engine. The worker replaces one that was not collected.
+    pub ready: ArrayQueue<Delivery>,
+    retired: ArrayQueue<Box<Engine>>,
+    requested: AtomicU64,
+    answered: AtomicU64,
+    closed: AtomicBool,
+    thread: OnceLock<Thread>,
+}
+
+impl Default for Mailbox {
+    fn default() -> Self {
+        Self {
+            ready: ArrayQueue::new(1),
+            retired: ArrayQueue::new(RETIRED_CAPACITY),
+            requested: AtomicU64::new(0),
+            answered: AtomicU64::new(0),
+            closed: AtomicBool::new(false),
+            thread: OnceLock::new(),
+        }
+    }
+}
+
+impl Mailbox {
+    /// Asks for an engine that matches the current parameters, room and setup.
+    pub fn request(&self) {
+        self.requested.fetch_add(1, SeqCst);
+        self.wake();
+    }
+
+    pub fn wake(&self) {
+        if let Some(thread) = self.thread.get() {
+            thread.unpark();
+        }
+    }
+
+    /// Blocks until all requests so far are answered.
+    pub fn wait(&self) {
+        let ticket = self.requested.load(SeqCst);
+        self.wait_until(|| self.answered.load(SeqCst) >= ticket);
+    }
+
+    /// Blocks until the worker has dropped every retired engine.
+    pub fn wait_for_disposal(&self) {
+        self.wait_until(|| self.retired.is_empty());
+    }
+
+    fn wait_until(&self, done: impl Fn() -> bool) {
+        while !done() && !self.closed.load(SeqCst) {
+            thread::sleep(POLL_INTERVAL);
+        }
+    }
+
+    /// Sends the engine that `take` yields, if any, to be dropped. If there is no space for one,
+    /// `take` is not called. Only one thread may retire engines.
+    pub fn retire(&self, take: impl FnOnce() -> Option<Box<Engine>>) -> bool {
+        let Some(engine) = (!self.retired.is_full()).then(take).flatten() else {
+            return false;
+        };
+        let sent = self.retired.push(engine).is_ok();
+        self.wake();
+        sent
+    }
+}
+
+/// Owns the thread. Dropping it waits for the load in hand, since the host may unload this
+/// library straight afterwards.
+pub(crate) struct Worker {
+    shared: Arc<Shared>,
+    handle: Option<JoinHandle<()>>,
+}
+
+impl Worker {
+    pub fn spawn(shared: &Arc<Shared>) -> io::Result<Self> {
+        let for_thread = shared.clone();
+        let handle =
+            thread::Builder::new().name("auricle-worker".into()).stack_size(8 << 20).spawn(move || run(&for_thread))?;
+        shared.mailbox.thread.get_or_init(|| handle.thread().clone());
+        Ok(Self { shared: shared.clone(), handle: Some(handle) })
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.shared.mailbox.closed.store(true, SeqCst);
+        self.shared.mailbox.wake();
+        if let Some(handle) = self.handle.take() {
+            let _ = handle.join();
+        }
+    }
+}
+
+/// Releases anyone waiting, however the thread ends.
+struct CloseOnExit<'a>(&'a Mailbox);
+
+impl Drop for CloseOnExit<'_> {
+    fn drop(&mut self) {
+        self.0.closed.store(true, SeqCst);
+    }
+}
+
+fn run(shared: &Shared) {
+    let mailbox = &shared.mailbox;
+    let _guard = CloseOnExit(mailbox);
+    let mut builder = Builder::default();
+    let mut reported_strays = 0;
+    while !mailbox.closed.load(SeqCst) {
+        while mailbox.retired.pop().is_some() {}
+        report_strays(shared, &mut reported_strays);
+        let ticket = mailbox.requested.load(SeqCst);
+        if ticket == mailbox.answered.load(SeqCst) {
+            thread::park();
+        } else {
+            answer(shared, &mut builder);
+            mailbox.answered.store(ticket, SeqCst);
+        }
+    }
+}
+
+fn answer(shared: &Shared, builder: &mut Builder) {
+    let Some(setup) = shared.setup.lock().clone() else {
+        return;
+    };
+    if !builder.serves(&setup) {
+        // An uncollected engine for the previous rate or bus must never be played.
+        shared.mailbox.ready.pop();
+    }
+    shared.status.load.lock().busy = true;
+    if let Some(delivery) = builder.build(&setup, &shared.wanted(), &shared.status) {
+        shared.status.set_tail_frames(delivery.engine.tail_frames());
+        shared.mailbox.ready.force_push(delivery);
+    }
+    shared.status.load.lock().busy = false;
+}
+
+fn report_strays(shared: &Shared, reported: &mut u32) {
+    let strays = shared.status.stray_channels.load(SeqCst);
+    let fresh = strays & !std::mem::replace(reported, strays);
+    if fresh != 0 {
+        let numbers: Vec<String> =
+            (0..MAX_CHANNELS).filter(|index| fresh >> index & 1 == 1).map(|index| (index + 1).to_string()).collect();
+        shared.status.add_warning(format!(
+            "signal on channel {} is outside the layout and is not heard; choose a wider layout",
+            numbers.join(", ")
+        ));
+    }
+}
