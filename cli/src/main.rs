@@ -2,6 +2,7 @@
 
 mod console;
 mod demo;
+mod inspect;
 mod meter;
 mod params;
 mod render;
@@ -26,6 +27,8 @@ enum Command {
     Demo(demo::Arguments),
     /// Render a WAV or FLAC file of 1 to 24 channels for headphones
     Render(render::Arguments),
+    /// Show a room's directions, timing and decay
+    Inspect(inspect::Arguments),
     /// List the parameters that --set takes
     Params(params::Arguments),
 }
@@ -34,6 +37,7 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Demo(arguments) => demo::run(&arguments),
         Command::Render(arguments) => render::run(&arguments),
+        Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Params(arguments) => params::run(&arguments),
     };
     match outcome {

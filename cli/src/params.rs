@@ -52,7 +52,7 @@ fn rows() -> Vec<Row> {
     Param::all().filter_map(row).collect()
 }
 
-fn values(param: Param) -> String {
+pub fn values(param: Param) -> String {
     match param.kind() {
         Kind::Switch => "on, off".into(),
         Kind::Choice(names) => names.join(", "),

@@ -6,22 +6,24 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, bail, ensure};
 use auricle_dsp::{Bus, ChannelMap, MAX_CHANNELS, Param, Report, Role, Room, Settings};
 
-use crate::console;
+use crate::{console, params};
 
 #[derive(clap::Args)]
 pub struct Options {
     /// An anechoic head to hear a built-in room through [default: MIT KEMAR]
     #[arg(long, value_name = "FILE.sofa")]
     head: Option<PathBuf>,
-    /// Speaker layout: mono, stereo, 5.1, 5.1.2, 5.1.4, 7.1, 7.1.2, 7.1.4, 9.1.6, 22.2 or custom
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", help = choices("Speaker layout", Param::LAYOUT))]
     layout: Option<String>,
-    /// Channel order: wav, itu, film or vst3
-    #[arg(long, value_name = "ORDER")]
+    #[arg(long, value_name = "ORDER", help = choices("Channel order", Param::ORDER))]
     order: Option<String>,
     /// Set a parameter; repeat for more. `auricle params` lists them
     #[arg(long, value_name = "ID=VALUE")]
     set: Vec<String>,
+}
+
+fn choices(title: &str, param: Param) -> String {
+    format!("{title}: {}", params::values(param))
 }
 
 pub struct Setup {

@@ -7,7 +7,7 @@ pub const RATE: u32 = 48_000;
 /// A short burst of white noise.
 pub fn shaker(seed: u64) -> Vec<f32> {
     let mut random = fastrand::Rng::with_seed(seed);
-    sound(0.18, |time| 0.16 * (2.0 * random.f32() - 1.0) * (-time / 0.04).exp())
+    sound(0.18, |time| 0.24 * (2.0 * random.f32() - 1.0) * (-time / 0.04).exp())
 }
 
 /// A string whose higher partials die sooner.
@@ -16,7 +16,7 @@ pub fn pluck(hz: f32, seconds: f32, gain: f32) -> Vec<f32> {
     sound(seconds, |time| {
         let partial =
             |n: f32| (TAU * (n * hz * time).fract() + n * n).sin() / n * (-time * (3.0 + 0.6 * n) / seconds).exp();
-        0.12 * gain * (1..=partials).map(|n| partial(n.into())).sum::<f32>()
+        0.18 * gain * (1..=partials).map(|n| partial(n.into())).sum::<f32>()
     })
 }
 
@@ -24,7 +24,7 @@ pub fn pluck(hz: f32, seconds: f32, gain: f32) -> Vec<f32> {
 pub fn thump() -> Vec<f32> {
     sound(0.8, |time| {
         let cycles = 50.0 * time + 2.0 * (1.0 - (-time / 0.05).exp());
-        0.1 * (TAU * cycles).sin() * (-time / 0.2).exp()
+        0.15 * (TAU * cycles).sin() * (-time / 0.2).exp()
     })
 }
 

@@ -1,0 +1,60 @@
+//! `auricle inspect`
+
+mod json;
+mod picture;
+mod text;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use auricle_dsp::{Direction, Param, Report, Role, analyse};
+
+use crate::{console, setup};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A built-in room (studio, anechoic), a room folder, or a SOFA or WAV room
+    room: PathBuf,
+    /// Print JSON instead of text
+    #[arg(long)]
+    json: bool,
+    /// Also draw the results, as .svg or .png
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    options: setup::Options,
+}
+
+struct Speaker {
+    label: &'static str,
+    direction: Direction,
+    /// The room has no measurement there.
+    panned: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let mut setup = arguments.options.load(Some(&arguments.room))?;
+    let bus = setup.bus_of_layout()?;
+    let measure = |settings| analyse(&setup.room, &bus, settings, setup.room.rate()).map_err(|e| setup.blame(e));
+    let analysis = measure(&setup.settings)?;
+    // Trimming removes the lead-in, whose length is part of what a room's owner wants to know.
+    let mut untrimmed = setup.settings.clone();
+    untrimmed.set(Param::TRIM, 0.0);
+    let onset_ms = measure(&untrimmed)?.report.onset_ms;
+    if let Some(path) = &arguments.plot {
+        picture::plot(&setup, &analysis).save(path)?;
+    }
+    if arguments.json {
+        return console::answer(format_args!("{:#}", json::describe(&setup, &analysis, onset_ms)));
+    }
+    console::answer(text::describe(&setup, &analysis, onset_ms))?;
+    setup.print_warnings(&analysis.report);
+    Ok(())
+}
+
+fn speakers(report: &Report) -> impl Iterator<Item = Speaker> {
+    report.map.channels.iter().zip(&report.panned).filter_map(|(channel, &panned)| match channel.role {
+        Role::Speaker(direction) => Some(Speaker { label: channel.label, direction, panned }),
+        _ => None,
+    })
+}
