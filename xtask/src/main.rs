@@ -1,5 +1,6 @@
 //! `cargo xtask`: everything that is done to the project rather than by it.
 
+mod bench;
 mod bundle;
 mod dist;
 mod head_asset;
@@ -18,7 +19,10 @@ Usage: cargo xtask TASK
   bundle    Build Auricle.vst3 and Auricle.clap in target/bundled
   install   Build the plugins and copy them to this user's plugin folders
   head      Derive assets/kemar.head again from MIT KEMAR (--from FILE.sofa)
-  dist      Build an archive of the command, the plugins and the manual in target/dist";
+  dist      Build an archive of the command, the plugins and the manual in target/dist
+  bench     Compare CPU cost with zita-convolver. Every flag but the last takes a list:
+              [--layout 22.2] [--seconds 1] [--block 128] [--rate 48000]
+              [--contender zita,shared,exact] [--repeats 5]";
 
 fn main() -> ExitCode {
     match run(Arguments::from_env()) {
@@ -45,6 +49,10 @@ fn run(mut arguments: Arguments) -> Result<()> {
             no_more(arguments).and_then(|()| head_asset::run(source))
         }
         "dist" => no_more(arguments).and_then(|()| dist::run()),
+        "bench" => {
+            let plan = bench::Plan::from_arguments(&mut arguments)?;
+            no_more(arguments).and_then(|()| plan.run())
+        }
         _ => bail!("there is no task `{task}`\n\n{USAGE}"),
     }
 }
