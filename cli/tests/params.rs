@@ -20,7 +20,7 @@ fn every_parameter_is_listed_in_a_form_that_sets_its_default() {
         let folded = numbered.map(|rest| format!("chN{rest}"));
         let row = listed.iter().find(|(id, _)| *id == param.id() || Some(*id) == folded.as_deref());
         let mut settings = Settings::default();
-        settings.set_text(param.id(), row.expect(param.id()).1).unwrap();
+        settings.set_text(param.id(), row.unwrap_or_else(|| panic!("{} is not listed", param.id())).1).unwrap();
         assert_eq!(settings, Settings::default());
     }
 }

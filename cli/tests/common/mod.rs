@@ -16,7 +16,7 @@ pub fn data() -> Option<PathBuf> {
     if folder.is_none() {
         // The harness would swallow `eprintln!`.
         let test = std::thread::current();
-        writeln!(std::io::stderr(), "SKIPPED: {} needs AURICLE_TEST_DATA", test.name().unwrap_or("a test")).unwrap();
+        let _ = writeln!(std::io::stderr(), "SKIPPED: {} needs AURICLE_TEST_DATA", test.name().unwrap_or("a test"));
     }
     folder
 }

@@ -31,8 +31,14 @@ pub(super) struct Responses {
     pub shape: Shape,
     delays: Delays,
     dataset: Dataset,
-    /// The measurements read last, and their samples.
-    held: Mutex<(Range<usize>, Vec<f32>)>,
+    held: Mutex<Held>,
+}
+
+/// The measurements that were read last.
+#[derive(Default)]
+struct Held {
+    rows: Range<usize>,
+    samples: Vec<f32>,
 }
 
 impl Responses {
@@ -80,8 +86,8 @@ impl Responses {
             false => (emitter * frames, 1),
         };
         let ear = |ear: usize| {
-            let start = (2 * (measurement - held.0.start) + ear) * emitters * frames + first;
-            let samples = held.1[start..].iter().step_by(step).take(frames);
+            let start = (2 * (measurement - held.rows.start) + ear) * emitters * frames + first;
+            let samples = held.samples[start..].iter().step_by(step).take(frames);
             let samples: Vec<f32> = samples.copied().collect();
             check_samples(&samples)?;
             Ok(self.delays.apply(samples, [measurement, ear, emitter]))
@@ -89,14 +95,14 @@ impl Responses {
         Ok([ear(0)?, ear(1)?])
     }
 
-    fn hold(&self, rows: Range<usize>) -> Result<MutexGuard<'_, (Range<usize>, Vec<f32>)>, Fault> {
+    fn hold(&self, rows: Range<usize>) -> Result<MutexGuard<'_, Held>, Fault> {
         let mut held = self.held.lock().unwrap_or_else(PoisonError::into_inner);
-        if rows.start < held.0.start || rows.end > held.0.end {
+        if rows.start < held.rows.start || rows.end > held.rows.end {
             let samples = (self.dataset).read_f32_rows(rows.start as u64, rows.len() as u64).map_err(unreadable)?;
             if samples.len() != rows.len() * 2 * self.shape.emitters * self.shape.frames {
                 return Err(Fault::damaged("Data.IR is incomplete"));
             }
-            *held = (rows, samples);
+            *held = Held { rows, samples };
         }
         Ok(held)
     }
