@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import soundfile
+from scipy import signal
 
 from rooms import generated_room
 from yardstick import check_exact, check_tail
@@ -26,10 +27,13 @@ def test_generated_room(bench, check, t60, rate):
 
 def test_each_spoken_channel_is_on_its_side(bench, data):
     source = data / "programme" / "ident_7.1.flac"
-    feeds = soundfile.read(source)[0].T
+    samples, rate = soundfile.read(source)
+    feeds = samples.T
     ears = bench.render_file(source, "--room", data / "rooms" / "bbc")[:, : feeds.shape[1]]
+    # A head casts little shadow below 1 kHz, where most of a voice's energy is.
+    ears = signal.sosfilt(signal.butter(4, 1000, "high", fs=rate, output="sos"), ears)
     speaking = abs(feeds) > 0.01
     for channel, side in {0: 1, 1: -1, 2: 0, 4: 1, 5: -1, 6: 1, 7: -1}.items():
         alone = speaking[channel] & (speaking.sum(0) == 1)
         left, right = 10 * np.log10((ears[:, alone] ** 2).sum(1))
-        assert side * (left - right) > 1.5 if side else abs(left - right) < 1.5, f"channel {channel + 1}"
+        assert side * (left - right) > 3 if side else abs(left - right) < 1.5, f"channel {channel + 1}"
