@@ -103,7 +103,7 @@ fn settings_that_need_a_new_engine_cross_fade() {
         ("gain_g", "3"),
         ("tail", "exact"),
         ("ch1_azimuth", "-70"),
-        ("swap_ears", "on"),
+        ("normalize", "off"),
         ("order", "film"),
         ("layout", "5.1.2"),
     ] {
