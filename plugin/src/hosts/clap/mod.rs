@@ -17,6 +17,8 @@ mod entry;
 mod extensions;
 mod ports;
 mod process;
+#[cfg(test)]
+mod tests;
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr;
