@@ -15,7 +15,7 @@ use crate::signal::{add_scaled, noise, tick};
 const FRAME_TICKS: usize = 32;
 
 /// Bins times frames that a correction rests on, so that it leaves the noise its fine structure.
-const LEAST_TILES: usize = 12;
+const LEAST_TILES: usize = 6;
 
 /// Overlapping frames undo part of each correction.
 const ROUNDS: usize = 3;

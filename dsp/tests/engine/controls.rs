@@ -1,0 +1,81 @@
+//! Gains, mute and solo, LFE and bypass.
+
+use auricle_dsp::{Ears, Param};
+
+use crate::measure::*;
+use crate::support::*;
+
+fn scaled(ears: &Ears, db: f32) -> Ears {
+    mixed(&Ears::default(), ears, 10f32.powf(db / 20.0))
+}
+
+#[test]
+fn gains_mute_and_solo_apply_from_the_first_sample() {
+    let generated = Generated::new(6, 0.2, RATE);
+    let response =
+        |words: &str, channels: &[usize]| generated.response(&mut generated.player(&settings(words)), channels);
+    let (left, early) = (response("", &[0]), response("tail=off", &[0]));
+    let quieter_tail = mixed(&early, &scaled(&mixed(&left, &early, -1.0), -6.0), 1.0);
+    for (words, channels, expected) in [
+        ("ch1_gain=-6 output_gain=2", &[0][..], scaled(&left, -4.0)),
+        ("ch2_mute=on", &[0, 1], left.clone()),
+        ("ch1_solo=on", &[0, 1, 2, 3, 4, 5], left.clone()),
+        ("ch9_solo=on", &[0], left.clone()),
+        ("late_gain=-6", &[0], quieter_tail),
+    ] {
+        assert!(residual_db(&response(words, channels), &expected) < -110.0, "{words}");
+    }
+}
+
+#[test]
+fn lfe_is_low_passed_equal_in_both_ears_and_10_db_above_a_speaker() {
+    let generated = Generated::new(6, 0.2, RATE);
+    let gain_db = |hz: f64| {
+        let mut inputs = vec![Vec::new(); 6];
+        inputs[3] = tone(hz, 24_000, RATE);
+        let [left, right] = play(&mut generated.player(&settings("")), &inputs, 24_000, &[128]);
+        assert_eq!(left, right);
+        db(2.0 * energy(&left[12_000..]) / energy(&inputs[3][12_000..]))
+    };
+    for (hz, expected) in [(40.0, 10.0), (120.0, 7.0), (480.0, -38.2)] {
+        assert!((gain_db(hz) - expected).abs() < 0.1, "{hz} Hz: {}", gain_db(hz));
+    }
+}
+
+#[test]
+fn bypass_is_a_plain_fold_down() {
+    let generated = Generated::new(6, 0.2, RATE);
+    let mut player = generated.player(&settings("bypass=on"));
+    for (channel, gains) in [(0, [1.0, 0.0]), (1, [0.0, 1.0]), (2, [0.5f32.sqrt(); 2]), (4, [1.0, 0.0])] {
+        assert!(
+            residual_db(&generated.response(&mut player, &[channel]), &gains.map(|gain| vec![gain])) < -80.0,
+            "{channel}"
+        );
+    }
+}
+
+#[test]
+fn live_parameters_jump_without_a_click_and_by_time_alone() {
+    let generated = Generated::new(6, 0.2, RATE);
+    let inputs: Vec<_> = (0..6).map(|channel| tone(100.0 + 70.0 * f64::from(channel), 96_000, RATE)).collect();
+    let base = settings("gain_mode=constant");
+    for param in Param::all().filter(|param| !param.id().starts_with("ch") || param.id().starts_with("ch1_")) {
+        let extremes = [0.0, 1.0].map(|position| {
+            let mut moved = base.clone();
+            moved.set(param, param.from_normalized(position));
+            moved
+        });
+        if extremes.iter().any(|moved| base.needs_rebuild(moved)) {
+            continue;
+        }
+        let render = |call: usize| {
+            play_with(&mut generated.player(&base), &inputs, 96_000, &[call], |player, frame| {
+                player.set(&extremes[frame / 9600 % 2])
+            })
+        };
+        let heard = render(64);
+        let clicks = clicks_db(&heard[0][24_000..], RATE);
+        assert!(clicks < -80.0, "{}: {clicks} dB", param.id());
+        assert!(residual_db(&render(960), &heard) < -100.0, "{}", param.id());
+    }
+}

@@ -1,0 +1,8 @@
+//! The engine through its public interface, on generated rooms, against direct convolution.
+
+mod controls;
+mod exact;
+mod hand_over;
+mod measure;
+mod shared_tail;
+mod support;
