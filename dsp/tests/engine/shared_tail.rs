@@ -62,7 +62,9 @@ fn every_speaker_keeps_its_level_colour_decay_and_coherence() {
             (0.1, 0.0, 0.1),
         );
         let [shared, exact] = [&shared, &exact].map(|tails| decay_times(tails, 20.0, rate).map(f64::ln));
-        assert_within(&format!("T20, {case}"), shared, exact, (0.1, 500.0, 0.05));
+        // A T20 from one tail scatters by itself, the more the shorter the decay and the narrower the band.
+        let scatter = |hz: f64| (1.5 * 0.88 * (1.19 / (2f64.sqrt() * hz * f64::from(t60))).sqrt()).max(0.05);
+        assert_within(&format!("T20, {case}"), shared, exact, (scatter(500.0), 1000.0, 0.05));
     }
 }
 
