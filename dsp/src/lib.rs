@@ -14,6 +14,7 @@ mod testing;
 
 pub use engine::{Engine, OFFLINE_BLOCK, Player, Report, prepare};
 pub use error::Error;
+pub use late::CurvePoint;
 pub use layout::{Bus, Channel, ChannelMap, Direction, MAX_CHANNELS, Role, Speaker};
 pub use params::{AUTO, ChannelParam, Kind, Param, Settings};
 pub use room::{Analysis, Ears, Octave, ResponseSet, Room, analyse, equalise_head};

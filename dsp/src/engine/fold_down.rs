@@ -1,10 +1,10 @@
 //! Bypass: the speakers panned to plain stereo, as loud as the room.
 
-use std::f32::consts::FRAC_PI_4;
-
+use crate::late::Tail;
+use crate::placement::Seat;
 use crate::signal::glide::Glide;
 use crate::signal::{Feeds, add_scaled};
-use crate::{Direction, Param, Settings};
+use crate::{Param, Settings};
 
 /// The power of the room's front pair relative to plain stereo, before and after the split.
 #[derive(Clone, Copy)]
@@ -23,15 +23,10 @@ pub(super) struct FoldDown {
 }
 
 impl FoldDown {
-    pub fn new(speakers: impl Iterator<Item = Direction>, loudness: Loudness, rate: u32, chunk: usize) -> Self {
-        // Speakers from 30 degrees outwards play in one ear alone.
-        let pan = |direction: Direction| {
-            let leftward = (2.0 * direction.vector()[1]).clamp(-1.0, 1.0);
-            [leftward, -leftward].map(|towards| (FRAC_PI_4 * (1.0 + towards)).sin())
-        };
+    pub fn new(seats: &[Seat], loudness: Loudness, rate: u32, chunk: usize) -> Self {
         let (room_gain, fold_gain) = (Glide::new(1.0, rate), Glide::new(0.0, rate));
         Self {
-            pans: speakers.map(pan).collect(),
+            pans: seats.iter().map(|seat| seat.pan().map(|pan| pan * seat.early_gain)).collect(),
             loudness,
             room_gain,
             fold_gain,
@@ -39,10 +34,11 @@ impl FoldDown {
         }
     }
 
-    pub fn set(&mut self, settings: &Settings, late_gain: f32) {
+    pub fn set(&mut self, settings: &Settings, tail: &Tail) {
+        let late = tail.manual_share(settings).map_or(self.loudness.late, |share| share * self.loudness.early);
         let bypass = settings.get(Param::BYPASS);
         self.room_gain.aim(1.0 - bypass);
-        self.fold_gain.aim(bypass * (self.loudness.early + self.loudness.late * late_gain * late_gain).sqrt());
+        self.fold_gain.aim(bypass * (self.loudness.early + late * tail.gain(settings).powi(2)).sqrt());
     }
 
     pub fn settle(&mut self) {

@@ -53,7 +53,8 @@ impl Engine {
     fn set(&mut self, settings: &Settings) {
         self.faders.set(settings);
         self.late_gain.aim(self.tail.gain(settings));
-        self.fold_down.set(settings, self.tail.gain(settings));
+        self.tail.set(settings);
+        self.fold_down.set(settings, &self.tail);
         self.lfe.set(settings);
         self.output_gain.aim(settings.amplitude(Param::OUTPUT_GAIN));
     }

@@ -5,13 +5,14 @@ use super::faders::Faders;
 use super::fold_down::{FoldDown, Loudness};
 use super::lfe::Lfe;
 use crate::convolver::{Convolver, Filter};
-use crate::late::{Parts, Tail, split_point};
+use crate::late::{EARLIEST_BANK_SPLIT_MS, Parts, Tail, split_point};
+use crate::placement::Seat;
 use crate::room::loudness::pair_gain;
 use crate::room::{SpeakerResponses, speaker_responses};
 use crate::signal::flush::FlushGuard;
 use crate::signal::glide::Glide;
 use crate::signal::spectrum::samples_in;
-use crate::{Bus, ChannelMap, Ears, Error, Param, Role, Room, Settings};
+use crate::{Bus, ChannelMap, ChannelParam, Ears, Error, Param, Role, Room, Settings};
 
 /// The size of call that renders fastest where nobody waits for the sound.
 pub const OFFLINE_BLOCK: usize = 2048;
@@ -42,16 +43,22 @@ pub fn prepare(
     block: usize,
 ) -> Result<(Box<Engine>, Report), Error> {
     let _flush = FlushGuard::new();
-    let (responses, report) = survey(room, bus, settings, rate)?;
+    let (responses, mut report) = survey(room, bus, settings, rate)?;
+    let seats = seats(&report.map, settings, responses.metres);
     let call = block.clamp(1, 8192);
     let chunk = call.next_power_of_two().max(512);
     let split = responses.onset + samples_in(report.idd_ms, rate);
     let mut parts = Parts::new(responses.ears, responses.onset, split, rate);
     let loudness = scale_decay(&mut parts, responses.loudness_gain, settings);
 
-    let early = std::mem::take(&mut parts.early);
-    let (sends, tail) = Tail::design(parts, settings, call, chunk);
-    let filters: Vec<Filter> = pair_filters(&early, 0, 0).chain(pair_filters(&sends.filters, 2, sends.delay)).collect();
+    let (sends, tail) = Tail::design(&mut parts, &seats, settings, call, chunk);
+    if settings.choice(Param::TAIL) == "fdn" && !matches!(tail, Tail::Fdn(_)) {
+        report
+            .warnings
+            .push("the room has no tail for the FDN to imitate; set `fdn_source` to `manual` to give it one".into());
+    }
+    let filters: Vec<Filter> =
+        pair_filters(&parts.early, 0, 0).chain(pair_filters(&sends.filters, 2, sends.delay)).collect();
 
     let roles = || report.map.channels.iter().map(|channel| channel.role);
     let lfe_channels = roles().enumerate().filter(|(_, role)| *role == Role::Lfe).map(|(index, _)| index).collect();
@@ -63,7 +70,7 @@ pub fn prepare(
         buses: [0, 1].map(|_| [vec![0.0; chunk], vec![0.0; chunk]]),
         tail,
         late_gain: Glide::new(1.0, rate),
-        fold_down: FoldDown::new(report.map.speakers().map(|(.., direction)| direction), loudness, rate, chunk),
+        fold_down: FoldDown::new(&seats, loudness, rate, chunk),
         lfe: Lfe::new(lfe_channels, responses.direct, responses.loudness_gain, rate, chunk),
         output_gain: Glide::new(1.0, rate),
         level: Glide::new(1.0, rate),
@@ -88,16 +95,26 @@ pub(crate) fn survey(
 
     let ms = |samples: usize| (1000.0 * samples as f64 / f64::from(rate)) as f32;
     let rounded_ms = |idd: usize| ms(split_point(responses.onset, idd, rate) - responses.onset);
+    let uses_bank = settings.choice(Param::TAIL) == "fdn" && settings.choice(Param::FDN_KIND) != "time";
+    let manual_ms = settings.manual(Param::IDD).map(|ms| if uses_bank { ms.max(EARLIEST_BANK_SPLIT_MS) } else { ms });
     let report = Report {
         map,
         panned,
         onset_ms: ms(responses.onset),
-        idd_ms: rounded_ms(settings.manual(Param::IDD).map_or(responses.auto_idd, |idd| samples_in(idd, rate))),
+        idd_ms: rounded_ms(manual_ms.map_or(responses.auto_idd, |idd| samples_in(idd, rate))),
         auto_idd_ms: rounded_ms(responses.auto_idd),
         normalize_db: responses.normalize_db,
         warnings: std::mem::take(&mut responses.warnings),
     };
     Ok((responses, report))
+}
+
+fn seats(map: &ChannelMap, settings: &Settings, usual_metres: f32) -> Vec<Seat> {
+    let seat = |(channel, _, direction)| {
+        let metres = settings.manual(Param::channel(channel, ChannelParam::Distance)).unwrap_or(usual_metres);
+        Seat::new(direction, metres, usual_metres, settings.get(Param::DISTANCE_ROLLOFF))
+    };
+    map.speakers().map(seat).collect()
 }
 
 /// Applies `decay_scale`, and returns how loud the parts are that will be heard.

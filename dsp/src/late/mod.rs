@@ -1,13 +1,17 @@
-//! Everything after the split: the room's own tails, or one that all speakers share.
+//! Everything after the split: the room's own tails, one that all speakers share, or a synthesised one.
 
 mod content_gain;
+mod fdn;
 mod shared;
 mod split;
 mod stretch;
 
+pub use fdn::CurvePoint;
+pub(crate) use fdn::{EARLIEST_BANK_SPLIT_MS, FdnTail, nearest_manual};
 pub(crate) use shared::SharedTail;
 pub(crate) use split::{Parts, split_point};
 
+use crate::placement::Seat;
 use crate::signal::Feeds;
 use crate::{Ears, Param, Settings};
 
@@ -23,19 +27,42 @@ pub(crate) enum Tail {
     /// The sends are the room's own tails, or silent.
     Exact,
     Shared(Box<SharedTail>),
+    /// Makes its own downmix, and has no use for the sends.
+    Fdn(Box<FdnTail>),
 }
 
 impl Tail {
+    /// Also applies the seats' distances to `parts`, and may take their late halves.
     /// `call` is the usual number of frames per call, and `chunk` the most.
-    pub fn design(parts: Parts, settings: &Settings, call: usize, chunk: usize) -> (Sends, Self) {
-        match settings.choice(Param::TAIL) {
-            "off" => (Sends::default(), Self::Exact),
-            "shared" if SharedTail::is_worthwhile(&parts) => {
-                let (sends, tail) = SharedTail::design(&parts, settings, call, chunk);
+    pub fn design(parts: &mut Parts, seats: &[Seat], settings: &Settings, call: usize, chunk: usize) -> (Sends, Self) {
+        let kind = settings.choice(Param::TAIL);
+        // Its curves refer to the room as it is, so it comes before the distances.
+        let fdn = (kind == "fdn" && !seats.is_empty())
+            .then(|| FdnTail::design(parts, seats, settings, call, chunk))
+            .flatten();
+        parts.apply_distances(seats);
+        match (fdn, kind) {
+            (Some(tail), _) => (Sends::default(), Self::Fdn(Box::new(tail))),
+            (_, "off") => (Sends::default(), Self::Exact),
+            (_, "shared") if SharedTail::is_worthwhile(parts) => {
+                let (sends, tail) = SharedTail::design(parts, settings, call, chunk);
                 (sends, Self::Shared(Box::new(tail)))
             }
-            _ => (Sends { delay: parts.late_start, filters: parts.late }, Self::Exact),
+            _ => (Sends { delay: parts.late_start, filters: std::mem::take(&mut parts.late) }, Self::Exact),
         }
+    }
+
+    /// Follows the settings that need no new engine.
+    pub fn set(&mut self, settings: &Settings) {
+        if let Self::Fdn(tail) = self {
+            tail.set(settings);
+        }
+    }
+
+    /// The tail's loudness over the early part's, as a power, where the settings and not the room decide it.
+    pub fn manual_share(&self, settings: &Settings) -> Option<f32> {
+        let Self::Fdn(tail) = self else { return None };
+        tail.manual_share(settings)
     }
 
     /// Replaces the first `frames` samples of the sends by the late sound.
@@ -43,6 +70,7 @@ impl Tail {
         match self {
             Self::Exact => {}
             Self::Shared(tail) => tail.process(feeds, sends, frames),
+            Self::Fdn(tail) => tail.process(feeds, sends, frames),
         }
     }
 
@@ -51,6 +79,7 @@ impl Tail {
         match self {
             Self::Exact => {}
             Self::Shared(tail) => tail.restart(clock),
+            Self::Fdn(tail) => tail.restart(clock),
         }
     }
 
@@ -65,6 +94,7 @@ impl Tail {
         match self {
             Self::Exact => 0,
             Self::Shared(tail) => tail.length(),
+            Self::Fdn(tail) => tail.length(),
         }
     }
 }

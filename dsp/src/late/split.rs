@@ -2,7 +2,8 @@
 
 use super::stretch::stretch;
 use crate::Ears;
-use crate::signal::spectrum::ramp;
+use crate::placement::Seat;
+use crate::signal::spectrum::{ramp, scale};
 use crate::signal::tick;
 
 const FADE_TICKS: usize = 2;
@@ -44,6 +45,14 @@ impl Parts {
 
     pub fn late_length(&self) -> usize {
         self.late.first().map_or(0, |ears| ears[0].len())
+    }
+
+    /// Gives each speaker's parts the gains of its distance.
+    pub fn apply_distances(&mut self, seats: &[Seat]) {
+        for ((early, late), seat) in self.early.iter_mut().zip(&mut self.late).zip(seats) {
+            early.iter_mut().for_each(|ear| scale(ear, seat.early_gain));
+            late.iter_mut().for_each(|ear| scale(ear, seat.late_gain));
+        }
     }
 
     /// Multiplies the decay time of the late parts.

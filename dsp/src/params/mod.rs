@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 pub use settings::Settings;
 
 use crate::{Error, MAX_CHANNELS};
-use table::{CHANNEL_ROWS, ROWS, Row};
+use table::{CHANNEL_ROWS, Effect, ROWS, Row};
 
 /// The value of a number that is left to the engine.
 pub const AUTO: f32 = f32::NEG_INFINITY;
@@ -31,6 +31,7 @@ pub enum ChannelParam {
     Solo,
     Azimuth,
     Elevation,
+    Distance,
 }
 
 /// The values that a parameter takes.
@@ -182,6 +183,11 @@ impl Param {
                 (value * steps_per_unit).round() / steps_per_unit
             }
         })
+    }
+
+    /// Whether it shapes the manual FDN curves.
+    pub(crate) fn is_curve(self) -> bool {
+        self.row().effect == Effect::Curve
     }
 
     fn clamp(self, value: f32) -> f32 {

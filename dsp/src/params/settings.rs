@@ -47,7 +47,10 @@ impl Settings {
 
     /// Whether an engine prepared with `self` must be replaced to play `other`.
     pub fn needs_rebuild(&self, other: &Self) -> bool {
-        Param::all().any(|param| self.get(param) != other.get(param) && param.row().effect == Effect::Rebuild)
+        let is_captured = [Param::TAIL, Param::FDN_KIND, Param::FDN_SOURCE].map(|param| self.choice(param))
+            == ["fdn", "captured", "manual"];
+        let mut changed = Param::all().filter(|&param| self.get(param) != other.get(param));
+        changed.any(|param| param.row().effect == Effect::Rebuild || (is_captured && param.is_curve()))
     }
 
     /// The value, unless it is left to the engine.

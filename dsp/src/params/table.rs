@@ -9,8 +9,10 @@ pub(super) enum Effect {
     Live,
     /// A new engine must be prepared.
     Rebuild,
+    /// A manual FDN curve: live, unless the network's response has been captured.
+    Curve,
 }
-use Effect::{Live, Rebuild};
+use Effect::{Curve, Live, Rebuild};
 
 pub(super) struct Row {
     pub id: &'static str,
@@ -67,6 +69,8 @@ table! {
             "The loudspeakers that the channels feed. Auto follows the file or the host. Custom makes every channel a speaker, on an even ring until you set its angles.";
         ORDER: "order", "Channel order", Kind::Choice(&["auto", "wav", "itu", "film", "vst3"]), "", FIRST, Rebuild,
             "The order of the layout's channels. Auto follows the file or the host, and is wav where they do not say.";
+        DISTANCE_ROLLOFF: "distance_rolloff", "Distance roll-off", linear(0.0, 1.0, 0.01), "", 0.0, Rebuild,
+            "How a channel's own distance changes its direct sound: not at all at 0, as with levelled monitors, and by 6 dB per doubling at 1. Its tail takes up the rest.";
         LFE_GAIN: "lfe_gain", "LFE gain", linear(-60.0, 20.0, 0.1), "dB", 10.0, Live,
             "Level of the LFE channel relative to one speaker. +10 dB is the monitoring convention.";
     }
@@ -83,8 +87,8 @@ table! {
             "For a room whose azimuths count clockwise.";
     }
     "Tail" {
-        TAIL: "tail", "Tail", Kind::Choice(&["shared", "exact", "off"]), "", FIRST, Rebuild,
-            "The late reverberation: one tail shared by all speakers, every speaker's own, or none.";
+        TAIL: "tail", "Tail", Kind::Choice(&["shared", "fdn", "exact", "off"]), "", FIRST, Rebuild,
+            "The late reverberation: one tail averaged from the room's, one made by feedback delay networks, every speaker's own, or none.";
         IDD: "idd", "Early/late split", Kind::Number { min: 5.0, max: 300.0, step: 0.1, log: true, auto: true }, "ms", AUTO, Rebuild,
             "iDD: the time after the first sound at which the exact early part ends and the tail begins. Auto finds where the echoes turn dense.";
         GAIN_MODE: "gain_mode", "G mode", Kind::Choice(&["decorrelate", "adaptive", "constant"]), "", FIRST, Rebuild,
@@ -95,6 +99,40 @@ table! {
             "Level of everything after the split.";
         DECAY_SCALE: "decay_scale", "Decay scale", log(0.25, 4.0, 0.01), "x", 1.0, Rebuild,
             "Multiplies the decay time of everything after the split.";
+    }
+    "FDN" {
+        FDN_SOURCE: "fdn_source", "FDN source", Kind::Choice(&["room", "manual"]), "", FIRST, Rebuild,
+            "Whether the FDN tail imitates the room's own, or follows the T60, DLR and coherence curves.";
+        FDN_KIND: "fdn_kind", "FDN form", Kind::Choice(&["bank", "time", "captured"]), "", FIRST, Rebuild,
+            "A network in each band of a filter bank, one network for all frequencies, or the bank's response played by the convolver.";
+        FDN_DOWNMIX: "fdn_downmix", "FDN downmix", Kind::Choice(&["mono", "left_right"]), "", FIRST, Rebuild,
+            "Feeds the FDN one sum of the speakers, or a left and a right one, with which the tail starts on the speaker's side.";
+        FDN_CONTENT_GAIN: "fdn_content_gain", "FDN content gain", Kind::Switch, "", ON, Rebuild,
+            "Follows the signal per band, so that speakers which carry the same signal do not build up in the downmix.";
+        T60_LOW: "t60_low", "T60 low", log(0.1, 10.0, 0.01), "s", 0.4, Curve,
+            "The time that the tail takes to fall by 60 dB at the low frequency.";
+        T60_LOW_HZ: "t60_low_hz", "T60 low frequency", log(10.0, 2000.0, 1.0), "Hz", 100.0, Curve,
+            "The frequency at which T60 low holds.";
+        T60_HIGH: "t60_high", "T60 high", log(0.1, 10.0, 0.01), "s", 0.3, Curve,
+            "The time that the tail takes to fall by 60 dB at the high frequency.";
+        T60_HIGH_HZ: "t60_high_hz", "T60 high frequency", log(500.0, 20000.0, 1.0), "Hz", 4000.0, Curve,
+            "The frequency at which T60 high holds.";
+        DLR: "dlr", "DLR", linear(-12.0, 40.0, 0.1), "dB", 12.0, Curve,
+            "Direct-to-late ratio at 1 kHz: how much stronger the early part is than the tail. Higher is drier.";
+        DLR_SLOPE: "dlr_slope", "DLR slope", linear(-24.0, 24.0, 0.1), "dB/decade", 3.0, Curve,
+            "How much drier the sound gets with every tenfold frequency.";
+        DLR_MIN: "dlr_min", "DLR floor", linear(-24.0, 40.0, 0.1), "dB", -24.0, Curve,
+            "The lowest DLR that the slope may reach.";
+        HPF_HZ: "hpf_hz", "Tail low cut", log(10.0, 1000.0, 1.0), "Hz", 200.0, Curve,
+            "Below this frequency the tail is thinned out, which keeps the bass tight.";
+        HPF_SLOPE: "hpf_slope", "Tail low cut slope", linear(0.0, 40.0, 0.1), "dB/decade", 6.0, Curve,
+            "How steeply the tail falls below its low cut.";
+        COH_MAX: "coh_max", "Coherence low", linear(-1.0, 1.0, 0.01), "", 0.95, Curve,
+            "How alike the tail is in the two ears in the deep bass: 1 is mono, 0 unrelated.";
+        COH_MIN: "coh_min", "Coherence high", linear(-1.0, 1.0, 0.01), "", 0.05, Curve,
+            "How alike the tail is in the two ears above the coherence frequency.";
+        COH_HZ: "coh_hz", "Coherence frequency", log(50.0, 5000.0, 1.0), "Hz", 700.0, Curve,
+            "The frequency by which the coherence has reached its high-frequency value.";
     }
     "Output" {
         OUTPUT_GAIN: "output_gain", "Output gain", linear(-60.0, 24.0, 0.1), "dB", 0.0, Live,
@@ -113,4 +151,6 @@ pub(super) const CHANNEL_ROWS: &[Row] = rows! {
         "Angle of this channel's speaker from the front, positive to the left. Auto is the layout's.";
     "Channel": "elevation", "elevation", angle_or_auto(90.0), "°", AUTO, Rebuild,
         "Angle of this channel's speaker above ear height. Auto is the layout's.";
+    "Channel": "distance", "distance", Kind::Number { min: 0.25, max: 25.0, step: 0.01, log: true, auto: true }, "m", AUTO, Rebuild,
+        "Distance of this channel's speaker, which sets its share of the tail. Auto is the room's, or 2 m in a measured room.";
 };

@@ -2,7 +2,7 @@
 
 use super::measure::{Band, band_energies, decay_curve, t60};
 use crate::engine::survey;
-use crate::{Bus, Error, Report, Room, Settings};
+use crate::{Bus, Error, Param, Report, Room, Settings};
 
 const DECAY_POINTS: usize = 400;
 /// A late part with less than this share of the early part's energy counts as none.
@@ -20,6 +20,8 @@ pub struct Analysis {
     pub octaves: Vec<Octave>,
     /// The energy decay curve: milliseconds after the onset, and the energy still to come in dB.
     pub decay: Vec<[f32; 2]>,
+    /// The values of the FDN's curves that come nearest to `octaves`; empty for a room with no reverberation.
+    pub nearest_manual: Vec<(Param, f32)>,
 }
 
 /// One octave of an [`Analysis`]. A room with no reverberation has none of the figures.
@@ -52,11 +54,13 @@ pub fn analyse(room: &Room, bus: &Bus, settings: &Settings, rate: u32) -> Result
             coherence: late.and_then(|late| late.coherence()),
         }
     };
+    let octaves: Vec<Octave> = t60(ears, &bands, rate).into_iter().enumerate().map(octave).collect();
     Ok(Analysis {
         report,
         rate,
         length_ms: ears.first().map_or(0, |ears| ears[0].len()) as f32 * 1000.0 / rate as f32,
-        octaves: t60(ears, &bands, rate).into_iter().enumerate().map(octave).collect(),
+        nearest_manual: crate::late::nearest_manual(&octaves),
+        octaves,
         decay: decay_curve(ears, responses.onset, DECAY_POINTS, rate),
     })
 }
@@ -65,7 +69,7 @@ pub fn analyse(room: &Room, bus: &Bus, settings: &Settings, rate: u32) -> Result
 mod tests {
     use super::*;
     use crate::room::testing::{RATE, click, decaying_noise};
-    use crate::{Direction, Ears, Param, ResponseSet};
+    use crate::{Direction, Ears, ResponseSet};
 
     fn analysed(ears: impl Fn(u64) -> Ears) -> Analysis {
         let responses = (0..24).map(|step| (Direction::new(15.0 * step as f32, 0.0), ears(step)));

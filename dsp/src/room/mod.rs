@@ -13,7 +13,7 @@ mod resample;
 mod response_set;
 mod speakers;
 #[cfg(test)]
-mod testing;
+pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 mod trim;

@@ -12,6 +12,9 @@ use crate::{Direction, Error, Param, RATES, Settings};
 const FRONT_PAIR: [Direction; 2] =
     [Direction { azimuth: 30.0, elevation: 0.0 }, Direction { azimuth: -30.0, elevation: 0.0 }];
 
+/// Stands in where a room does not say how far its speakers are.
+const USUAL_METRES: f32 = 2.0;
+
 pub(crate) struct SpeakerResponses {
     pub rate: u32,
     /// One for each speaker, all of one length.
@@ -27,6 +30,8 @@ pub(crate) struct SpeakerResponses {
     pub normalize_db: f32,
     /// The K-weighted amplitude gain of the ±30° pair for pink noise, relative to plain stereo; 1 when normalised.
     pub loudness_gain: f32,
+    /// The distance of the speakers, for which the responses hold.
+    pub metres: f32,
     pub warnings: Vec<String>,
 }
 
@@ -77,6 +82,7 @@ pub(crate) fn speaker_responses(
         panned,
         normalize_db: if normalize { -20.0 * loudness.log10() } else { 0.0 },
         loudness_gain: if normalize { 1.0 } else { loudness },
+        metres: USUAL_METRES,
         warnings,
     })
 }

@@ -3,6 +3,7 @@
 pub(crate) mod biquad;
 pub(crate) mod delay;
 pub(crate) mod fft;
+pub(crate) mod filter_bank;
 pub(crate) mod flush;
 pub(crate) mod glide;
 pub(crate) mod simd;
@@ -30,6 +31,11 @@ pub(crate) fn phase(clock: u64, period: usize) -> usize {
 /// Windows and hops are whole ticks, which keeps their durations alike at every rate.
 pub(crate) fn tick(rate: u32) -> usize {
     1 << (rate / 1350).ilog2()
+}
+
+/// The samples as a feed.
+pub(crate) fn sounding(samples: &[f32]) -> Option<&[f32]> {
+    samples.iter().any(|&sample| sample != 0.0).then_some(samples)
 }
 
 /// Copies a feed, or its silence.

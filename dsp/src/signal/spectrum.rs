@@ -130,3 +130,15 @@ pub(crate) fn excerpt(samples: &[f32], start: isize, length: usize) -> Vec<f32> 
 pub(crate) fn real_dot(a: &[Complex32], b: &[Complex32]) -> f32 {
     super::simd::dot(bytemuck::cast_slice(a), bytemuck::cast_slice(b))
 }
+
+/// A low-pass whose cutoff is this share of half the rate. It peaks with 1 at half its length.
+pub(crate) fn kaiser_sinc(length: usize, cutoff: f32, beta: f32) -> Vec<f32> {
+    let bessel_i0 = |x: f32| (1..30).rev().fold(1.0, |sum, order| 1.0 + sum * (x / (2 * order) as f32).powi(2));
+    let tap = |at: usize| {
+        let from_centre = at as f32 - (length / 2) as f32;
+        let sinc =
+            if from_centre == 0.0 { 1.0 } else { (PI * cutoff * from_centre).sin() / (PI * cutoff * from_centre) };
+        sinc * bessel_i0(beta * (1.0 - (2.0 * from_centre / length as f32).powi(2)).sqrt()) / bessel_i0(beta)
+    };
+    (0..length).map(tap).collect()
+}

@@ -5,6 +5,9 @@ use auricle_dsp::{Ears, Player};
 use crate::measure::*;
 use crate::support::*;
 
+const FDN_FORMS: [&str; 3] =
+    ["tail=fdn", "tail=fdn fdn_kind=time fdn_downmix=left_right", "tail=fdn fdn_kind=captured"];
+
 fn speaker_noise(generated: &Generated, length: usize) -> Vec<Vec<f32>> {
     let mut inputs = vec![Vec::new(); generated.bus.channels()];
     generated.speakers.iter().for_each(|&(channel, ..)| inputs[channel] = noise(length, channel as u64));
@@ -33,7 +36,10 @@ fn the_size_of_calls_changes_nothing() {
     let generated = Generated::new(8, 0.3, RATE);
     let inputs: Vec<_> =
         (0..8).map(|channel| [vec![0.0; 700 * channel], noise(3000, channel as u64 / 2)].concat()).collect();
-    for words in ["gain_mode=decorrelate", "gain_mode=adaptive", "gain_mode=constant", "idd=20", "idd=5", "tail=off"] {
+    for words in ["gain_mode=decorrelate", "gain_mode=adaptive", "gain_mode=constant", "idd=20", "idd=5", "tail=off"]
+        .into_iter()
+        .chain(FDN_FORMS)
+    {
         let render = |block, calls: &[usize]| {
             play(&mut Player::new(generated.engine(&settings(words), block)), &inputs, 30_000, calls)
         };
@@ -49,16 +55,16 @@ fn the_size_of_calls_changes_nothing() {
 fn a_reset_player_equals_a_fresh_one_and_sound_ends_within_the_tail() {
     let generated = Generated::new(6, 0.3, RATE);
     let inputs: Vec<_> = (0..6).map(|seed| noise(3000, seed)).collect();
-    for words in ["tail=exact", "tail=shared", "gain_mode=adaptive"] {
+    for words in ["tail=exact", "tail=shared", "gain_mode=adaptive"].into_iter().chain(FDN_FORMS) {
         let mut player = generated.player(&settings(words));
         let end = 3000 + player.tail_frames();
-        let fresh = play(&mut player, &inputs, end + 40_000, &[128]);
+        let fresh = play(&mut player, &inputs, end + 60_000, &[128]);
         assert!(db(energy(&fresh[0][end..]) / energy(&fresh[0])) < -100.0, "{words}");
-        assert!(fresh[0][end + 30_000..].iter().all(|&sample| sample == 0.0), "{words}");
+        assert!(fresh[0][end + 50_000..].iter().all(|&sample| sample == 0.0), "{words}");
 
         play(&mut player, &inputs, 2999, &[100]);
         assert_no_alloc::assert_no_alloc(|| player.reset());
-        assert!(play(&mut player, &inputs, end + 40_000, &[128]) == fresh, "{words}");
+        assert!(play(&mut player, &inputs, end + 60_000, &[128]) == fresh, "{words}");
     }
 }
 

@@ -6,6 +6,7 @@ use crate::measure::*;
 use crate::support::*;
 
 /// Offers the engines, last first, one every `period` frames. Returns the sound and how many retired.
+#[expect(clippy::vec_box, reason = "the player takes boxes, and making one would allocate")]
 fn play_swapping(
     player: &mut Player,
     mut engines: Vec<Box<Engine>>,

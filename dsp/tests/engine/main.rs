@@ -2,6 +2,7 @@
 
 mod controls;
 mod exact;
+mod fdn;
 mod hand_over;
 mod measure;
 mod shared_tail;

@@ -1,12 +1,12 @@
 //! Designs the bass path: its crossover, its rate changers and the decimated tails.
 
-use std::f32::consts::{FRAC_PI_2, PI};
+use std::f32::consts::FRAC_PI_2;
 
 use super::bass::{Bass, DECIMATOR_TICKS, INTERPOLATOR_TICKS, OUTPUTS_AT_ONCE};
 use crate::convolver::{Convolver, Filter};
 use crate::late::Parts;
 use crate::signal::simd::LANES;
-use crate::signal::spectrum::{Complex32, Transform, ramp};
+use crate::signal::spectrum::{Complex32, Transform, kaiser_sinc, ramp};
 use crate::signal::tick;
 
 /// The two paths are unrelated, so they cross in power.
@@ -74,21 +74,8 @@ impl BassPlan {
             .map(|(index, taps)| Filter { input: index / 2, output: index % 2, delay, taps })
             .collect();
         let convolver = Convolver::new(&filters, self.batch);
-        let decimator = low_pass(DECIMATOR_TICKS, tick, 7.8).into_iter().map(|tap| tap / tick as f32).collect();
-        Bass::new(convolver, decimator, low_pass(INTERPOLATOR_TICKS, tick, 10.5), spectra.len(), self.batch)
+        let low_pass = |ticks: usize, beta: f32| kaiser_sinc(ticks * tick, 1.0 / tick as f32, beta);
+        let decimator = low_pass(DECIMATOR_TICKS, 7.8).into_iter().map(|tap| tap / tick as f32).collect();
+        Bass::new(convolver, decimator, low_pass(INTERPOLATOR_TICKS, 10.5), spectra.len(), self.batch)
     }
-}
-
-/// A Kaiser-windowed sinc with a zero at every tick, centred on half its length.
-fn low_pass(ticks: usize, tick: usize, beta: f32) -> Vec<f32> {
-    let tap = |at: usize| {
-        let from_centre = at as f32 / tick as f32 - ticks as f32 / 2.0;
-        let sinc = if from_centre == 0.0 { 1.0 } else { (PI * from_centre).sin() / (PI * from_centre) };
-        sinc * bessel_i0(beta * (1.0 - (2.0 * from_centre / ticks as f32).powi(2)).sqrt()) / bessel_i0(beta)
-    };
-    (0..ticks * tick).map(tap).collect()
-}
-
-fn bessel_i0(x: f32) -> f32 {
-    (1..30).rev().fold(1.0, |sum, order| 1.0 + sum * (x / (2 * order) as f32).powi(2))
 }

@@ -16,7 +16,7 @@ use bass::Bass;
 
 use super::content_gain::ContentGain;
 use crate::convolver::Convolver;
-use crate::signal::Feeds;
+use crate::signal::{Feeds, sounding};
 
 /// How the build-up of correlated inputs is undone.
 enum BuildUp {
@@ -39,9 +39,7 @@ impl SharedTail {
         if let BuildUp::Adaptive(gain) = &mut self.build_up {
             gain.process(feeds, sends, frames);
         }
-        let sounding =
-            sends.each_ref().map(|send| Some(&send[..frames]).filter(|send| send.iter().any(|&sample| sample != 0.0)));
-        self.convolver.process(&sounding, &mut self.ears, frames);
+        self.convolver.process(&sends.each_ref().map(|send| sounding(&send[..frames])), &mut self.ears, frames);
         std::mem::swap(sends, &mut self.ears);
         if let Some(bass) = &mut self.bass {
             bass.add_to(feeds, sends, frames);

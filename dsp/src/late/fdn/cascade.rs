@@ -1,0 +1,147 @@
+//! Fits a cascade of shelves and bells to a level per octave. Fitting does not allocate, so controls can move live.
+
+use std::f32::consts::PI;
+
+use super::curves::{ByOctave, OCTAVES, centre};
+
+/// The natural logarithm of the largest power gain of one section: 30 dB.
+const LARGEST: f32 = 6.9;
+
+/// Newton's steps overshoot where a section saturates.
+const LONGEST_STEP: f32 = 2.5;
+
+/// Keeps neighbouring sections from large gains that cancel.
+const RIDGE: f32 = 3e-4;
+
+/// Holds the first step back, and fades by this factor with every round.
+const DAMPING: [f32; 2] = [0.03, 0.1];
+
+/// A boost and a cut of as many decibels mirror each other, which keeps the fit nearly linear.
+#[derive(Clone, Copy)]
+pub(super) enum Shape {
+    /// The broadband gain.
+    Flat,
+    HighShelf {
+        order: i32,
+    },
+    Bell {
+        q: f32,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Section {
+    pub shape: Shape,
+    /// Its frequency, as the tangent that a bilinear filter needs.
+    pub tangent: f32,
+}
+
+/// Per section, the `r` at one frequency, where amplitude gain `g` gives power `(1 + g r) / (1 + r / g)`.
+type Reach<const TERMS: usize> = [f32; TERMS];
+
+/// Each octave is judged at `POINTS` frequencies.
+pub(super) struct Cascade<const TERMS: usize, const POINTS: usize> {
+    /// The first is flat.
+    pub sections: [Section; TERMS],
+    octaves: [[Reach<TERMS>; POINTS]; OCTAVES],
+    /// Thirds of an octave, from 0 Hz to half the rate.
+    everywhere: Vec<Reach<TERMS>>,
+}
+
+impl Section {
+    fn reach(self, tangent: f32) -> f32 {
+        let ratio = tangent / self.tangent;
+        let reach = match self.shape {
+            Shape::Flat => f32::MAX,
+            Shape::HighShelf { order } => ratio.powi(2 * order),
+            Shape::Bell { q } => (q * (ratio - 1.0 / ratio)).powi(-2),
+        };
+        reach.min(1e15)
+    }
+}
+
+impl<const TERMS: usize, const POINTS: usize> Cascade<TERMS, POINTS> {
+    /// `section` gives the shape and the frequency of each but the first.
+    pub fn new(section: impl Fn(usize) -> (Shape, f32), rate: u32) -> Self {
+        let tangent = |hz: f32, limit: f32| (PI * (hz / rate as f32).min(limit)).tan();
+        let sections: [Section; TERMS] = std::array::from_fn(|term| {
+            let (shape, hz) = term.checked_sub(1).map_or((Shape::Flat, 1.0), &section);
+            Section { shape, tangent: tangent(hz, 0.42) }
+        });
+        let reach = |tangent: f32| sections.map(|section| section.reach(tangent));
+        let within = |point: usize| ((point as f32 + 0.5) / POINTS as f32 - 0.5).exp2();
+        let octaves = std::array::from_fn(|octave| {
+            std::array::from_fn(|point| reach(tangent(centre(octave) * within(point), 0.47)))
+        });
+        let thirds =
+            (0..).map(|third| tangent(10.0, 0.5) * (third as f32 / 3.0).exp2()).take_while(|&tangent| tangent < 30.0);
+        Self { sections, octaves, everywhere: [1e-9].into_iter().chain(thirds).chain([1e6]).map(reach).collect() }
+    }
+
+    /// The sections' amplitude gains that come nearest to these logarithms of power, by weighted least squares.
+    pub fn fit(&self, wanted: &ByOctave, weights: &ByOctave, rounds: usize) -> [f32; TERMS] {
+        let mut logs = [0.0; TERMS];
+        let level = wanted.iter().zip(weights).map(|(wanted, weight)| wanted * weight).sum::<f32>()
+            / weights.iter().sum::<f32>();
+        let amplitudes = |logs: [f32; TERMS]| logs.map(|log| (0.5 * log).exp());
+        for round in 0..rounds {
+            let (mut normal, mut step) = ([[0.0; TERMS]; TERMS], [0.0; TERMS]);
+            for term in 1..TERMS {
+                (normal[term][term], step[term]) =
+                    (RIDGE + DAMPING[0] * DAMPING[1].powi(round as i32), -RIDGE * logs[term]);
+            }
+            let gains = amplitudes(logs);
+            for ((points, wanted), weight) in self.octaves.iter().zip(wanted).zip(weights) {
+                let (power, slopes) = mean_response(points, &gains);
+                let miss = wanted - level - power.ln();
+                for (row, slope) in slopes.iter().enumerate() {
+                    step[row] += weight * slope * miss;
+                    normal[row].iter_mut().zip(slopes).for_each(|(entry, other)| *entry += weight * slope * other);
+                }
+            }
+            solve(&mut normal, &mut step);
+            let scale = LONGEST_STEP / step.iter().fold(LONGEST_STEP, |longest, step| longest.max(step.abs()));
+            logs.iter_mut().zip(step).for_each(|(log, step)| *log += scale * step);
+            logs[1..].iter_mut().for_each(|log| *log = log.clamp(-LARGEST, LARGEST));
+        }
+        logs[0] += level;
+        amplitudes(logs)
+    }
+
+    /// The largest power gain at any frequency.
+    pub fn peak(&self, gains: &[f32; TERMS]) -> f32 {
+        let shapes = |reach: &Reach<TERMS>| (1..TERMS).map(|term| power(gains[term], reach[term])).product::<f32>();
+        self.everywhere.iter().map(shapes).fold(0.0, f32::max) * gains[0] * gains[0]
+    }
+}
+
+fn power(gain: f32, reach: f32) -> f32 {
+    gain * (1.0 + gain * reach) / (gain + reach)
+}
+
+/// The mean power gain, and how its logarithm follows that of each section's.
+fn mean_response<const TERMS: usize>(points: &[Reach<TERMS>], gains: &[f32; TERMS]) -> (f32, [f32; TERMS]) {
+    let (mut sum, mut slopes) = (0.0, [0.0; TERMS]);
+    for reach in points {
+        let powers: [f32; TERMS] = std::array::from_fn(|term| power(gains[term], reach[term]));
+        let total: f32 = powers.iter().product();
+        sum += total;
+        for ((slope, gain), reach) in slopes.iter_mut().zip(gains).zip(reach) {
+            *slope += total * (1.0 - 0.5 / (1.0 + gain * reach) - 0.5 * gain / (gain + reach));
+        }
+    }
+    (sum / points.len() as f32, slopes.map(|slope| slope / sum))
+}
+
+/// Gaussian elimination, which needs no pivoting as the matrix is positive definite.
+fn solve<const SIZE: usize>(matrix: &mut [[f32; SIZE]; SIZE], values: &mut [f32; SIZE]) {
+    for pivot in 0..SIZE {
+        let pivot_row = matrix[pivot];
+        for row in (0..SIZE).filter(|&row| row != pivot) {
+            let factor = matrix[row][pivot] / pivot_row[pivot];
+            matrix[row].iter_mut().zip(pivot_row).for_each(|(entry, above)| *entry -= factor * above);
+            values[row] -= factor * values[pivot];
+        }
+    }
+    (0..SIZE).for_each(|row| values[row] /= matrix[row][row]);
+}

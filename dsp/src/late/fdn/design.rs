@@ -1,0 +1,98 @@
+//! Builds the FDN tail for a room and its speakers.
+
+use std::f32::consts::SQRT_2;
+
+use super::bank::BankNetwork;
+use super::curves::{Curves, bands};
+use super::imitate::{imitate, log_mean, measure, respond};
+use super::lines::{LINES, Network};
+use super::networks::{BANK_SEEDS, TIME_SEED};
+use super::reverb::Reverb;
+use super::time::TimeNetwork;
+use super::{FdnTail, Form, Send};
+use crate::convolver::{Convolver, Filter};
+use crate::late::Parts;
+use crate::late::content_gain::ContentGain;
+use crate::placement::Seat;
+use crate::room::measure::band_energies;
+use crate::signal::delay::Delay;
+use crate::signal::spectrum::{energy, fade_out};
+use crate::{Param, Settings};
+
+const SPEED_OF_SOUND: f32 = 343.0;
+
+impl FdnTail {
+    /// None where the room is to be imitated and has no tail.
+    pub(in crate::late) fn design(
+        parts: &Parts,
+        seats: &[Seat],
+        settings: &Settings,
+        call: usize,
+        chunk: usize,
+    ) -> Option<Self> {
+        let (rate, kind) = (parts.rate, settings.choice(Param::FDN_KIND));
+        let network = || -> Box<dyn Network> {
+            if kind == "time" {
+                Box::new(TimeNetwork::<LINES>::new(TIME_SEED, rate))
+            } else {
+                Box::new(BankNetwork::<LINES>::new(&BANK_SEEDS, rate))
+            }
+        };
+        let (mut reverb, log_early) = if settings.choice(Param::FDN_SOURCE) == "manual" {
+            let log_early = log_mean(&band_energies(&parts.early, 0..usize::MAX, &bands(rate), rate), seats.len());
+            (Reverb::new(network(), Curves::manual(settings, &log_early), rate), Some(log_early))
+        } else {
+            let room = measure(&parts.late, rate)?;
+            let mut reverb = Reverb::new(network(), room, rate);
+            imitate(&mut reverb, &room, rate);
+            (reverb, None)
+        };
+
+        let is_mono = settings.choice(Param::FDN_DOWNMIX) == "mono";
+        let sends = sends(parts, seats, is_mono, chunk);
+        let downmixes = if is_mono { 1 } else { 2 };
+        let weights = (0..downmixes).map(|side| sends.iter().map(|send| send.gains[side]).collect()).collect();
+        Some(Self {
+            pre_delays: vec![Delay::new(parts.late_start.saturating_sub(reverb.latency())); downmixes],
+            content_gain: settings.is_on(Param::FDN_CONTENT_GAIN).then(|| ContentGain::new(weights, rate)),
+            form: if kind == "captured" {
+                capture(&mut reverb, is_mono, call, chunk)
+            } else {
+                Form::Live(Box::new(reverb))
+            },
+            sends,
+            log_early,
+        })
+    }
+}
+
+/// A speaker's weight is that of its own tail, where the room has one.
+fn sends(parts: &Parts, seats: &[Seat], is_mono: bool, chunk: usize) -> Vec<Send> {
+    let energies: Vec<f64> = parts.late.iter().map(|[left, right]| energy(left) + energy(right)).collect();
+    let mean = energies.iter().sum::<f64>() / energies.len() as f64;
+    let has_tails = super::super::SharedTail::is_worthwhile(parts) && mean > 0.0;
+    let farthest = seats.iter().map(|seat| seat.metres).fold(0.0, f32::max);
+    let send = |(seat, energy): (&Seat, f64)| {
+        let weight = seat.late_gain * if has_tails { (energy / mean).sqrt() as f32 } else { 1.0 };
+        let delay = ((farthest - seat.metres) / SPEED_OF_SOUND * parts.rate as f32).round() as usize;
+        Send {
+            gains: if is_mono { [weight; 2] } else { seat.pan().map(|pan| SQRT_2 * weight * pan) },
+            delay: Delay::new(delay),
+            delayed: vec![0.0; if delay > 0 { chunk } else { 0 }],
+        }
+    };
+    seats.iter().zip(energies).map(send).collect()
+}
+
+fn capture(reverb: &mut Reverb, is_mono: bool, call: usize, chunk: usize) -> Form {
+    let clicks: &[[f32; 2]] = if is_mono { &[[1.0, 1.0]] } else { &[[1.0, 0.0], [0.0, 1.0]] };
+    let length = reverb.length();
+    let mut responses: Vec<Vec<f32>> = clicks.iter().flat_map(|&clicks| respond(reverb, clicks, length)).collect();
+    responses.iter_mut().for_each(|taps| fade_out(taps, length / 20));
+    let filters: Vec<_> = responses
+        .iter()
+        .enumerate()
+        .map(|(index, taps)| Filter { input: index / 2, output: index % 2, delay: 0, taps })
+        .collect();
+    Form::Captured { convolver: Box::new(Convolver::new(&filters, call)), ears: [0, 1].map(|_| vec![0.0; chunk]) }
+}

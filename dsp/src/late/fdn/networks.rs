@@ -1,0 +1,99 @@
+//! Builds the two kinds of network.
+
+use std::f32::consts::TAU;
+
+use super::bank::{self, BankNetwork, Group};
+use super::cascade::{Cascade, Shape};
+use super::curves::position;
+use super::lines::lengths;
+use super::ramp::Ramp;
+use super::time::{self, AllPass, Loss, SHELVES, TimeNetwork};
+use crate::signal::fft::{Bins, LEAF};
+use crate::signal::filter_bank::FilterBank;
+use crate::signal::simd::{LANES, Lanes};
+use crate::signal::tick;
+
+/// In samples at 48 kHz. The short ones fill the gaps between the echoes of the long ones.
+const ALL_PASS_LENGTHS: [f32; 5] = [17.0, 37.0, 61.0, 127.0, 191.0];
+
+/// A narrow band of any one tail decays a little faster or slower than it should, by chance. These
+/// seeds leave the least such error over rates and decay times; `seed_search.rs` finds them.
+pub(super) const TIME_SEED: u64 = 0;
+pub(super) const BANK_SEEDS: [u64; 8] = [0; 8];
+
+/// The bank's frame rate at 48 kHz and its multiples.
+const USUAL_FRAMES_PER_SECOND: f32 = 375.0;
+
+/// The samples that a network takes at a time.
+pub(super) fn block_length(rate: u32) -> usize {
+    (4 * tick(rate)).max(LEAF)
+}
+
+fn sign(random: &mut fastrand::Rng) -> f32 {
+    if random.bool() { 1.0 } else { -1.0 }
+}
+
+impl<const COUNT: usize> TimeNetwork<COUNT> {
+    pub fn new(seed: u64, rate: u32) -> Self {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let pass = tick(rate).max(LANES);
+        let lines = lengths::<COUNT>(|| 0.2 + 0.6 * random.f32()).map(|seconds| {
+            let delay = pass.max((seconds * rate as f32).round() as usize);
+            time::Line {
+                ring: vec![[0.0; LANES]; delay.div_ceil(LANES) + 1],
+                position: 0,
+                shortfall: delay.next_multiple_of(LANES) - delay,
+                seconds: delay as f32 / rate as f32,
+                input_gain: sign(&mut random),
+                feedback_gain: sign(&mut random) / (COUNT as f32).sqrt(),
+            }
+        });
+        let all_pass =
+            |length: &f32| AllPass { line: vec![0.0; (length * rate as f32 / 48_000.0).round() as usize], position: 0 };
+        let cascade = Cascade::new(|shelf| (Shape::HighShelf { order: 1 }, 90.0 * (1.5 * shelf as f32).exp2()), rate);
+        let loss = Loss {
+            mix: Ramp::new(),
+            states: [[0.0; LANES]; SHELVES],
+            tiles: vec![[[0.0; LANES]; LANES]; pass / LANES],
+        };
+        let all_passes = [0, 1].map(|_| ALL_PASS_LENGTHS.iter().map(all_pass).collect());
+        Self { all_passes, lines, losses: vec![loss; COUNT / LANES], cascade, pass, block: block_length(rate) }
+    }
+}
+
+impl<const COUNT: usize> BankNetwork<COUNT> {
+    /// `seeds` are for the lowest bands, which are thereby the same network at every rate.
+    pub fn new(seeds: &[u64], rate: u32) -> Self {
+        let bank = FilterBank::unrelated_bands(block_length(rate));
+        let group = |frequencies: &Lanes| {
+            let bands = frequencies.map(|frequency| (2.0 * frequency * bank.hop() as f32) as usize);
+            let lowest = bands.into_iter().min().unwrap_or(0);
+            let mut randoms =
+                bands.map(|band| fastrand::Rng::with_seed((seeds.get(band).unwrap_or(&0) << 16) + band as u64));
+            let mut for_lengths = randoms[bands.iter().position(|&band| band == lowest).unwrap_or(0)].fork();
+            let mut end = 0;
+            let lines = lengths::<COUNT>(|| for_lengths.f32()).map(|seconds| {
+                let start = end;
+                end += 1 + (seconds * USUAL_FRAMES_PER_SECOND) as usize;
+                let angles = randoms.each_mut().map(|random| TAU * random.f32());
+                bank::Line {
+                    turn: Bins { re: angles.map(f32::cos), im: angles.map(f32::sin) },
+                    gain: Bins::default(),
+                    input_signs: randoms.each_mut().map(sign),
+                    frames: start..end,
+                    position: start,
+                }
+            });
+            let positions = frequencies.map(|frequency| position(frequency * rate as f32));
+            Group { positions, is_swapped: lowest.count_ones() % 2 == 1, frames: vec![Bins::default(); end], lines }
+        };
+        Self {
+            groups: bank.frequencies().as_chunks().0.iter().map(group).collect(),
+            analysers: [0, 1].map(|_| bank.analyser()),
+            synthesisers: [0, 1].map(|_| bank.synthesiser()),
+            bands: [0, 1].map(|_| vec![Bins::default(); bank.hop() / LANES]),
+            frame_seconds: bank.hop() as f32 / rate as f32,
+            bank,
+        }
+    }
+}
