@@ -75,16 +75,24 @@ table! {
             "Level of the LFE channel relative to one speaker. +10 dB is the monitoring convention.";
     }
     "Room" {
-        ROOM: "room", "Room", Kind::Choice(&["studio", "anechoic", "file"]), "", FIRST, Rebuild,
+        ROOM: "room", "Room", Kind::Choice(&["studio", "anechoic", "booth", "living_room", "cinema", "hall", "file"]), "", FIRST, Rebuild,
             "A built-in room, or the room file or folder that you loaded.";
+        ROOM_SIZE: "room_size", "Room size", log(0.5, 2.0, 0.01), "x", 1.0, Rebuild,
+            "Multiplies the length, width and height of a built-in room, and with them its decay time.";
+        SPEAKER_DISTANCE: "speaker_distance", "Speaker distance", Kind::Number { min: 0.5, max: 25.0, step: 0.01, log: true, auto: true }, "m", AUTO, Rebuild,
+            "How far away the speakers stand in a built-in room. Farther is more reverberant. Auto is the room's own distance.";
+        HEAD: "head", "Head", Kind::Choice(&["kemar", "file"]), "", FIRST, Rebuild,
+            "The head through which a built-in room is heard: the built-in one, or the head file that you loaded.";
+        HEAD_EQ: "head_eq", "Head EQ", Kind::Switch, "", OFF, Rebuild,
+            "Makes a head, or an anechoic set loaded as a room, flat in a diffuse field and restores its bass. For raw measurements.";
         NORMALIZE: "normalize", "Normalise", Kind::Switch, "", ON, Rebuild,
             "Applies one gain to the whole room, so that its front pair is as loud as plain stereo.";
         TRIM: "trim", "Trim", Kind::Switch, "", ON, Rebuild,
             "Removes the silence before the first sound and the noise after the decay.";
         SWAP_EARS: "swap_ears", "Swap ears", Kind::Switch, "", OFF, Rebuild,
-            "For a room whose files hold the right ear first.";
+            "For a room or head whose files hold the right ear first.";
         MIRROR: "mirror", "Mirror angles", Kind::Switch, "", OFF, Rebuild,
-            "For a room whose azimuths count clockwise.";
+            "For a room or head whose azimuths count clockwise.";
     }
     "Tail" {
         TAIL: "tail", "Tail", Kind::Choice(&["shared", "fdn", "exact", "off"]), "", FIRST, Rebuild,
