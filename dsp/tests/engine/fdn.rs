@@ -60,8 +60,15 @@ fn follows(curves: Curves, words: &str, rate: u32) {
         "{case}"
     );
 
-    let ear = |ear: usize| late.iter().map(|ears| energy(&ears[ear])).sum::<f64>();
-    assert!(db(ear(0) / ear(1)).abs() <= 0.5, "balance, {case}: {}", db(ear(0) / ear(1)));
+    let balance = |tails: &[Ears]| {
+        db(tails.iter().map(|ears| energy(&ears[0])).sum::<f64>()
+            / tails.iter().map(|ears| energy(&ears[1])).sum::<f64>())
+    };
+    if words.contains("left_right") {
+        assert!(balance(&late[..1]) > 1.0 && balance(&late[1..]) < -1.0, "each tail leans to its speaker, {case}");
+    } else {
+        assert!(balance(&late).abs() <= 0.5, "balance, {case}: {}", balance(&late));
+    }
 }
 
 fn follows_all_curves(kind: &str) {

@@ -18,8 +18,8 @@ const ALL_PASS_LENGTHS: [f32; 5] = [17.0, 37.0, 61.0, 127.0, 191.0];
 
 /// A narrow band of any one tail decays a little faster or slower than it should, by chance. These
 /// seeds leave the least such error over rates and decay times; `seed_search.rs` finds them.
-pub(super) const TIME_SEED: u64 = 0;
-pub(super) const BANK_SEEDS: [u64; 8] = [0; 8];
+pub(super) const TIME_SEED: u64 = 3006;
+pub(super) const BANK_SEEDS: [u64; 8] = [117, 62, 11, 32, 0, 1, 0, 22];
 
 /// The bank's frame rate at 48 kHz and its multiples.
 const USUAL_FRAMES_PER_SECOND: f32 = 375.0;
@@ -84,7 +84,9 @@ impl<const COUNT: usize> BankNetwork<COUNT> {
                     position: start,
                 }
             });
-            let positions = frequencies.map(|frequency| position(frequency * rate as f32));
+            // The lowest band's centre is taken as that of its upper octave.
+            let centre = |band: usize| ((band as f32).max(0.5) * (band + 1) as f32).sqrt() / (2 * bank.hop()) as f32;
+            let positions = bands.map(|band| position(centre(band) * rate as f32));
             Group { positions, is_swapped: lowest.count_ones() % 2 == 1, frames: vec![Bins::default(); end], lines }
         };
         Self {

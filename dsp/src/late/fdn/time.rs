@@ -95,8 +95,8 @@ impl<const COUNT: usize> Network for TimeNetwork<COUNT> {
     }
 
     fn latency(&self) -> usize {
-        // Half of an all-pass chain's energy has come somewhat before its mean delay.
-        self.pass + self.all_passes[0].iter().map(|all_pass| all_pass.line.len()).sum::<usize>() * 3 / 4
+        // An all-pass delays energy by its length on average, and the first echoes come a pass or two apart.
+        3 * self.pass + self.all_passes[0].iter().map(|all_pass| all_pass.line.len()).sum::<usize>()
     }
 
     fn memory(&self) -> usize {
