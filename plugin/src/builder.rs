@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use auricle_dsp::{Engine, Param, Report, Role, Settings, prepare};
 
-use crate::rooms::{self, SharedRoom};
+use crate::rooms::{self, RoomResult, SharedRoom};
 use crate::shared::Setup;
 use crate::state::State;
 use crate::status::Status;
@@ -44,7 +44,7 @@ impl Builder {
                 .ok()
         };
         let defaults = Settings::default();
-        // With a room that cannot be used, the other controls go on working in the previous one.
+        // With a room or head that cannot be used, the other controls go on working in the previous one.
         let fallback_room = || last_room.clone().map_or_else(default_room, Ok);
         let outcome = attempt(self, &|| wanted_room(wanted), settings)
             .or_else(|| attempt(self, &fallback_room, settings))
@@ -74,8 +74,8 @@ impl Builder {
         }) {
             return Ok(None);
         }
-        let (engine, report) =
-            prepare(&room.room, &setup.bus, settings, setup.rate, setup.block).map_err(|error| error.to_string())?;
+        let (engine, report) = prepare(&room.room, &setup.bus, &for_head_of(&room, settings), setup.rate, setup.block)
+            .map_err(|error| error.to_string())?;
         let unused = unused_channels(&report);
         let warnings = [room.warnings.as_slice(), &report.warnings].concat();
         status.set_report(report, warnings);
@@ -84,14 +84,24 @@ impl Builder {
     }
 }
 
-type RoomResult = Result<Arc<SharedRoom>, String>;
-
 fn wanted_room(wanted: &State) -> RoomResult {
-    match (wanted.settings.choice(Param::ROOM), &wanted.room_file) {
+    match (wanted.settings.choice(Param::ROOM), &wanted.files.room) {
         ("file", Some(file)) => rooms::file(&file.path),
         ("file", None) => Err("the room is set to `file` but no file is chosen; choose a file or a room".into()),
-        (name, _) => rooms::built_in(name),
+        (name, _) => match (wanted.settings.choice(Param::HEAD), &wanted.files.head) {
+            ("file", Some(file)) => rooms::built_in_with_head(name, &file.path),
+            ("file", None) => Err("the head is set to `file` but no file is chosen; choose a file or `kemar`".into()),
+            _ => rooms::built_in(name),
+        },
     }
+}
+
+/// A fallback room may have another head than the one asked for, and must be treated as what it is.
+fn for_head_of(room: &SharedRoom, settings: &Settings) -> Settings {
+    let mut settings = settings.clone();
+    let head = if room.head.is_some() { "file" } else { "kemar" };
+    settings.set(Param::HEAD, Param::HEAD.parse(head).unwrap_or_default());
+    settings
 }
 
 fn unused_channels(report: &Report) -> u32 {

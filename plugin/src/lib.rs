@@ -2,6 +2,7 @@
 
 mod builder;
 mod buses;
+mod cache;
 mod hosts;
 mod params;
 mod renderer;

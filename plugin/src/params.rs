@@ -11,7 +11,29 @@ enum Control {
     Switch(BoolParam),
     Choice(IntParam),
     /// Holds the normalised value, so that the table alone decides scale, step and `auto`.
-    Number(FloatParam),
+    Number(FloatParam, Arc<Restored>),
+}
+
+/// The last restored value with its position, since a position alone gives only values on a step.
+struct Restored(AtomicU64);
+
+impl Restored {
+    fn new(param: Param) -> Self {
+        let restored = Self(AtomicU64::new(0));
+        restored.keep(param, param.default_value());
+        restored
+    }
+
+    fn keep(&self, param: Param, value: f32) {
+        let position = param.to_normalized(value);
+        self.0.store(u64::from(position.to_bits()) << 32 | u64::from(value.to_bits()), Ordering::Release);
+    }
+
+    fn value_at(&self, param: Param, position: f32) -> f32 {
+        let bits = self.0.load(Ordering::Acquire);
+        let is_unmoved = f32::from_bits((bits >> 32) as u32) == position;
+        if is_unmoved { f32::from_bits(bits as u32) } else { param.from_normalized(position) }
+    }
 }
 
 pub(crate) struct HostParams {
@@ -37,7 +59,7 @@ impl HostParams {
         self.collect(|param, control| match control {
             Control::Switch(switch) => f32::from(switch.value()),
             Control::Choice(choice) => choice.value() as f32,
-            Control::Number(number) => param.from_normalized(number.value()),
+            Control::Number(number, restored) => restored.value_at(param, number.value()),
         })
     }
 
@@ -46,8 +68,19 @@ impl HostParams {
         self.collect(|param, control| match control {
             Control::Switch(switch) => f32::from(switch.unmodulated_plain_value()),
             Control::Choice(choice) => choice.unmodulated_plain_value() as f32,
-            Control::Number(number) => param.from_normalized(number.unmodulated_plain_value()),
+            Control::Number(number, restored) => restored.value_at(param, number.unmodulated_plain_value()),
         })
+    }
+
+    /// Makes these numbers read exactly, for as long as their controls stand at their positions.
+    pub fn keep_exactly(&self, settings: &Settings) {
+        for (param, control) in &self.controls {
+            if let Control::Number(_, restored) = control {
+                restored.keep(*param, settings.get(*param));
+            }
+        }
+        // Neighbouring values can have one position, and then no control moves.
+        self.edits.fetch_add(1, Ordering::Release);
     }
 
     fn collect(&self, value: impl Fn(Param, &Control) -> f32) -> Settings {
@@ -63,7 +96,7 @@ impl HostParams {
         self.controls.iter().map(|(param, control)| match control {
             Control::Switch(switch) => (*param, switch.as_ptr()),
             Control::Choice(choice) => (*param, choice.as_ptr()),
-            Control::Number(number) => (*param, number.as_ptr()),
+            Control::Number(number, _) => (*param, number.as_ptr()),
         })
     }
 }
@@ -90,12 +123,15 @@ impl Control {
             }
             Kind::Number { .. } => {
                 let range = FloatRange::Linear { min: 0.0, max: 1.0 };
+                let restored = Arc::new(Restored::new(param));
+                let shown = restored.clone();
                 Self::Number(
                     FloatParam::new(name, param.to_normalized(default), range)
                         .with_callback(counter(edits))
                         .with_unit(param.unit())
-                        .with_value_to_string(Arc::new(move |position| param.format(param.from_normalized(position))))
+                        .with_value_to_string(Arc::new(move |position| param.format(shown.value_at(param, position))))
                         .with_string_to_value(Arc::new(move |text| Some(param.to_normalized(param.parse(text).ok()?)))),
+                    restored,
                 )
             }
         }

@@ -60,6 +60,10 @@ impl Renderer {
             });
         }
         self.reset();
+        // Hosts ask for the tail now, and it depends on values that need no new engine.
+        if let Some(playback) = &mut self.playback {
+            playback.follow(&self.shared);
+        }
         self.playback.is_some()
     }
 
@@ -128,7 +132,11 @@ impl Playback {
             && let Some((settings, restores)) = shared.whole_settings()
         {
             self.edits = edits;
+            let tail_before = self.player.tail_frames();
             self.player.set(&settings);
+            if self.player.tail_frames() != tail_before {
+                shared.status.set_tail_frames(self.player.tail_frames());
+            }
             let restored = std::mem::replace(&mut self.restores, restores) != restores;
             // Automation over a silent track just glides: a reset for each point would be dear.
             if self.progress == Progress::Fresh || (restored && self.progress == Progress::Silence) {

@@ -1,71 +1,50 @@
-//! Loaded rooms, shared by all the instances in a process for as long as any uses them.
+//! Loads rooms and heads, each once in a process.
 
-use std::fs;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Weak};
-use std::time::SystemTime;
+use std::path::Path;
+use std::sync::Arc;
 
 use auricle_dsp::Room;
-use auricle_formats::load_room;
-use parking_lot::Mutex;
+use auricle_formats::{LoadedSet, load_room, read_responses};
+
+use crate::cache::{Cache, Version};
 
 pub(crate) struct SharedRoom {
     pub room: Room,
     pub warnings: Vec<String>,
+    /// The user's head in a built-in room. Holding it spares other rooms from reading it again.
+    pub head: Option<Arc<LoadedSet>>,
 }
 
-/// The size and age of each file involved, so that an edited room is read afresh.
-type Stamp = Vec<(PathBuf, u64, Option<SystemTime>)>;
+pub(crate) type RoomResult = Result<Arc<SharedRoom>, String>;
 
-/// Locked while its room loads: other instances that want it wait, and the rest do not.
-type Slot = Arc<Mutex<Weak<SharedRoom>>>;
-
-static SLOTS: Mutex<Vec<(PathBuf, Stamp, Slot)>> = Mutex::new(Vec::new());
-
-pub(crate) fn built_in(name: &str) -> Result<Arc<SharedRoom>, String> {
-    share(Path::new(name), Stamp::new())
+#[derive(PartialEq)]
+enum Source {
+    BuiltIn { name: &'static str, head: Option<Version> },
+    File(Version),
 }
 
-pub(crate) fn file(path: &str) -> Result<Arc<SharedRoom>, String> {
-    let path = fs::canonicalize(path)
-        .map_err(|cause| format!("{path}: {cause}; put the room back there or choose another room"))?;
-    share(&path, stamp(&path))
+static ROOMS: Cache<Source, SharedRoom> = Cache::new();
+static HEADS: Cache<Version, LoadedSet> = Cache::new();
+
+pub(crate) fn built_in(name: &'static str) -> RoomResult {
+    ROOMS.share(Source::BuiltIn { name, head: None }, || load(Path::new(name)))
 }
 
-fn stamp(path: &Path) -> Stamp {
-    let entries = fs::read_dir(path).into_iter().flatten().flatten();
-    let mut stamp: Stamp = entries
-        .map(|entry| entry.path())
-        .chain([path.to_owned()])
-        .filter_map(|file| {
-            let metadata = fs::metadata(&file).ok().filter(fs::Metadata::is_file)?;
-            Some((file, metadata.len(), metadata.modified().ok()))
-        })
-        .collect();
-    stamp.sort();
-    stamp
+pub(crate) fn built_in_with_head(name: &'static str, head_path: &str) -> RoomResult {
+    let version = Version::of(head_path, "head")?;
+    let head = HEADS.share(version.clone(), || read_responses(&version.path).map_err(|error| error.to_string()))?;
+    ROOMS.share(Source::BuiltIn { name, head: Some(version) }, || {
+        let room = Room::built_in(name, head.set.clone()).ok_or_else(|| format!("{name} is no built-in room"))?;
+        Ok(SharedRoom { room, warnings: head.warnings.clone(), head: Some(head) })
+    })
 }
 
-fn share(source: &Path, stamp: Stamp) -> Result<Arc<SharedRoom>, String> {
-    let slot = slot(source, stamp);
-    let mut cached = slot.lock();
-    if let Some(room) = cached.upgrade() {
-        return Ok(room);
-    }
+pub(crate) fn file(path: &str) -> RoomResult {
+    let version = Version::of(path, "room")?;
+    ROOMS.share(Source::File(version.clone()), || load(&version.path))
+}
+
+fn load(source: &Path) -> Result<SharedRoom, String> {
     let loaded = load_room(source).map_err(|error| error.to_string())?;
-    let room = Arc::new(SharedRoom { room: loaded.room, warnings: loaded.warnings });
-    *cached = Arc::downgrade(&room);
-    Ok(room)
-}
-
-fn slot(source: &Path, stamp: Stamp) -> Slot {
-    let mut slots = SLOTS.lock();
-    // A slot with no other owner cannot be locked, so this never waits for a load.
-    slots.retain(|(.., slot)| Arc::strong_count(slot) > 1 || slot.lock().strong_count() > 0);
-    if let Some((.., slot)) = slots.iter().find(|(p, s, _)| p == source && *s == stamp) {
-        return slot.clone();
-    }
-    let slot = Slot::default();
-    slots.push((source.to_owned(), stamp, slot.clone()));
-    slot
+    Ok(SharedRoom { room: loaded.room, warnings: loaded.warnings, head: None })
 }

@@ -7,7 +7,7 @@ use auricle_dsp::{Bus, Settings, Speaker};
 use parking_lot::Mutex;
 
 use crate::params::HostParams;
-use crate::state::{RoomFile, State};
+use crate::state::{Files, State};
 use crate::status::Status;
 use crate::worker::Mailbox;
 
@@ -30,8 +30,8 @@ pub(crate) struct Shared {
     pub offline: AtomicBool,
     /// Present while the plugin is active.
     pub setup: Mutex<Option<Setup>>,
-    /// Held throughout a restore, so that whoever takes it sees parameters and path agree.
-    room_file: Mutex<Option<RoomFile>>,
+    /// Held throughout a restore, so that whoever takes it sees parameters and paths agree.
+    files: Mutex<Files>,
     /// Odd during a restore, which tells the audio thread the same without a lock.
     restores: AtomicU64,
 }
@@ -47,8 +47,8 @@ impl Shared {
     }
 
     fn snapshot(&self, read: fn(&HostParams) -> Settings) -> State {
-        let room_file = self.room_file.lock();
-        State { settings: read(&self.params), room_file: room_file.clone() }
+        let files = self.files.lock();
+        State { settings: read(&self.params), files: files.clone() }
     }
 
     /// Applies a saved state, or refuses it and changes nothing. If the plugin is active, blocks
@@ -62,11 +62,11 @@ impl Shared {
             }
         };
         {
-            let mut room_file = self.room_file.lock();
+            let mut files = self.files.lock();
             self.restores.fetch_add(1, SeqCst);
             fence(SeqCst);
             self.params.overwrite(&state.settings);
-            *room_file = state.room_file;
+            *files = state.files;
             self.restores.fetch_add(1, SeqCst);
         }
         if self.setup.lock().is_some() {

@@ -11,17 +11,23 @@ const VERSION: u64 = 1;
 /// Adapters stop reading a host's stream here.
 pub(crate) const MAX_BYTES: usize = 64 << 20;
 
-/// The room that plays when the `room` parameter is `file`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct RoomFile {
+pub(crate) struct ChosenFile {
     pub path: String,
+}
+
+/// What the `room` and `head` parameters mean by `file`.
+#[derive(Clone, Default)]
+pub(crate) struct Files {
+    pub room: Option<ChosenFile>,
+    pub head: Option<ChosenFile>,
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct State {
     pub settings: Settings,
-    pub room_file: Option<RoomFile>,
+    pub files: Files,
 }
 
 #[derive(Deserialize)]
@@ -36,7 +42,9 @@ struct Stored {
     #[serde(default)]
     params: BTreeMap<String, Value>,
     #[serde(default)]
-    room_file: Option<RoomFile>,
+    room_file: Option<ChosenFile>,
+    #[serde(default)]
+    head_file: Option<ChosenFile>,
 }
 
 impl State {
@@ -45,7 +53,8 @@ impl State {
         serde_json::to_vec(&Stored {
             version: VERSION,
             params: Param::all().map(entry).collect(),
-            room_file: self.room_file.clone(),
+            room_file: self.files.room.clone(),
+            head_file: self.files.head.clone(),
         })
     }
 
@@ -70,7 +79,7 @@ impl State {
                 .set_text(&id, &text)
                 .map_err(|cause| format!("the saved state is damaged or from a newer Auricle: {cause}"))?;
         }
-        Ok(Self { settings, room_file: stored.room_file })
+        Ok(Self { settings, files: Files { room: stored.room_file, head: stored.head_file } })
     }
 }
 
@@ -82,14 +91,15 @@ mod tests {
 
     #[test]
     fn version_1_is_read() {
-        let State { settings, room_file } = State::decode(VERSION_1).unwrap();
+        let State { settings, files } = State::decode(VERSION_1).unwrap();
         assert_eq!(settings.choice(Param::ROOM), "file");
         assert_eq!(settings.choice(Param::LAYOUT), "7.1");
         assert_eq!(settings.choice(Param::TAIL), "exact");
         assert_eq!(settings.get(Param::IDD), 40.0);
         assert_eq!(settings.get(Param::OUTPUT_GAIN), -4.5);
         assert!(settings.is_on(Param::from_id("ch3_mute").unwrap()));
-        assert_eq!(room_file.unwrap().path, "/rooms/Régie 2.sofa");
+        assert_eq!(files.room.unwrap().path, "/rooms/Régie 2.sofa");
+        assert_eq!(files.head.unwrap().path, "/heads/mine.sofa");
     }
 
     #[test]

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
-use auricle_dsp::{Bus, Param, Player, Settings, prepare};
-use auricle_formats::load_room;
+use auricle_dsp::{Bus, Kind, Param, Player, Room, Settings, prepare};
+use auricle_formats::{load_room, read_responses};
 use serde_json::json;
 
 use crate::renderer::Renderer;
@@ -58,6 +58,11 @@ impl Instance {
         assert!(self.restore(state));
     }
 
+    fn restore_head(&self, room: &str, path: &Path) {
+        let params = json!({"room": room, "head": "file"});
+        assert!(self.restore(json!({"version": 1, "params": params, "head_file": {"path": path}})));
+    }
+
     fn error(&self) -> Option<String> {
         self.shared.status.load.lock().error.clone()
     }
@@ -91,8 +96,11 @@ fn noise(channels: usize) -> Audio {
 
 /// What a freshly prepared engine makes of the stereo noise.
 fn direct(room: impl AsRef<Path>, values: &[(&str, &str)], rate: u32) -> Audio {
-    let room = load_room(room.as_ref()).unwrap().room;
-    let (engine, _) = prepare(&room, &Bus::counted(2), &settings(values), rate, BLOCK).unwrap();
+    direct_in(&load_room(room.as_ref()).unwrap().room, values, rate)
+}
+
+fn direct_in(room: &Room, values: &[(&str, &str)], rate: u32) -> Audio {
+    let (engine, _) = prepare(room, &Bus::counted(2), &settings(values), rate, BLOCK).unwrap();
     let input = noise(2);
     let (mut left, mut right) = (vec![0.0; FRAMES], vec![0.0; FRAMES]);
     Player::new(engine).process(&[&input[0], &input[1]], &mut left, &mut right);
@@ -239,7 +247,7 @@ fn a_missing_room_is_reported_and_remembered_while_the_old_one_plays() {
     assert_same(&instance.play(noise(2)), &direct(&good, &[], 44_100));
     let saved = State::decode(&instance.shared.save().unwrap()).unwrap();
     assert_eq!(saved.settings.choice(Param::ROOM), "file");
-    assert_eq!(Path::new(&saved.room_file.unwrap().path), missing);
+    assert_eq!(Path::new(&saved.files.room.unwrap().path), missing);
 }
 
 #[test]
@@ -276,4 +284,71 @@ fn signal_outside_the_layout_is_flagged_and_spare_outputs_are_silent() {
     let output = instance.play(audio);
     assert!(output[2..].iter().flatten().all(|&x| x == 0.0));
     assert_eq!(instance.shared.status.stray_channels.load(SeqCst), 1 << 23);
+}
+
+#[test]
+fn numbers_between_steps_are_restored_exactly() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let shared = Shared::default();
+    for _ in 0..50 {
+        let mut state = State::default();
+        for param in Param::all() {
+            if let Kind::Number { min, max, .. } = param.kind() {
+                state.settings.set(param, min + random.f32() * (max - min));
+            }
+        }
+        let bytes = state.encode().unwrap();
+        assert!(shared.restore(&bytes));
+        assert_eq!(shared.params.sounding(), state.settings);
+        assert_eq!(shared.save().unwrap(), bytes);
+    }
+}
+
+#[test]
+fn the_reported_tail_follows_t60() {
+    let mut instance = Instance::new();
+    let set = |instance: &Instance, t60| {
+        instance.automate(&[("tail", "fdn"), ("fdn_source", "manual"), ("t60_low", t60), ("t60_high", t60)]);
+    };
+    let seconds = |instance: &Instance| instance.shared.status.tail_frames() as f32 / RATE as f32;
+    set(&instance, "0.3");
+    instance.activate(Bus::counted(2), RATE);
+    let short = seconds(&instance);
+    assert!((0.3..1.5).contains(&short), "{short}");
+    set(&instance, "8");
+    instance.play(vec![vec![0.1; BLOCK]; 2]);
+    assert!(seconds(&instance) >= 8.0);
+    set(&instance, "0.3");
+    instance.activate(Bus::counted(2), RATE);
+    assert_eq!(seconds(&instance), short);
+}
+
+#[test]
+fn a_head_is_heard_and_shared_between_rooms_and_a_missing_one_is_remembered() {
+    let folder = tempfile::tempdir().unwrap();
+    let (good, missing) = (write_room(folder.path(), 200), folder.path().join("gone.sofa"));
+    let room = Room::built_in("anechoic", read_responses(&good).unwrap().set).unwrap();
+    let expected = direct_in(&room, &[("head", "file")], RATE);
+    let mut instance = Instance::stereo();
+    instance.restore_head("anechoic", &good);
+    assert_eq!(instance.error(), None);
+    assert_same(&instance.play(noise(2)), &expected);
+    let head = |name| rooms::built_in_with_head(name, good.to_str().unwrap()).unwrap().head.clone().unwrap();
+    assert!(Arc::ptr_eq(&head("anechoic"), &head("studio")));
+
+    instance.restore_head("anechoic", &missing);
+    assert!(instance.error().unwrap().contains("gone.sofa"));
+    instance.reset();
+    assert_same(&instance.play(noise(2)), &expected);
+    let saved = State::decode(&instance.shared.save().unwrap()).unwrap();
+    assert_eq!(Path::new(&saved.files.head.unwrap().path), missing);
+}
+
+#[test]
+fn a_head_that_is_not_chosen_leaves_the_default_playing() {
+    let mut instance = Instance::new();
+    instance.automate(&[("head", "file")]);
+    instance.activate(Bus::counted(2), RATE);
+    assert!(instance.error().unwrap().contains("head"));
+    assert_same(&instance.play(noise(2)), &direct("studio", &[], RATE));
 }

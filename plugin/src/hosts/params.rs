@@ -15,6 +15,7 @@ unsafe impl Params for HostParams {
 impl HostParams {
     /// Sets every value without telling the host, as loading a state does.
     pub fn overwrite(&self, settings: &Settings) {
+        self.keep_exactly(settings);
         for (param, handle) in self.handles() {
             // SAFETY: `self` keeps the handle valid, and the values behind it are atomics.
             unsafe { handle._internal_set_normalized_value(param.to_normalized(settings.get(param))) };
