@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, anyhow, ensure};
 use auricle_dsp::{Bus, ChannelMap, MAX_CHANNELS, Param, Report, Role, Room, Settings};
 
 use crate::{console, params};
@@ -49,12 +49,15 @@ impl Options {
             let source = (!built_in).then(|| path.to_owned());
             return Ok(Setup { room: loaded.room, settings, room_name, source, warnings: loaded.warnings });
         };
-        let head = auricle_formats::read_responses(head_path)?;
-        let Some(room) = Room::built_in(&room_name, head.set) else {
-            bail!(
-                "{room_name}: is no built-in room, and a measured room has its own head. Leave out --head or --room."
-            );
+        let refusal = || {
+            let names = Room::built_in_names().collect::<Vec<_>>().join(", ");
+            let cause =
+                if path.exists() { "is a measured room, which has its own head" } else { "is no built-in room" };
+            anyhow!("{room_name}: {cause}. Use --head only with a built-in room: {names}.")
         };
+        ensure!(built_in, refusal());
+        let head = auricle_formats::read_responses(head_path)?;
+        let room = Room::built_in(&room_name, head.set).ok_or_else(refusal)?;
         Ok(Setup { room, settings, room_name, source: Some(head_path.clone()), warnings: head.warnings })
     }
 
@@ -70,6 +73,10 @@ impl Options {
             if let Some(value) = value {
                 settings.set(param, param.parse(value)?);
             }
+        }
+        match self.head {
+            Some(_) => settings.set_text(Param::HEAD.id(), "file")?,
+            None => ensure!(settings.choice(Param::HEAD) != "file", "head=file names no file. Use --head FILE.sofa."),
         }
         Ok(settings)
     }

@@ -31,9 +31,31 @@ fn a_generated_room_reads_as_it_was_made() {
 }
 
 #[test]
+fn the_nearest_manual_tail_can_be_pasted_into_a_render() {
+    let desk = Desk::new();
+    desk.write_room(0.8);
+    let (text, _) = desk.run("inspect room --layout stereo");
+    let options = text.lines().find(|line| line.starts_with("--set")).unwrap();
+    let found: Value = serde_json::from_str(&desk.run("inspect room --layout stereo --json").0).unwrap();
+    let curves = found["nearest_manual"].as_object().unwrap();
+    assert_eq!(curves.len(), 12);
+    for (id, value) in curves {
+        assert!(format!("{options} ").contains(&format!("--set {id}={} ", value.as_f64().unwrap())), "{id}: {options}");
+    }
+
+    desk.write("click.wav", &[vec![1.0], vec![0.0]]);
+    let [own, manual] = ["--set tail=exact", options].map(|options| {
+        desk.run(&format!("render click.wav out.wav --room room {options}"));
+        let late = desk.read("out.wav").into_iter().flat_map(|ear| ear.into_iter().skip(9600));
+        10.0 * late.map(|sample| sample * sample).sum::<f32>().log10()
+    });
+    assert!((own - manual).abs() < 2.0, "after 200 ms: {own} dB against {manual} dB");
+}
+
+#[test]
 fn a_room_without_a_tail_can_be_drawn() {
     let desk = Desk::new();
     let (said, _) = desk.run("inspect anechoic --plot room.png");
-    assert!(said.contains("7.1.4") && !said.contains("NaN"), "{said}");
+    assert!(said.contains("7.1.4") && !said.contains("NaN") && !said.contains("--set"), "{said}");
     assert!(fs::read(desk.path("room.png")).unwrap().starts_with(b"\x89PNG"));
 }

@@ -78,6 +78,8 @@ fn a_failure_is_one_line_and_changes_no_file() {
         ("in.wav out.wav --room hall", "hall", "studio"),
         ("in.wav out.wav --room text.wav", "text.wav", "not a SOFA"),
         ("in.wav out.wav --room room --head room", "room", "own head"),
+        ("in.wav out.wav --room stadio --head room", "stadio", "studio"),
+        ("in.wav out.wav --set head=file", "head=file", "--head"),
         ("in.wav out.wav --set tail=long", "long", "shared"),
         ("in.wav out.wav --set tial=off", "tial", "auricle params"),
         ("in.wav out.wav --set tail", "tail", "ID=VALUE"),

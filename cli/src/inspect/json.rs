@@ -24,6 +24,7 @@ pub(super) fn describe(setup: &Setup, analysis: &Analysis, onset_ms: f32) -> Val
             "coherence": octave.coherence.map(rounded),
         })
     });
+    let curves = analysis.nearest_manual.iter().map(|&(param, value)| (param.id(), rounded(value)));
     json!({
         "version": VERSION,
         "room": setup.room_name,
@@ -38,6 +39,7 @@ pub(super) fn describe(setup: &Setup, analysis: &Analysis, onset_ms: f32) -> Val
         "auto_idd_ms": rounded(report.auto_idd_ms),
         "normalize_db": rounded(report.normalize_db),
         "octaves": octaves.collect::<Value>(),
+        "nearest_manual": (!analysis.nearest_manual.is_empty()).then(|| curves.collect::<Value>()),
         "warnings": setup.warnings.iter().chain(&report.warnings).collect::<Vec<_>>(),
     })
 }

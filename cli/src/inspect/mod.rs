@@ -13,7 +13,7 @@ use crate::{console, setup};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A built-in room (studio, anechoic), a room folder, or a SOFA or WAV room
+    /// A built-in room such as studio, a room folder, or a SOFA or WAV room
     room: PathBuf,
     /// Print JSON instead of text
     #[arg(long)]

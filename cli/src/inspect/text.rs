@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use auricle_dsp::{Analysis, Direction, Octave};
+use auricle_dsp::{Analysis, Direction, Octave, Param};
 
 use super::speakers;
 use crate::setup::Setup;
@@ -34,7 +34,16 @@ pub(super) fn describe(setup: &Setup, analysis: &Analysis, onset_ms: f32) -> Str
     row("T60, s", 2, |octave| octave.t60);
     row("DLR, dB", 1, |octave| octave.dlr_db);
     row("Coherence", 2, |octave| octave.coherence);
+    if !analysis.nearest_manual.is_empty() {
+        lines.extend([String::new(), "The nearest manual FDN tail:".into(), manual_options(analysis)]);
+    }
     lines.join("\n")
+}
+
+fn manual_options(analysis: &Analysis) -> String {
+    let option = |&(param, value): &(Param, f32)| format!(" --set {}={}", param.id(), param.format(value));
+    let curves: String = analysis.nearest_manual.iter().map(option).collect();
+    format!("--set tail=fdn --set fdn_source=manual{curves}")
 }
 
 fn list(directions: &[Direction]) -> Vec<String> {
