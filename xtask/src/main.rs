@@ -5,6 +5,7 @@ mod bundle;
 mod dist;
 mod head_asset;
 mod install;
+mod plots;
 mod test;
 mod workspace;
 
@@ -20,9 +21,10 @@ Usage: cargo xtask TASK
   install   Build the plugins and copy them to this user's plugin folders
   head      Derive assets/kemar.head again from MIT KEMAR (--from FILE.sofa)
   dist      Build an archive of the command, the plugins and the manual in target/dist
+  plots     Measure the FDN tail and draw docs/images/fdn-curves.svg (--to FILE.svg|FILE.png)
   bench     Compare CPU cost with zita-convolver. Every flag but the last takes a list:
-              [--layout 22.2] [--seconds 1] [--block 128] [--rate 48000]
-              [--contender zita,shared,exact] [--repeats 5]";
+              [--layout 22.2] [--seconds 1] [--block 128] [--rate 48000] [--t60 1]
+              [--contender zita,shared,exact,bank,time,captured] [--repeats 5]";
 
 fn main() -> ExitCode {
     match run(Arguments::from_env()) {
@@ -49,6 +51,10 @@ fn run(mut arguments: Arguments) -> Result<()> {
             no_more(arguments).and_then(|()| head_asset::run(source))
         }
         "dist" => no_more(arguments).and_then(|()| dist::run()),
+        "plots" => {
+            let output = arguments.opt_value_from_str("--to")?;
+            no_more(arguments).and_then(|()| plots::run(output))
+        }
         "bench" => {
             let plan = bench::Plan::from_arguments(&mut arguments)?;
             no_more(arguments).and_then(|()| plan.run())

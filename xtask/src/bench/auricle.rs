@@ -9,13 +9,21 @@ use fastrand::Rng;
 /// The input repeats after this many blocks, as it does in tools/zita_cost.cc.
 const INPUT_BLOCKS: usize = 16;
 
-pub(super) fn setups(case: &Case, tail: &str) -> Result<Vec<Setup>> {
+pub(super) fn convolved(case: &Case, tail: &str) -> Result<Vec<Setup>> {
+    setups(case, format!("Auricle, {tail} tail"), &[("tail", tail)])
+}
+
+pub(super) fn fdn(case: &Case, kind: &str, t60: &str) -> Result<Vec<Setup>> {
+    let values = [("tail", "fdn"), ("fdn_source", "manual"), ("fdn_kind", kind), ("t60_low", t60), ("t60_high", t60)];
+    setups(case, format!("Auricle, FDN {kind}, T60 {t60} s"), &values)
+}
+
+fn setups(case: &Case, name: String, tail: &[(&str, &str)]) -> Result<Vec<Setup>> {
     let mut random = Rng::with_seed(1);
     let mut settings = Settings::default();
     // Noise has no mixing time to find, and trimming would give Auricle a shorter response.
-    for (id, text) in
-        [("layout", case.layout.as_str()), ("tail", tail), ("idd", "43"), ("normalize", "off"), ("trim", "off")]
-    {
+    let common = [("layout", case.layout.as_str()), ("idd", "43"), ("normalize", "off"), ("trim", "off")];
+    for (id, text) in common.iter().chain(tail) {
         settings.set_text(id, text)?;
     }
     let room = decaying_noise(case, &mut random)?;
@@ -26,14 +34,14 @@ pub(super) fn setups(case: &Case, tail: &str) -> Result<Vec<Setup>> {
     let input: Vec<Vec<f32>> = (0..case.channels).map(|_| noise(INPUT_BLOCKS * case.block, &mut random)).collect();
     let (block, rate) = (case.block, case.rate);
     // Time only the steady state, in which sound has reached the end of the response.
-    play(&mut player, &input, block, case.taps().div_ceil(block))?;
+    let filling = case.taps().max(player.tail_frames()).div_ceil(block);
+    play(&mut player, &input, block, filling)?;
     let blocks = (TRIAL_SECONDS * rate) as usize / block;
     let trial = Box::new(move || {
         let start = ProcessTime::try_now()?;
         play(&mut player, &input, block, blocks)?;
         Ok(start.try_elapsed()?.as_secs_f64() * f64::from(rate) / (blocks * block) as f64)
     });
-    let name = format!("Auricle, {tail} tail");
     Ok(vec![Setup { name, trial }])
 }
 

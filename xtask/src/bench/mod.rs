@@ -4,7 +4,7 @@ mod auricle;
 mod case;
 mod zita;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use case::Case;
 use pico_args::Arguments;
 use std::str::FromStr;
@@ -18,30 +18,60 @@ struct Setup {
     trial: Trial,
 }
 
-struct Contender {
-    name: &'static str,
-    /// Returns no setups for a case that the contender cannot play.
-    setups: fn(&Case) -> Result<Vec<Setup>>,
+/// A row for each case.
+enum Contender {
+    Zita,
+    Convolved { tail: String },
+    Fdn { kind: String, t60: String },
 }
 
-/// Ratios are against the first.
-const CONTENDERS: [Contender; 3] = [
-    Contender { name: "zita", setups: zita::setups },
-    Contender { name: "shared", setups: |case| auricle::setups(case, "shared") },
-    Contender { name: "exact", setups: |case| auricle::setups(case, "exact") },
-];
+const NAMES: &str = "zita,shared,exact,bank,time,captured";
+
+/// Ratios are against this one.
+const REFERENCE: &str = "zita";
+
+impl Contender {
+    /// An FDN form contends once for each T60.
+    fn named(name: &str, t60s: &[String]) -> Result<Vec<Self>> {
+        Ok(match name {
+            REFERENCE => vec![Self::Zita],
+            "shared" | "exact" => vec![Self::Convolved { tail: name.into() }],
+            "bank" | "time" | "captured" => {
+                t60s.iter().map(|t60| Self::Fdn { kind: name.into(), t60: t60.clone() }).collect()
+            }
+            _ => bail!("no contender `{name}`: choose from {NAMES}"),
+        })
+    }
+
+    fn name(&self) -> String {
+        match self {
+            Self::Zita => REFERENCE.into(),
+            Self::Convolved { tail } => tail.clone(),
+            Self::Fdn { kind, t60 } => format!("{kind} at {t60} s"),
+        }
+    }
+
+    /// Returns no setups for a case that the contender cannot play.
+    fn setups(&self, case: &Case) -> Result<Vec<Setup>> {
+        match self {
+            Self::Zita => zita::setups(case),
+            Self::Convolved { tail } => auricle::convolved(case, tail),
+            Self::Fdn { kind, t60 } => auricle::fdn(case, kind, t60),
+        }
+    }
+}
 
 const TRIAL_SECONDS: u32 = 8;
 
 pub(crate) struct Plan {
     cases: Vec<Case>,
-    contenders: Vec<&'static Contender>,
+    contenders: Vec<Contender>,
     repeats: usize,
 }
 
 /// The loads of one setup, one for each round.
 struct Series {
-    contender: &'static str,
+    contender: String,
     setup: Setup,
     loads: Vec<f64>,
 }
@@ -54,30 +84,26 @@ impl Plan {
             &list(arguments, "--block", "128")?,
             &list(arguments, "--rate", "48000")?,
         )?;
-        let known = CONTENDERS.map(|contender| contender.name).join(",");
-        let contenders = list::<String>(arguments, "--contender", &known)?
-            .iter()
-            .map(|name| {
-                let found = CONTENDERS.iter().find(|known| known.name == name);
-                found.with_context(|| format!("no contender `{name}`: choose from {known}"))
-            })
-            .collect::<Result<_>>()?;
+        let t60s = list(arguments, "--t60", "1")?;
+        let mut contenders = Vec::new();
+        for name in list::<String>(arguments, "--contender", NAMES)? {
+            contenders.extend(Contender::named(&name, &t60s)?);
+        }
         let repeats = arguments.opt_value_from_str("--repeats")?.unwrap_or(5);
         ensure!(repeats > 0, "--repeats must be at least 1");
         Ok(Self { cases, contenders, repeats })
     }
 
     pub(crate) fn run(&self) -> Result<()> {
-        let reference = CONTENDERS[0].name;
         println!("Load is CPU time of all threads, in % of one core. Rounds: {}.\n", self.repeats);
-        println!("| Case | Contender | Median load | Range | Times cheaper than {reference} |");
+        println!("| Case | Contender | Median load | Range | Times cheaper than {REFERENCE} |");
         println!("|---|---|---|---|---|");
         for case in &self.cases {
             let all = self.measure(case)?;
             for contender in &self.contenders {
-                let row = match cheapest(&all, contender.name) {
-                    Some(series) => series.row(cheapest(&all, reference)),
-                    None => format!("{} | cannot play this case | |", contender.name),
+                let row = match cheapest(&all, &contender.name()) {
+                    Some(series) => series.row(cheapest(&all, REFERENCE)),
+                    None => format!("{} | cannot play this case | |", contender.name()),
                 };
                 println!("| {case} | {row} |");
             }
@@ -89,8 +115,8 @@ impl Plan {
     fn measure(&self, case: &Case) -> Result<Vec<Series>> {
         let mut all = Vec::new();
         for contender in &self.contenders {
-            all.extend((contender.setups)(case)?.into_iter().map(|setup| Series {
-                contender: contender.name,
+            all.extend(contender.setups(case)?.into_iter().map(|setup| Series {
+                contender: contender.name(),
                 setup,
                 loads: Vec::new(),
             }));
@@ -150,9 +176,9 @@ fn list<T: FromStr>(arguments: &mut Arguments, flag: &'static str, default: &str
 mod tests {
     use super::*;
 
-    fn series(contender: &'static str, name: &str, loads: &[f64]) -> Series {
+    fn series(contender: &str, name: &str, loads: &[f64]) -> Series {
         let setup = Setup { name: name.to_owned(), trial: Box::new(|| unreachable!()) };
-        Series { contender, setup, loads: loads.to_vec() }
+        Series { contender: contender.into(), setup, loads: loads.to_vec() }
     }
 
     #[test]
