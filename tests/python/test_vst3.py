@@ -137,6 +137,15 @@ def test_a_bounce_straight_after_restoring_equals_playback(bench, bundle, width)
     assert restored.state == original.state
 
 
+def test_a_head_file_sounds_as_in_the_command(bench, bundle, data, width):
+    head = min((data / "heads").glob("3DTI_*.sofa"))
+    reference = bench.render(noise(width), RATE, "--head", head, *settings(**filling(width)))
+    track = track_with(bundle, width, filling(width))
+    track.load_file("head", head)
+    track.rewind()
+    assert residual_db(track.play(fit(noise(width), reference.shape[1])), reference) < SAME_DB
+
+
 def test_every_parameter_can_be_automated_and_restored(bundle, width):
     rng, track, restored = np.random.default_rng(width), Track(bundle, width), Track(bundle, width)
     ids = track.state["params"]

@@ -50,9 +50,12 @@ class Track:
         return json.loads(chunks[b"Comp"])
 
     def load_room(self, path):
+        self.load_file("room", path)
+
+    def load_file(self, parameter, path):
         state = self.state
-        state["params"]["room"] = "file"
-        state["room_file"] = {"path": str(path)}
+        state["params"][parameter] = "file"
+        state[f"{parameter}_file"] = {"path": str(path)}
         body, start = json.dumps(state).encode(), PRESET_HEADER.size
         index = b"List" + struct.pack("<i", 1) + PRESET_ENTRY.pack(b"Comp", start, len(body))
         self.plugin.preset_data = PRESET_HEADER.pack(self.plugin.preset_data, start + len(body)) + body + index
