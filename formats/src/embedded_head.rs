@@ -32,7 +32,7 @@ fn decode(bytes: &[u8]) -> Option<ResponseSet> {
         }
         responses.push((Direction::new(azimuth, elevation), [left, right]));
     }
-    ResponseSet::new(rate, responses).ok()
+    ResponseSet::new(rate, responses).ok().map(ResponseSet::into_finished_head)
 }
 
 #[cfg(test)]

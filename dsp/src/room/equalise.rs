@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use super::head::Head;
-use super::onset::ear_arrivals;
+use super::onset::{arrival, ear_arrivals};
 use super::resample::resample;
 use super::spectrum::{Complex32, Transform, fade_out, ramp, samples_in, smooth};
 use super::{Ears, ResponseSet};
@@ -18,40 +18,61 @@ const TOP_HZ: f32 = 18_000.0;
 
 /// Removes from an anechoic `head` what all its directions have in common (the loudspeaker, the microphones and the
 /// ear canal), so that its diffuse-field response is flat at 0 dB, and replaces the bass that the loudspeaker lacked.
-/// The result is 4 ms long, at `rate`.
+/// The result is 4 ms long, and each direction is worked out when it is read.
+pub(super) fn equalised(head: &ResponseSet) -> Result<ResponseSet, Error> {
+    let (flatten, rate) = (flattener(head)?, head.rate());
+    head.mapped(head.directions().to_vec(), move |ears| {
+        // A silent measurement stands for a missing one, and must not gain any bass.
+        if arrival(&ears).is_none() {
+            return ears;
+        }
+        let mut ears = flatten(&ears);
+        ears.iter_mut().for_each(|ear| shorten(ear, rate));
+        ears
+    })
+}
+
+/// What `head_eq` does, to a whole head and with a change of rate. It makes the embedded head, and is not part of
+/// the promised interface.
+#[doc(hidden)]
 pub fn equalise_head(head: &ResponseSet, rate: u32) -> Result<ResponseSet, Error> {
     // The set's own constructor judges the rate before anything is sized by it.
     ResponseSet::lazy(rate, head.directions().to_vec(), |_| Ok(Ears::default()))?;
+    let flatten = flattener(head)?;
+    let responses = (0..head.directions().len()).map(|index| Ok(flatten(&head.read(index)?)));
+    let mut responses = responses.collect::<Result<Vec<_>, Error>>()?;
+    resample(&mut responses, head.rate(), rate);
+    responses.iter_mut().flatten().for_each(|ear| shorten(ear, rate));
+    ResponseSet::new(rate, head.directions().iter().copied().zip(responses).collect())
+}
+
+/// Designs the equaliser, and returns what applies it and the new bass to one of the head's measurements.
+fn flattener(head: &ResponseSet) -> Result<impl Fn(&Ears) -> Ears + use<>, Error> {
     let mut raw = Head::with_length(head, RAW_MS)?;
-    let transform = Transform::new((8 * raw.length()).next_power_of_two());
-    let mut equaliser = inverse_filter(&raw.diffuse_field(&transform, 4000)?.power, &transform, head.rate());
-    let equalised = |ears: &Ears, equaliser: &[Complex32]| {
-        ears.each_ref().map(|ear| {
-            transform.inverse(transform.forward(ear).iter().zip(equaliser).map(|(bin, gain)| bin * gain).collect())
-        })
-    };
+    let (rate, window, length) = (head.rate(), raw.window(), raw.length());
+    let transform = Transform::new((8 * length).next_power_of_two());
+    let mut equaliser = inverse_filter(&raw.diffuse_field(&transform, 4000)?.power, &transform, rate);
 
     // The new bass is positive, so a measurement of the other polarity would cancel it where they meet.
-    let front = equalised(raw.nearest(Direction::default())?, &equaliser);
-    if is_inverted(&front, &transform, head.rate()) {
+    if is_inverted(&filtered(raw.nearest(Direction::default())?, &equaliser, &transform), &transform, rate) {
         equaliser.iter_mut().for_each(|gain| *gain = -*gain);
     }
+    Ok(move |ears: &Ears| {
+        let ears = filtered(&window.cut(ears), &equaliser, &transform);
+        let arrivals = ear_arrivals(&ears, rate);
+        [0, 1].map(|ear| with_bass(&ears[ear], arrivals[ear] as f32, &transform, rate)[..length].to_vec())
+    })
+}
 
-    let mut responses = Vec::new();
-    for index in 0..head.directions().len() {
-        let ears = equalised(raw.measured(index)?, &equaliser);
-        let arrivals = ear_arrivals(&ears, head.rate());
-        let mut ears = [0, 1].map(|ear| with_bass(&ears[ear], arrivals[ear] as f32, &transform, head.rate()));
-        ears.iter_mut().for_each(|ear| ear.truncate(raw.length()));
-        responses.push(ears);
-    }
-    resample(&mut responses, head.rate(), rate);
-    for ear in responses.iter_mut().flatten() {
-        ear.truncate(samples_in(LENGTH_MS, rate));
-        fade_out(ear, samples_in(LENGTH_MS / 4.0, rate));
-        restore_unit_bass(ear);
-    }
-    ResponseSet::new(rate, head.directions().iter().copied().zip(responses).collect())
+fn filtered(ears: &Ears, gains: &[Complex32], transform: &Transform) -> Ears {
+    ears.each_ref()
+        .map(|ear| transform.inverse(transform.forward(ear).iter().zip(gains).map(|(bin, gain)| bin * gain).collect()))
+}
+
+fn shorten(ear: &mut Vec<f32>, rate: u32) {
+    ear.truncate(samples_in(LENGTH_MS, rate));
+    fade_out(ear, samples_in(LENGTH_MS / 4.0, rate));
+    restore_unit_bass(ear);
 }
 
 fn inverse_filter(power: &[f32], transform: &Transform, rate: u32) -> Vec<Complex32> {

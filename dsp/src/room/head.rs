@@ -18,9 +18,27 @@ const LENGTH_MS: f32 = 4.0;
 pub(super) struct Head<'a> {
     set: &'a ResponseSet,
     panner: Panner,
+    window: Window,
+    read: BTreeMap<usize, Ears>,
+}
+
+/// The stretch of every response that holds the head.
+#[derive(Clone, Copy)]
+pub(super) struct Window {
     start: isize,
     length: usize,
-    read: BTreeMap<usize, Ears>,
+}
+
+impl Window {
+    pub fn cut(self, ears: &Ears) -> Ears {
+        ears.each_ref().map(|ear| {
+            let mut part = excerpt(ear, self.start, self.length);
+            if ear.len() as isize > self.start + self.length as isize {
+                fade_out(&mut part, self.length / 8);
+            }
+            part
+        })
+    }
 }
 
 /// A head's response to sound from all around, bin by bin.
@@ -43,7 +61,7 @@ impl<'a> Head<'a> {
             return Err(Error::Room("the head's response to the front is silent".into()));
         }
         let start = first_arrival(&[front]) as isize - samples_in(LEAD_MS, set.rate()) as isize;
-        Ok(Self { set, panner, start, length: samples_in(ms, set.rate()), read: BTreeMap::new() })
+        Ok(Self { set, panner, window: Window { start, length: samples_in(ms, set.rate()) }, read: BTreeMap::new() })
     }
 
     pub fn rate(&self) -> u32 {
@@ -51,20 +69,22 @@ impl<'a> Head<'a> {
     }
 
     pub fn length(&self) -> usize {
-        self.length
+        self.window.length
+    }
+
+    pub fn window(&self) -> Window {
+        self.window
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.set.is_finished_head()
     }
 
     /// The response for one of the set's directions.
     pub fn measured(&mut self, index: usize) -> Result<&Ears, Error> {
         Ok(match self.read.entry(index) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(place) => place.insert(self.set.read(index)?.map(|ear| {
-                let mut window = excerpt(&ear, self.start, self.length);
-                if ear.len() as isize > self.start + self.length as isize {
-                    fade_out(&mut window, self.length / 8);
-                }
-                window
-            })),
+            Entry::Vacant(place) => place.insert(self.window.cut(&self.set.read(index)?)),
         })
     }
 

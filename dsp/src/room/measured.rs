@@ -137,8 +137,8 @@ pub(super) fn warnings(speakers: &[(&str, Direction)], responses: &[Ears], panne
         .map(|labels| format!("the room has no measurement for {labels}: panned among the nearest directions"));
     let flipped = named(&contradicts).map(|labels| {
         format!(
-            "the far ear leads for {labels}, so left and right seem swapped: switch `mirror` if the room's angles \
-             count clockwise, or `swap_ears` if its files hold the right ear first"
+            "the far ear leads for {labels}, so left and right seem swapped: switch `mirror` if the file's angles \
+             count clockwise, or `swap_ears` if it holds the right ear first"
         )
     });
     substituted.into_iter().chain(flipped).collect()

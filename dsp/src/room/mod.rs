@@ -9,6 +9,7 @@ pub(crate) mod measure;
 mod measured;
 mod model;
 mod onset;
+mod own_head;
 mod resample;
 mod response_set;
 mod speakers;

@@ -16,6 +16,7 @@ pub struct ResponseSet {
     rate: u32,
     directions: Arc<[Direction]>,
     reader: Arc<Reader>,
+    finished_head: bool,
 }
 
 impl ResponseSet {
@@ -50,7 +51,32 @@ impl ResponseSet {
         }
         let directions =
             directions.iter().map(|direction| Direction::new(direction.azimuth, direction.elevation)).collect();
-        Ok(Self { rate, directions, reader: Arc::new(reader) })
+        Ok(Self { rate, directions, reader: Arc::new(reader), finished_head: false })
+    }
+
+    /// Marks the embedded head, which is flat and the right way round, so that settings which repair a user's files
+    /// leave it alone. Not part of the promised interface.
+    #[doc(hidden)]
+    pub fn into_finished_head(self) -> Self {
+        Self { finished_head: true, ..self }
+    }
+
+    pub(super) fn is_finished_head(&self) -> bool {
+        self.finished_head
+    }
+
+    /// The same measurements at other directions, each changed as it is read.
+    pub(super) fn mapped(
+        &self,
+        directions: Vec<Direction>,
+        change: impl Fn(Ears) -> Ears + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        let source = self.clone();
+        Self::lazy(self.rate, directions, move |index| match source.read(index) {
+            Ok(ears) => Ok(change(ears)),
+            Err(Error::Room(cause)) => Err(cause),
+            Err(other) => Err(other.to_string()),
+        })
     }
 
     pub fn rate(&self) -> u32 {

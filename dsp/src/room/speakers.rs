@@ -1,11 +1,12 @@
 //! From a room to one response for each speaker, at the rate of the audio.
 
 use super::loudness::pair_gain;
-use super::measured::{Measurements, warnings};
+use super::measured::{self, Measurements};
 use super::model::Model;
 use super::onset::{arrival, direct_peak, first_arrival, mixing_time};
+use super::own_head::{as_head, as_room};
 use super::resample::resample;
-use super::spectrum::scale;
+use super::spectrum::{samples_in, scale};
 use super::{Ears, Room};
 use crate::{Direction, Error, Param, RATES, Settings};
 
@@ -47,18 +48,26 @@ pub(crate) fn speaker_responses(
     }
     let directions: Vec<Direction> = speakers.iter().map(|speaker| speaker.1).collect();
     // The front pair is made apart from the speakers, so that the layout has no say in the gain.
-    let (mut ears, panned, pair, warnings) = match room.model {
+    let mut warnings = Vec::new();
+    let mut earliest_split = 0;
+    let (mut ears, panned, pair, metres) = match room.model {
         Some(design) => {
-            let mut model = Model::new(design, &room.set)?;
-            (model.responses(&directions)?, vec![false; speakers.len()], model.responses(&FRONT_PAIR)?, Vec::new())
+            let head = as_head(&room.set, settings, &mut warnings)?;
+            let mut model = Model::new(design, &head, settings)?;
+            warnings.extend(model.distance_warning(speakers));
+            earliest_split = samples_in(model.earliest_split_ms(), rate);
+            (model.responses(&directions)?, vec![false; speakers.len()], model.responses(&FRONT_PAIR)?, model.metres())
         }
         None => {
-            let mut measurements = Measurements::new(&room.set, settings);
+            let set = as_room(&room.set, settings, &mut warnings)?;
+            let mut measurements = Measurements::new(&set, settings);
             let (ears, panned) = measurements.responses(&directions)?;
-            let warnings = warnings(speakers, &ears, &panned, room.rate());
-            (ears, panned, measurements.responses(&FRONT_PAIR)?.0, warnings)
+            (ears, panned, measurements.responses(&FRONT_PAIR)?.0, None)
         }
     };
+    if !room.set.is_finished_head() {
+        warnings.extend(measured::warnings(speakers, &ears, &panned, room.rate()));
+    }
 
     let loudness = pair_gain(&pair, room.rate(), rate);
     if !(1e-12..1e12).contains(&loudness) {
@@ -77,12 +86,12 @@ pub(crate) fn speaker_responses(
         rate,
         onset,
         direct: front.map_or(onset, |(_, ears)| direct_peak(ears, rate)),
-        auto_idd: mixing_time(&ears, onset, rate),
+        auto_idd: mixing_time(&ears, onset, rate).max(earliest_split),
         ears,
         panned,
         normalize_db: if normalize { -20.0 * loudness.log10() } else { 0.0 },
         loudness_gain: if normalize { 1.0 } else { loudness },
-        metres: USUAL_METRES,
+        metres: metres.unwrap_or(USUAL_METRES),
         warnings,
     })
 }

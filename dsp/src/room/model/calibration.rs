@@ -18,7 +18,8 @@ pub(super) struct Calibration {
     long: Transform,
     /// The diffuse part of the target, both ears.
     fill: Vec<f32>,
-    /// The power gain that makes the head's ±30° pair broadly flat. All speakers share it, so their differences stay.
+    /// The power gain that gives the ±30° pair the broad spectrum of the head's diffuse field. All speakers share it,
+    /// so their differences stay.
     voicing: Vec<f32>,
 }
 
@@ -35,12 +36,19 @@ impl Calibration {
         let power: Vec<f32> = direct.iter().zip(&fill).map(|(direct, fill)| direct + 2.0 * fill).collect();
         let power = smooth(&power, VOICING_OCTAVES);
         let top = short.frequencies(head.rate()).take_while(|&hz| hz < 14_000.0).count() - 1;
-        let voicing = (0..power.len()).map(|bin| 2.0 / power[bin.min(top)]).collect();
+        // A head keeps its own colour and level: removing them is up to `head_eq`.
+        let colour = if head.is_finished() {
+            vec![1.0; power.len()]
+        } else {
+            smooth(&smooth(&diffuse, SMOOTHING_OCTAVES), VOICING_OCTAVES)
+        };
+        let voicing = (0..power.len()).map(|bin| 2.0 * colour[bin.min(top)] / power[bin.min(top)]).collect();
         Ok(Self { short, long, fill, voicing })
     }
 
-    /// Gives `ears` the broad spectrum of their `direct` sound in a colourless room. One filter serves both ears.
-    pub fn apply(&self, ears: &mut Ears, direct: &Ears) {
+    /// Gives `ears` the broad spectrum of their `direct` sound in a colourless room. One filter serves both ears,
+    /// and its amplitudes from 0 Hz to half the rate are returned.
+    pub fn apply(&self, ears: &mut Ears, direct: &Ears) -> Vec<f32> {
         let spectra = ears.each_ref().map(|ear| self.long.forward(ear));
         let heard = broad_power(spectra.iter().cloned(), self.short.bins(), self.long.size() / self.short.size());
         let direct = broad_power(direct.iter().map(|ear| self.short.forward(ear)), self.short.bins(), 1);
@@ -48,12 +56,14 @@ impl Calibration {
         let gains = heard.iter().zip(wanted).zip(&self.voicing).map(|((heard, wanted), voicing)| {
             (wanted * voicing / heard).sqrt().clamp(LARGEST_GAIN.powi(-2), LARGEST_GAIN)
         });
-        let filter = self.short.inverse(self.short.minimum_phase(gains));
+        let gains: Vec<f32> = gains.collect();
+        let filter = self.short.inverse(self.short.minimum_phase(gains.iter().copied()));
         let filter = self.long.forward(&filter[..filter.len() / 2]);
         for (ear, spectrum) in ears.iter_mut().zip(spectra) {
             let filtered = self.long.inverse(spectrum.iter().zip(&filter).map(|(bin, gain)| bin * gain).collect());
             ear.iter_mut().zip(filtered).for_each(|(to, from)| *to = from);
         }
+        gains
     }
 }
 

@@ -1,6 +1,7 @@
 //! The diffuse tail of a shoebox: noise with the level, decay and interaural coherence that theory gives it.
 
 use std::f32::consts::{PI, TAU};
+use std::ops::Range;
 
 use super::table::{SPEED_OF_SOUND, Shoebox, interpolate, radiated_power};
 use crate::Error;
@@ -10,8 +11,14 @@ use crate::room::spectrum::{Complex32, Transform, fast_size, ramp, samples_in};
 
 const FRAME_MS: f32 = 21.0;
 const PHASES: usize = 256;
+/// The start of a tail, which holds 99 % of its energy, is this share of it and lasts this long at least.
+const START_SHARE: f32 = 0.3;
+const SHORTEST_START_MS: f32 = 500.0;
+/// Hops of silence after the start, for a filter to ring into.
+const RINGING_HOPS: usize = 4;
 
-/// Makes tails from overlapping frames of random phase.
+/// Makes tails from overlapping frames of random phase. Filtering a long tail is slow, so only its start is made
+/// to be filtered, and the rest is made with the filter's gains.
 pub(super) struct Diffuse {
     transform: Transform,
     window: Vec<f32>,
@@ -23,6 +30,8 @@ pub(super) struct Diffuse {
     /// The tail's share of the first samples, while reflections still carry the rest.
     entry: Vec<f32>,
     length: usize,
+    frames: usize,
+    start_frames: usize,
 }
 
 impl Diffuse {
@@ -42,7 +51,12 @@ impl Diffuse {
             (start * decay(flight) * room.bass_trap(hz).norm(), decay(size / 2.0 / rate as f32))
         };
         let [from, to] = room.handover().map(|seconds| (seconds + LEAD_MS / 1000.0) * rate as f32);
+        let hop = transform.size() / 2;
+        let frames = length.div_ceil(hop) + 1;
+        let start = samples_in(SHORTEST_START_MS, rate).max((START_SHARE * length as f32) as usize);
         Ok(Self {
+            frames,
+            start_frames: frames.min(start / hop),
             window: (0..transform.size()).map(|at| (PI * (at as f32 + 0.5) / size).sin()).collect(),
             levels: transform.frequencies(rate).zip(&field.power).map(level).collect(),
             spreads: field.coherence.iter().map(|value| Complex32::cis(value.clamp(-1.0, 1.0).acos() / 2.0)).collect(),
@@ -53,34 +67,62 @@ impl Diffuse {
         })
     }
 
-    pub fn render(&self, random: &mut fastrand::Rng) -> Ears {
-        let hop = self.transform.size() / 2;
-        let frames = self.length.div_ceil(hop) + 1;
-        let mut ears = [0, 1].map(|_| vec![0.0; (frames + 1) * hop]);
-        let mut levels = self.levels.clone();
-        for frame in 0..frames {
-            let mut spectra = [0, 1].map(|_| Vec::with_capacity(levels.len()));
-            for ((level, decay), spread) in levels.iter_mut().zip(&self.spreads) {
+    pub fn start_length(&self) -> usize {
+        self.length.min((self.start_frames + RINGING_HOPS) * self.hop())
+    }
+
+    pub fn start(&self, gain: f32, random: &mut fastrand::Rng) -> Ears {
+        let mut ears = [0, 1].map(|_| vec![0.0; self.start_length()]);
+        self.add_frames(&mut ears, 0..self.start_frames, |_| gain, random);
+        for ear in &mut ears {
+            ear.iter_mut().zip(&self.entry).for_each(|(sample, share)| *sample *= share);
+        }
+        ears
+    }
+
+    /// Continues a start that was made with `gain` and filtered by `filter`: amplitudes from 0 Hz to half the rate.
+    pub fn finish(&self, ears: &mut Ears, gain: f32, filter: &[f32], random: &mut fastrand::Rng) {
+        ears.iter_mut().for_each(|ear| ear.resize(self.length, 0.0));
+        let gain = |bin: usize| gain * filter[bin * (filter.len() - 1) / self.hop()];
+        self.add_frames(ears, self.start_frames..self.frames, gain, random);
+    }
+
+    fn hop(&self) -> usize {
+        self.transform.size() / 2
+    }
+
+    fn add_frames(
+        &self,
+        ears: &mut Ears,
+        frames: Range<usize>,
+        gain: impl Fn(usize) -> f32,
+        random: &mut fastrand::Rng,
+    ) {
+        let first =
+            |(bin, &(level, decay)): (usize, &(f32, f32))| (level * gain(bin) * decay.powi(frames.start as i32), decay);
+        let mut levels: Vec<_> = self.levels.iter().enumerate().map(first).collect();
+        for frame in frames {
+            let [mut left, mut right] = [0, 1].map(|_| vec![Complex32::ZERO; levels.len()]);
+            for (((level, decay), spread), (left, right)) in
+                levels.iter_mut().zip(&self.spreads).zip(left.iter_mut().zip(&mut right))
+            {
                 // A fixed width draws the same numbers on every platform.
                 let drawn = random.u32(..) as usize;
                 let common = self.phases[drawn % PHASES] * *level;
-                let spread = Complex32::new(spread.re, if drawn & PHASES == 0 { spread.im } else { -spread.im });
-                spectra[0].push(common * spread);
-                spectra[1].push(common * spread.conj());
+                let spread = Complex32::new(spread.re, spread.im * [1.0, -1.0][drawn / PHASES % 2]);
+                (*left, *right) = (common * spread, common * spread.conj());
                 *level *= *decay;
             }
-            for (ear, spectrum) in ears.iter_mut().zip(spectra) {
+            // The first frame is centred on the first sample.
+            let (at, skipped) = (frame.saturating_sub(1) * self.hop(), if frame == 0 { self.hop() } else { 0 });
+            for (ear, spectrum) in ears.iter_mut().zip([left, right]) {
                 let samples = self.transform.inverse(spectrum);
-                for ((to, from), window) in ear[frame * hop..].iter_mut().zip(samples).zip(&self.window) {
+                for ((to, from), window) in
+                    ear.iter_mut().skip(at).zip(&samples[skipped..]).zip(&self.window[skipped..])
+                {
                     *to += from * window;
                 }
             }
         }
-        for ear in &mut ears {
-            ear.drain(..hop);
-            ear.truncate(self.length);
-            ear.iter_mut().zip(&self.entry).for_each(|(sample, share)| *sample *= share);
-        }
-        ears
     }
 }

@@ -10,29 +10,67 @@ pub(super) use table::{DESIGNS, Design};
 use self::calibration::Calibration;
 use self::diffuse::Diffuse;
 use self::reflections::Reflections;
+use self::table::Shoebox;
 use super::head::Head;
 use super::spectrum::fade_out;
 use super::{Ears, ResponseSet};
-use crate::{Direction, Error};
+use crate::{Direction, Error, Param, Settings};
 
-/// Responses last until the slowest band has fallen by this much.
+/// Responses last until the slowest band has fallen by this much, but no longer than this after its T60.
 const DECAY_DB: f32 = 72.0;
+const LONGEST_OVERRUN: f32 = 0.15;
+/// In this many last seconds of the handover, reflections are lost in the tail.
+const FAINT_REFLECTIONS: f32 = 0.02;
 
 /// Makes a built-in room's responses, at the rate of its head. A direction always gets the same one.
 pub(super) struct Model<'a> {
     head: Head<'a>,
-    room: Option<(Reflections, Diffuse, Calibration)>,
+    room: Option<(Shoebox, Reflections, Diffuse, Calibration)>,
+    /// The distance that the user asked for.
+    wanted_metres: Option<f32>,
 }
 
 impl<'a> Model<'a> {
-    pub fn new(design: &Design, head: &'a ResponseSet) -> Result<Self, Error> {
+    pub fn new(design: &Design, head: &'a ResponseSet, settings: &Settings) -> Result<Self, Error> {
         let mut head = Head::new(head)?;
-        let Some(shoebox) = design.shoebox else { return Ok(Self { head, room: None }) };
-        let seconds = shoebox.t60().into_iter().fold(0.0, f32::max) * DECAY_DB / 60.0;
+        let wanted_metres = settings.manual(Param::SPEAKER_DISTANCE);
+        let Some(shoebox) = design.shoebox else { return Ok(Self { head, room: None, wanted_metres }) };
+        let shoebox = shoebox.scaled(settings.get(Param::ROOM_SIZE));
+        let shoebox = shoebox.with_speakers_at(wanted_metres.unwrap_or(shoebox.speaker_distance));
+        let t60 = shoebox.t60().into_iter().fold(0.0, f32::max);
+        let seconds = (t60 * DECAY_DB / 60.0).min(t60 + LONGEST_OVERRUN);
         let length = (seconds * head.rate() as f32) as usize;
         let diffuse = Diffuse::new(&shoebox, &mut head, length)?;
-        let calibration = Calibration::new(&mut head, length)?;
-        Ok(Self { room: Some((Reflections::new(shoebox, &head), diffuse, calibration)), head })
+        let calibration = Calibration::new(&mut head, diffuse.start_length())?;
+        Ok(Self { room: Some((shoebox, Reflections::new(shoebox, &head), diffuse, calibration)), head, wanted_metres })
+    }
+
+    /// The distance of the speakers. Free field has none of its own.
+    pub fn metres(&self) -> Option<f32> {
+        self.room.as_ref().map(|(shoebox, ..)| shoebox.speaker_distance).or(self.wanted_metres)
+    }
+
+    /// Milliseconds after the direct sound before which single reflections stand out, however dense the sound between them.
+    pub fn earliest_split_ms(&self) -> f32 {
+        let seconds = self.room.as_ref().map_or(0.0, |(shoebox, ..)| shoebox.handover()[1] - FAINT_REFLECTIONS);
+        1000.0 * seconds.max(0.0)
+    }
+
+    /// Names the speakers that stand nearer than the user asked.
+    pub fn distance_warning(&self, speakers: &[(&str, Direction)]) -> Option<String> {
+        let (wanted, (shoebox, ..)) = (self.wanted_metres?, self.room.as_ref()?);
+        let nearer = speakers.iter().map(|&(label, direction)| (label, shoebox.distance_of(direction)));
+        let nearer: Vec<_> = nearer
+            .filter(|(_, metres)| *metres < wanted - 0.005)
+            .map(|(label, metres)| format!("{label} at {metres:.2} m"))
+            .collect();
+        (!nearer.is_empty()).then(|| {
+            format!(
+                "the room is too small for speakers {wanted:.2} m away, and has {}: lower `speaker_distance` or raise \
+                 `room_size`",
+                nearer.join(", ")
+            )
+        })
     }
 
     pub fn responses(&mut self, speakers: &[Direction]) -> Result<Vec<Ears>, Error> {
@@ -41,16 +79,19 @@ impl<'a> Model<'a> {
 
     fn response(&mut self, speaker: Direction) -> Result<Ears, Error> {
         let direct = self.head.at(speaker)?;
-        let Some((reflections, diffuse, calibration)) = &self.room else { return Ok(direct) };
+        let Some((shoebox, reflections, diffuse, calibration)) = &self.room else { return Ok(direct) };
         let [azimuth, elevation] = [speaker.azimuth, speaker.elevation].map(|degrees| (degrees * 10.0).round() as i64);
         let mut random = fastrand::Rng::with_seed((azimuth * 3600 + elevation) as u64);
-        let mut ears = diffuse.render(&mut random);
+        // Levels are relative to the direct sound, so a speaker that had to move closer has less tail.
+        let nearness = shoebox.distance_of(speaker) / shoebox.speaker_distance;
+        let mut ears = diffuse.start(nearness, &mut random);
         for part in [&direct, &reflections.render(speaker, &mut self.head, &mut random)?] {
             for (ear, part) in ears.iter_mut().zip(part) {
                 ear.iter_mut().zip(part).for_each(|(to, from)| *to += from);
             }
         }
-        calibration.apply(&mut ears, &direct);
+        let filter = calibration.apply(&mut ears, &direct);
+        diffuse.finish(&mut ears, nearness, &filter, &mut random);
         for ear in &mut ears {
             let fade = ear.len() / 10;
             fade_out(ear, fade);

@@ -6,9 +6,6 @@ use crate::room::head::Head;
 use crate::room::spectrum::{Complex32, Transform, fast_size, ramp};
 use crate::{Direction, Error};
 
-/// The least gap, in metres, between a speaker and a surface.
-const CLEARANCE: f32 = 0.35;
-
 pub(super) struct Image {
     pub direction: Direction,
     /// Seconds after the direct sound.
@@ -18,19 +15,10 @@ pub(super) struct Image {
     pub order: u32,
 }
 
-/// The speaker's distance, shortened where the room is too small for it.
-fn distance(room: &Shoebox, towards: [f32; 3]) -> f32 {
-    let fits = |axis: usize| {
-        let space = if towards[axis] > 0.0 { room.size[axis] - room.listener[axis] } else { room.listener[axis] };
-        (space - CLEARANCE) / towards[axis].abs()
-    };
-    (0..3).map(fits).fold(room.speaker_distance, f32::min)
-}
-
 /// The images of a speaker that faces the listener, as far as they arrive within `seconds` of its direct sound.
 pub(super) fn images(room: &Shoebox, speaker: Direction, seconds: f32) -> Vec<Image> {
     let towards = speaker.vector();
-    let distance = distance(room, towards);
+    let distance = room.distance_of(speaker);
     let reach = distance + seconds * SPEED_OF_SOUND;
     // Along each axis: the image's offset from the listener, the way it faces, its bounces and what they leave.
     let [along, across, above] = [0, 1, 2].map(|axis| {
