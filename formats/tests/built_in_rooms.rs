@@ -130,7 +130,7 @@ fn decay_times_are_eyring_s() {
         ([6.9, 5.3, 3.3], 0.35),
         ([6.2, 4.6, 2.6], 0.216),
         ([20.0, 14.0, 8.0], 0.444),
-        ([36.0, 22.0, 15.0f32], 0.263f32),
+        ([36.0, 22.0, 15.0f32], 0.278f32),
     ];
     for (room, (size, absorption)) in REVERBERANT.into_iter().zip(boxes) {
         for factor in [1.0, 2.0] {

@@ -56,7 +56,13 @@ pub(crate) fn speaker_responses(
             let mut model = Model::new(design, &head, settings)?;
             warnings.extend(model.distance_warning(speakers));
             earliest_split = samples_in(model.earliest_split_ms(), rate);
-            (model.responses(&directions)?, vec![false; speakers.len()], model.responses(&FRONT_PAIR)?, model.metres())
+            let ears = directions.iter().map(|&speaker| model.response(speaker)).collect::<Result<Vec<_>, _>>()?;
+            let front = |speaker: &Direction| match directions.iter().position(|known| known == speaker) {
+                Some(index) => Ok(ears[index].clone()),
+                None => model.response(*speaker),
+            };
+            let pair = FRONT_PAIR.iter().map(front).collect::<Result<_, _>>()?;
+            (ears, vec![false; speakers.len()], pair, model.metres())
         }
         None => {
             let set = as_room(&room.set, settings, &mut warnings)?;

@@ -18,7 +18,7 @@ use crate::{Direction, Error, Param, Settings};
 
 /// Responses last until the slowest band has fallen by this much, but no longer than this after its T60.
 const DECAY_DB: f32 = 72.0;
-const LONGEST_OVERRUN: f32 = 0.15;
+const LONGEST_OVERRUN: f32 = 0.07;
 /// In this many last seconds of the handover, reflections are lost in the tail.
 const FAINT_REFLECTIONS: f32 = 0.02;
 
@@ -73,11 +73,7 @@ impl<'a> Model<'a> {
         })
     }
 
-    pub fn responses(&mut self, speakers: &[Direction]) -> Result<Vec<Ears>, Error> {
-        speakers.iter().map(|&speaker| self.response(speaker)).collect()
-    }
-
-    fn response(&mut self, speaker: Direction) -> Result<Ears, Error> {
+    pub fn response(&mut self, speaker: Direction) -> Result<Ears, Error> {
         let direct = self.head.at(speaker)?;
         let Some((shoebox, reflections, diffuse, calibration)) = &self.room else { return Ok(direct) };
         let [azimuth, elevation] = [speaker.azimuth, speaker.elevation].map(|degrees| (degrees * 10.0).round() as i64);

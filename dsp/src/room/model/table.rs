@@ -45,7 +45,7 @@ const PLASTER: ByBand = [0.17, 0.12, 0.11, 0.11];
 const FURNITURE: ByBand = [0.20, 0.27, 0.30, 0.32];
 const FABRIC: ByBand = [0.32, 0.42, 0.44, 0.44];
 const SEATS: ByBand = [0.42, 0.56, 0.62, 0.62];
-const WOOD: ByBand = [0.20, 0.17, 0.15, 0.15];
+const WOOD: ByBand = [0.225, 0.19, 0.17, 0.17];
 
 /// The first is the default.
 pub(in crate::room) static DESIGNS: [Design; 6] = [
