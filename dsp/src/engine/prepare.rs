@@ -11,7 +11,7 @@ use crate::room::loudness::pair_gain;
 use crate::room::{SpeakerResponses, speaker_responses};
 use crate::signal::flush::FlushGuard;
 use crate::signal::glide::Glide;
-use crate::signal::spectrum::samples_in;
+use crate::signal::spectrum::{SharedPlans, samples_in};
 use crate::{Bus, ChannelMap, ChannelParam, Ears, Error, Param, Role, Room, Settings};
 
 /// The size of call that renders fastest where nobody waits for the sound.
@@ -42,7 +42,7 @@ pub fn prepare(
     rate: u32,
     block: usize,
 ) -> Result<(Box<Engine>, Report), Error> {
-    let _flush = FlushGuard::new();
+    let (_flush, _plans) = (FlushGuard::new(), SharedPlans::new());
     let (responses, mut report) = survey(room, bus, settings, rate)?;
     let seats = seats(&report.map, settings, responses.metres);
     let call = block.clamp(1, 8192);

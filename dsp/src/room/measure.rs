@@ -117,7 +117,7 @@ impl BandFilter {
     fn new(band: Band, full: &Transform, blocks: usize, rate: u32) -> Self {
         let gain = |hz: f32| {
             let detuning = (hz * hz - band.low * band.high) / (hz.max(1e-3) * (band.high - band.low));
-            (1.0 + detuning.powi(8)).powf(-0.5)
+            (1.0 + detuning.powi(8)).sqrt().recip()
         };
         let gains: Vec<f32> = full.frequencies(rate).map(gain).collect();
         let first_bin = gains.iter().position(|&gain| gain > 0.003).unwrap_or(gains.len());

@@ -33,7 +33,7 @@ impl FilterBank {
     /// aliases stay about 70 dB down without having to cancel.
     pub fn unrelated_bands(hop: usize) -> Self {
         let prototype = prototype(hop);
-        let signed = |(at, weight): (usize, &f32)| if at / (2 * hop) % 2 == 0 { *weight } else { -weight };
+        let signed = |(at, weight): (usize, &f32)| if (at / (2 * hop)).is_multiple_of(2) { *weight } else { -weight };
         let analysis = prototype.iter().rev().enumerate().map(signed).collect();
         Self { fft: Fft::new(hop), analysis, synthesis: prototype.iter().enumerate().map(signed).collect() }
     }

@@ -15,6 +15,10 @@ pub(crate) trait Isa: Copy {
 
     fn load(self, lanes: &Lanes) -> Self::Floats;
 
+    /// Starts to fetch the cache line of `value`, where the instruction set can.
+    #[inline(always)]
+    fn prefetch<T>(self, _value: &T) {}
+
     #[inline(always)]
     fn splat(self, value: f32) -> Self::Floats {
         self.load(&[value; LANES])
@@ -28,6 +32,8 @@ pub(crate) trait Floats: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Ou
     /// `self - a * b`
     fn sub_product(self, a: Self, b: Self) -> Self;
     fn transpose(rows: [Self; LANES]) -> [Self; LANES];
+    /// The lower half of `self`, then the lower half of `other`.
+    fn lower_halves(self, other: Self) -> Self;
 
     #[inline(always)]
     fn sum(self) -> f32 {
@@ -114,6 +120,12 @@ impl Floats for Array {
     }
 
     #[inline(always)]
+    fn lower_halves(self, other: Self) -> Self {
+        let ([a, b, c, d, ..], [e, f, g, h, ..]) = (self.0, other.0);
+        Self([a, b, c, d, e, f, g, h])
+    }
+
+    #[inline(always)]
     fn transpose(rows: [Self; LANES]) -> [Self; LANES] {
         std::array::from_fn(|column| Self(std::array::from_fn(|row| rows[row].0[column])))
     }
@@ -121,7 +133,7 @@ impl Floats for Array {
 
 #[cfg(target_arch = "x86_64")]
 mod avx2 {
-    use std::arch::x86_64::__m256;
+    use std::arch::x86_64::{__m256, _MM_HINT_T0, _mm_prefetch};
 
     use pulp::x86::V3;
 
@@ -136,6 +148,15 @@ mod avx2 {
         #[inline(always)]
         fn load(self, lanes: &Lanes) -> Register {
             Register(pulp::cast(*lanes), self)
+        }
+
+        #[inline(always)]
+        fn prefetch<T>(self, value: &T) {
+            // SAFETY: a prefetch has no effect but on the cache, and `V3` proves that the instruction exists.
+            #[allow(unsafe_code)]
+            unsafe {
+                _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast())
+            }
         }
     }
 
@@ -167,6 +188,11 @@ mod avx2 {
         #[inline(always)]
         fn sub_product(self, a: Self, b: Self) -> Self {
             Self(self.1.fma._mm256_fnmadd_ps(a.0, b.0, self.0), self.1)
+        }
+
+        #[inline(always)]
+        fn lower_halves(self, other: Self) -> Self {
+            Self(self.1.avx._mm256_permute2f128_ps::<0x20>(self.0, other.0), self.1)
         }
 
         #[inline(always)]

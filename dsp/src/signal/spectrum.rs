@@ -1,25 +1,51 @@
 //! Transforms and spectral tools for designing responses. All of them allocate.
 
+use std::cell::RefCell;
 use std::f32::consts::PI;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 /// A real transform of one size, scaled so that a spectrum is the frequency response.
 pub(crate) struct Transform {
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
+    size: usize,
+    /// Planning costs as much as many transforms, so each direction waits until it is needed.
+    forward: OnceLock<Arc<dyn RealToComplex<f32>>>,
+    inverse: OnceLock<Arc<dyn ComplexToReal<f32>>>,
+}
+
+thread_local! {
+    static PLANNER: RefCell<Option<RealFftPlanner<f32>>> = const { RefCell::new(None) };
+}
+
+/// While it lives, this thread's transforms share their plans.
+pub(crate) struct SharedPlans(());
+
+impl SharedPlans {
+    pub fn new() -> Self {
+        PLANNER.set(Some(RealFftPlanner::new()));
+        Self(())
+    }
+}
+
+impl Drop for SharedPlans {
+    fn drop(&mut self) {
+        PLANNER.set(None);
+    }
+}
+
+fn plan<T>(plan: impl FnOnce(&mut RealFftPlanner<f32>) -> T) -> T {
+    PLANNER.with_borrow_mut(|shared| plan(shared.as_mut().unwrap_or(&mut RealFftPlanner::new())))
 }
 
 impl Transform {
     pub fn new(size: usize) -> Self {
-        let mut planner = RealFftPlanner::new();
-        Self { forward: planner.plan_fft_forward(size), inverse: planner.plan_fft_inverse(size) }
+        Self { size, forward: OnceLock::new(), inverse: OnceLock::new() }
     }
 
     pub fn size(&self) -> usize {
-        self.forward.len()
+        self.size
     }
 
     pub fn bins(&self) -> usize {
@@ -34,10 +60,11 @@ impl Transform {
 
     /// The spectrum of `samples`, padded or cut to the transform's size.
     pub fn forward(&self, samples: &[f32]) -> Vec<Complex32> {
-        let mut input = self.forward.make_input_vec();
+        let forward = self.forward.get_or_init(|| plan(|planner| planner.plan_fft_forward(self.size)));
+        let mut input = forward.make_input_vec();
         input.iter_mut().zip(samples).for_each(|(to, from)| *to = *from);
-        let mut spectrum = self.forward.make_output_vec();
-        self.forward.process(&mut input, &mut spectrum).expect("the plan made both buffers");
+        let mut spectrum = forward.make_output_vec();
+        forward.process(&mut input, &mut spectrum).expect("the plan made both buffers");
         spectrum
     }
 
@@ -48,8 +75,9 @@ impl Transform {
         if self.size().is_multiple_of(2) {
             spectrum[self.bins() - 1].im = 0.0;
         }
-        let mut samples = self.inverse.make_output_vec();
-        self.inverse.process(&mut spectrum, &mut samples).expect("the spectrum was fitted to the plan");
+        let inverse = self.inverse.get_or_init(|| plan(|planner| planner.plan_fft_inverse(self.size)));
+        let mut samples = inverse.make_output_vec();
+        inverse.process(&mut spectrum, &mut samples).expect("the spectrum was fitted to the plan");
         scale(&mut samples, 1.0 / self.size() as f32);
         samples
     }

@@ -43,8 +43,13 @@ impl<const COUNT: usize> Network for BankNetwork<COUNT> {
             analyser.process(&self.bank, samples, bands);
         }
         let [left, right] = &mut self.bands;
-        with_simd!(|isa| for ((group, left), right) in self.groups.iter_mut().zip(left).zip(right) {
-            group.run(isa, left, right);
+        with_simd!(|isa| for (index, (left, right)) in left.iter_mut().zip(right).enumerate() {
+            // The lines are too many, and too far apart, for the processor to foresee.
+            let next = &self.groups[(index + 1) & (self.groups.len() - 1)];
+            for line in &next.lines {
+                isa.prefetch(&next.frames[line.position]);
+            }
+            self.groups[index].run(isa, left, right);
         });
         for ((synthesiser, samples), bands) in self.synthesisers.iter_mut().zip(block).zip(&mut self.bands) {
             synthesiser.process(&self.bank, bands, samples);

@@ -7,7 +7,7 @@ use super::cascade::{Cascade, Shape};
 use super::curves::position;
 use super::lines::lengths;
 use super::ramp::Ramp;
-use super::time::{self, AllPass, Loss, SHELVES, TimeNetwork};
+use super::time::{self, AllPass, Loss, PASS, SHELVES, TILES, TimeNetwork};
 use crate::signal::fft::{Bins, LEAF};
 use crate::signal::filter_bank::FilterBank;
 use crate::signal::simd::{LANES, Lanes};
@@ -36,13 +36,12 @@ fn sign(random: &mut fastrand::Rng) -> f32 {
 impl<const COUNT: usize> TimeNetwork<COUNT> {
     pub fn new(seed: u64, rate: u32) -> Self {
         let mut random = fastrand::Rng::with_seed(seed);
-        let pass = tick(rate).max(LANES);
         let lines = lengths::<COUNT>(|| 0.2 + 0.6 * random.f32()).map(|seconds| {
-            let delay = pass.max((seconds * rate as f32).round() as usize);
+            let delay = PASS.max((seconds * rate as f32).round() as usize);
             time::Line {
-                ring: vec![[0.0; LANES]; delay.div_ceil(LANES) + 1],
+                ring: vec![Default::default(); delay.div_ceil(PASS) + 1],
                 position: 0,
-                shortfall: delay.next_multiple_of(LANES) - delay,
+                shortfall: delay.next_multiple_of(PASS) - delay,
                 seconds: delay as f32 / rate as f32,
                 input_gain: sign(&mut random),
                 feedback_gain: sign(&mut random) / (COUNT as f32).sqrt(),
@@ -51,13 +50,16 @@ impl<const COUNT: usize> TimeNetwork<COUNT> {
         let all_pass =
             |length: &f32| AllPass { line: vec![0.0; (length * rate as f32 / 48_000.0).round() as usize], position: 0 };
         let cascade = Cascade::new(|shelf| (Shape::HighShelf { order: 1 }, 90.0 * (1.5 * shelf as f32).exp2()), rate);
-        let loss = Loss {
-            mix: Ramp::new(),
-            states: [[0.0; LANES]; SHELVES],
-            tiles: vec![[[0.0; LANES]; LANES]; pass / LANES],
-        };
+        let loss = Loss { mix: Ramp::new(), states: [[0.0; LANES]; SHELVES] };
         let all_passes = [0, 1].map(|_| ALL_PASS_LENGTHS.iter().map(all_pass).collect());
-        Self { all_passes, lines, losses: vec![loss; COUNT / LANES], cascade, pass, block: block_length(rate) }
+        Self {
+            all_passes,
+            lines,
+            losses: vec![loss; COUNT / LANES],
+            cascade,
+            rows: [[[0.0; LANES]; COUNT]; TILES],
+            block: block_length(rate),
+        }
     }
 }
 

@@ -18,7 +18,7 @@ impl<const COUNT: usize> Ramp<COUNT> {
         Self { targets: [[0.0; LANES]; COUNT], slopes: [[0.0; LANES]; COUNT], samples_left: 0 }
     }
 
-    /// The last move must have ended, and every lane of this one takes as many `samples`.
+    /// The last move must have ended, and this one must aim every lane in use, over as many `samples`.
     pub fn aim(&mut self, lane: usize, values: [f32; COUNT], samples: usize) {
         for ((target, slope), value) in self.targets.iter_mut().zip(&mut self.slopes).zip(values) {
             slope[lane] = (value - std::mem::replace(&mut target[lane], value)) / samples as f32;

@@ -7,12 +7,12 @@ use super::curves::{ByOctave, Curves, OCTAVES};
 use super::lines::{Network, PARTS};
 use super::networks::block_length;
 use super::ramp::Tile;
-use super::tone::Tone;
+use super::tone::{self, SIGNALS, Tone};
 use crate::signal::simd::LANES;
 use crate::signal::{phase, pieces};
 
 /// The share of the way that the curves go in each round of [`PARTS`] blocks.
-const GLIDE: f32 = 0.4;
+const GLIDE: f32 = 0.25;
 
 /// At full coherence the side would have no level to take a logarithm of.
 const MOST_COHERENCE: f32 = 0.99;
@@ -79,7 +79,7 @@ impl Reverb {
 
     /// Samples from a click to where its response has reached half power.
     pub fn latency(&self) -> usize {
-        self.network.latency() + 2 * self.block[0].len()
+        self.network.latency() + 2 * (self.block[0].len() + tone::LATENCY)
     }
 
     pub fn length(&self) -> usize {
@@ -172,8 +172,9 @@ impl Reverb {
             let blocks =
                 self.block[ear].as_chunks_mut().0.iter_mut().zip(self.exchange[ear].as_chunks_mut::<LANES>().0);
             for (tile, (input, output)) in self.tiles.iter().zip(blocks) {
-                *input = tile[INPUTS[ear]];
-                *output = std::array::from_fn(|at| FRAC_1_SQRT_2 * tile[OUTPUTS[0]][at] + sign * tile[OUTPUTS[1]][at]);
+                let (mid, side) = (tile[SIGNALS + OUTPUTS[0]], tile[SIGNALS + OUTPUTS[1]]);
+                *input = tile[SIGNALS + INPUTS[ear]];
+                *output = std::array::from_fn(|at| FRAC_1_SQRT_2 * mid[at] + sign * side[at]);
             }
         }
         self.network.process(&mut self.block);

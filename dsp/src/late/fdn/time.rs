@@ -7,6 +7,12 @@ use super::ramp::{Ramp, Tile, load_by_sample, store_by_signal};
 use crate::signal::simd::{Floats, Isa, LANES, Lanes, with_simd};
 
 pub(super) const SHELVES: usize = 6;
+
+/// Samples that go round at a time. No line is shorter.
+pub(super) const PASS: usize = TILES * LANES;
+pub(super) const TILES: usize = 4;
+type Pass = [Lanes; TILES];
+
 const ROUNDS: usize = 3;
 
 const ALL_PASS_GAIN: f32 = 0.6;
@@ -23,8 +29,8 @@ pub(super) struct TimeNetwork<const COUNT: usize> {
     /// One for every eight lines.
     pub losses: Vec<Loss>,
     pub cascade: Cascade<{ SHELVES + 1 }, 1>,
-    /// Samples per pass; no line is shorter.
-    pub pass: usize,
+    /// What the lines give in the present pass, then what the matrix makes of it.
+    pub rows: [[Lanes; COUNT]; TILES],
     pub block: usize,
 }
 
@@ -35,10 +41,10 @@ pub(super) struct AllPass {
 }
 
 pub(super) struct Line {
-    /// Whole lanes, and at the end a copy of the first so that a read never has to wrap.
-    pub ring: Vec<Lanes>,
+    /// Whole passes, and at the end a copy of the first so that a read never has to wrap.
+    pub ring: Vec<Pass>,
     pub position: usize,
-    /// How much shorter than the ring the delay is, below one lane.
+    /// How much shorter than the ring the delay is, below one pass.
     pub shortfall: usize,
     pub seconds: f32,
     pub input_gain: f32,
@@ -50,7 +56,6 @@ pub(super) struct Loss {
     /// The gain at 0 Hz, then how much of each state's lag is heard, then how fast each catches up.
     pub mix: Ramp<{ 1 + 2 * SHELVES }>,
     pub states: [Lanes; SHELVES],
-    pub tiles: Vec<Tile>,
 }
 
 impl<const COUNT: usize> Network for TimeNetwork<COUNT> {
@@ -58,10 +63,10 @@ impl<const COUNT: usize> Network for TimeNetwork<COUNT> {
         for (all_passes, samples) in self.all_passes.iter_mut().zip(&mut *block) {
             all_passes.iter_mut().for_each(|all_pass| all_pass.process(samples));
         }
-        let [left, right] = block;
-        for (left, right) in left.chunks_mut(self.pass).zip(right.chunks_mut(self.pass)) {
-            with_simd!(|isa| self.run_pass(isa, left.as_chunks_mut().0, right.as_chunks_mut().0));
-        }
+        let [left, right] = block.each_mut().map(|samples| samples.as_chunks_mut().0.as_chunks_mut().0);
+        with_simd!(|isa| for (left, right) in left.iter_mut().zip(right) {
+            self.run_pass(isa, left, right);
+        });
     }
 
     fn retune(&mut self, part: usize, log_t60: &ByOctave) {
@@ -90,76 +95,78 @@ impl<const COUNT: usize> Network for TimeNetwork<COUNT> {
 
     fn clear(&mut self) {
         self.all_passes.iter_mut().flatten().for_each(|all_pass| all_pass.line.fill(0.0));
-        self.lines.iter_mut().for_each(|line| line.ring.fill([0.0; LANES]));
+        self.lines.iter_mut().for_each(|line| line.ring.fill(Pass::default()));
         self.losses.iter_mut().for_each(|loss| loss.states = [[0.0; LANES]; SHELVES]);
     }
 
     fn latency(&self) -> usize {
-        // An all-pass delays energy by its length on average, and the first echoes come a pass or two apart.
-        3 * self.pass + self.all_passes[0].iter().map(|all_pass| all_pass.line.len()).sum::<usize>()
+        // An all-pass delays energy by its length on average, and the first echoes come a millisecond or two apart.
+        self.block * 3 / 4 + self.all_passes[0].iter().map(|all_pass| all_pass.line.len()).sum::<usize>()
     }
 
     fn memory(&self) -> usize {
-        self.lines[COUNT - 1].ring.len() * LANES
+        self.lines[COUNT - 1].ring.len() * PASS
     }
 }
 
 impl<const COUNT: usize> TimeNetwork<COUNT> {
     #[inline(always)]
-    fn run_pass<I: Isa>(&mut self, isa: I, left: &mut [Lanes], right: &mut [Lanes]) {
-        for (loss, lines) in self.losses.iter_mut().zip(self.lines.as_chunks::<LANES>().0) {
+    fn run_pass<I: Isa>(&mut self, isa: I, left: &mut Pass, right: &mut Pass) {
+        for (group, (loss, lines)) in self.losses.iter_mut().zip(self.lines.as_chunks::<LANES>().0).enumerate() {
+            let mut tiles = [[[0.0; LANES]; LANES]; TILES];
             for (row, line) in lines.iter().enumerate() {
-                let mut position = line.position;
-                for tile in &mut loss.tiles {
-                    tile[row].copy_from_slice(&line.ring.as_flattened()[position * LANES + line.shortfall..][..LANES]);
-                    position = line.after(position);
+                let due = line.ring.as_flattened().as_flattened()[line.position * PASS + line.shortfall..][..PASS]
+                    .as_chunks()
+                    .0;
+                for tile in 0..TILES {
+                    tiles[tile][row] = due[tile];
                 }
             }
-            if loss.mix.is_moving() { loss.run::<I, true>(isa) } else { loss.run::<I, false>(isa) }
+            if loss.mix.is_moving() {
+                loss.run::<I, true>(isa, &mut tiles)
+            } else {
+                loss.run::<I, false>(isa, &mut tiles)
+            }
+            for (rows, tile) in self.rows.iter_mut().zip(&tiles) {
+                rows.as_chunks_mut().0[group] = *tile;
+            }
         }
-        for (tile, (left, right)) in left.iter_mut().zip(right).enumerate() {
+        for stored in &mut self.rows {
             let mut rows = [isa.splat(0.0); COUNT];
-            for (rows, loss) in rows.as_chunks_mut::<LANES>().0.iter_mut().zip(&self.losses) {
-                for (row, lanes) in rows.iter_mut().zip(&loss.tiles[tile]) {
-                    *row = isa.load(lanes);
-                }
+            for (row, lanes) in rows.iter_mut().zip(&*stored) {
+                *row = isa.load(lanes);
             }
             hadamard(&mut rows);
-            let inputs = [isa.load(left), isa.load(right)];
-            for (index, line) in self.lines.iter_mut().enumerate() {
-                let fed_back = rows[row_of::<COUNT>(index)] * isa.splat(line.feedback_gain);
-                line.push(fed_back.add_product(inputs[side_of(index)], isa.splat(line.input_gain)).lanes());
+            for (lanes, row) in stored.iter_mut().zip(rows) {
+                *lanes = row.lanes();
             }
-            (*left, *right) = (rows[MID_ROW].lanes(), rows[SIDE_ROW].lanes());
         }
-    }
-}
-
-impl Line {
-    #[inline(always)]
-    fn after(&self, position: usize) -> usize {
-        if position + 2 == self.ring.len() { 0 } else { position + 1 }
-    }
-
-    #[inline(always)]
-    fn push(&mut self, samples: Lanes) {
-        self.ring[self.position] = samples;
-        if self.position == 0 {
-            let copy = self.ring.len() - 1;
-            self.ring[copy] = samples;
+        for (index, line) in self.lines.iter_mut().enumerate() {
+            let (input, slot) = (if side_of(index) == 0 { &*left } else { &*right }, &mut line.ring[line.position]);
+            for tile in 0..TILES {
+                let fed_back = isa.load(&self.rows[tile][row_of::<COUNT>(index)]) * isa.splat(line.feedback_gain);
+                slot[tile] = fed_back.add_product(isa.load(&input[tile]), isa.splat(line.input_gain)).lanes();
+            }
+            let copy = line.ring.len() - 1;
+            if line.position == 0 {
+                line.ring[copy] = line.ring[0];
+            }
+            line.position = if line.position + 1 == copy { 0 } else { line.position + 1 };
         }
-        self.position = self.after(self.position);
+        for tile in 0..TILES {
+            (left[tile], right[tile]) = (self.rows[tile][MID_ROW], self.rows[tile][SIDE_ROW]);
+        }
     }
 }
 
 impl Loss {
     #[inline(always)]
-    fn run<I: Isa, const MOVING: bool>(&mut self, isa: I) {
+    fn run<I: Isa, const MOVING: bool>(&mut self, isa: I, tiles: &mut [Tile; TILES]) {
         let mut states = [isa.splat(0.0); SHELVES];
         for (state, stored) in states.iter_mut().zip(&self.states) {
             *state = isa.load(stored);
         }
-        for tile in &mut self.tiles {
+        for tile in tiles {
             let mut samples = load_by_sample(isa, tile);
             for sample in &mut samples {
                 let mix = self.mix.next::<I, MOVING>(isa);

@@ -1,4 +1,4 @@
-//! Sets the level of up to eight signals per octave: a bell in each, and a shelf at either end.
+//! Sets the level of four signals per octave: a bell in each, and a shelf at either end.
 
 use std::f32::consts::SQRT_2;
 
@@ -14,13 +14,23 @@ const SHELF: Shape = Shape::HighShelf { order: 2 };
 /// The filters cannot fall faster than about 15 dB per octave, as a logarithm of power.
 const STEEPEST: f32 = 3.5;
 
-/// Of a state-variable filter: three for its loop, then its shares of input, band-pass and low-pass.
+/// The signals go in by the first four rows of a tile, and come out in the last four.
+pub(super) const SIGNALS: usize = LANES / 2;
+
+/// Each signal passes these filters twice, in the lower and then in the upper lanes.
+const FILTERS: usize = OCTAVES.div_ceil(2);
+
+/// Every filter takes what the one before gave for the last sample, so none waits for another.
+pub(super) const LATENCY: usize = 2 * FILTERS - 1;
+
+/// Of a state-variable filter: three for its loop, then the shares of its input and its two states.
 const COEFFICIENTS: usize = 6;
 
 pub(super) struct Tone {
     cascade: Cascade<{ OCTAVES + 1 }, 4>,
-    filters: [Ramp<COEFFICIENTS>; OCTAVES],
-    states: [[Lanes; 2]; OCTAVES],
+    filters: [Ramp<COEFFICIENTS>; FILTERS],
+    /// Per filter: its two states and its last output.
+    states: [[Lanes; 3]; FILTERS],
 }
 
 impl Tone {
@@ -33,7 +43,7 @@ impl Tone {
         Self {
             cascade: Cascade::new(section, rate),
             filters: std::array::from_fn(|_| Ramp::new()),
-            states: [[[0.0; LANES]; 2]; OCTAVES],
+            states: [[[0.0; LANES]; 3]; FILTERS],
         }
     }
 
@@ -45,10 +55,9 @@ impl Tone {
             floors.fold(f32::MIN, f32::max)
         });
         let gains = self.cascade.fit(&reachable, &[1.0; OCTAVES], ROUNDS);
-        for (index, filter) in self.filters.iter_mut().enumerate() {
-            let broadband = if index == 0 { gains[0] } else { 1.0 };
-            let coefficients = coefficients(self.cascade.sections[index + 1], gains[index + 1], broadband);
-            signals.iter().for_each(|&signal| filter.aim(signal, coefficients, samples));
+        for (term, (&section, gain)) in self.cascade.sections.iter().zip(gains).enumerate() {
+            let (filter, first_lane) = (&mut self.filters[term % FILTERS], term / FILTERS * SIGNALS);
+            signals.iter().for_each(|signal| filter.aim(first_lane + signal, coefficients(section, gain), samples));
         }
     }
 
@@ -57,7 +66,7 @@ impl Tone {
     }
 
     pub fn clear(&mut self) {
-        self.states = [[[0.0; LANES]; 2]; OCTAVES];
+        self.states = [[[0.0; LANES]; 3]; FILTERS];
     }
 
     pub fn process(&mut self, tiles: &mut [Tile]) {
@@ -73,14 +82,19 @@ impl Tone {
         for tile in tiles {
             let mut samples = load_by_sample(isa, tile);
             for sample in &mut samples {
+                let mut input = sample.lower_halves(isa.load(&self.states[FILTERS - 1][2]));
                 for (state, filter) in self.states.iter_mut().zip(&mut self.filters) {
-                    let [first, second, third, of_input, of_band, of_low] = filter.next::<I, MOVING>(isa);
-                    let (band_state, low_state) = (isa.load(&state[0]), isa.load(&state[1]));
-                    let driven = *sample - low_state;
-                    let band = (first * band_state).add_product(second, driven);
-                    let low = low_state.add_product(second, band_state).add_product(third, driven);
-                    *state = [(band + band - band_state).lanes(), (low + low - low_state).lanes()];
-                    *sample = (*sample * of_input).add_product(of_band, band).add_product(of_low, low);
+                    let [keep, first, second, of_input, of_band, of_low] = filter.next::<I, MOVING>(isa);
+                    let (band, low, last) = (isa.load(&state[0]), isa.load(&state[1]), isa.load(&state[2]));
+                    let driven = input - low;
+                    *sample = (input * of_input).add_product(of_band, band).add_product(of_low, low);
+                    let next_band = (keep * band).add_product(first, driven);
+                    *state = [
+                        next_band.lanes(),
+                        low.add_product(first, band).add_product(second, driven).lanes(),
+                        sample.lanes(),
+                    ];
+                    input = last;
                 }
             }
             store_by_signal(samples, tile);
@@ -88,14 +102,17 @@ impl Tone {
     }
 }
 
-fn coefficients(section: Section, gain: f32, broadband: f32) -> [f32; COEFFICIENTS] {
+fn coefficients(section: Section, gain: f32) -> [f32; COEFFICIENTS] {
     let root = gain.sqrt();
     let (tangent, damping, [input, band, low]) = match section.shape {
+        Shape::Flat => return [0.0, 0.0, 0.0, gain, 0.0, 0.0],
         Shape::Bell { q } => (section.tangent, 1.0 / (q * root), [1.0, (gain - 1.0) / (q * root), 0.0]),
-        _ => (section.tangent * root.sqrt(), SQRT_2, [gain, SQRT_2 * (root - gain), 1.0 - gain]),
+        Shape::HighShelf { .. } => (section.tangent * root.sqrt(), SQRT_2, [gain, SQRT_2 * (root - gain), 1.0 - gain]),
     };
-    let first = 1.0 / (1.0 + tangent * (tangent + damping));
-    [first, first * tangent, first * tangent * tangent, broadband * input, broadband * band, broadband * low]
+    let scale = 1.0 / (1.0 + tangent * (tangent + damping));
+    let (first, second) = (scale * tangent, scale * tangent * tangent);
+    let direct = band * first + low * second;
+    [2.0 * scale - 1.0, 2.0 * first, 2.0 * second, input + direct, band * scale + low * first, low - direct]
 }
 
 #[cfg(test)]
@@ -118,7 +135,7 @@ mod tests {
             tone.settle();
             tiles[0][2][0] = 1.0;
             tone.process(&mut tiles);
-            let response = [tiles.iter().flat_map(|tile| tile[2]).collect(), Vec::new()];
+            let response = [tiles.iter().flat_map(|tile| tile[SIGNALS + 2]).collect(), Vec::new()];
             let found = band_energies(&[response], 0..usize::MAX, &bands, rate);
             let found_db: Vec<f32> = found
                 .iter()
