@@ -4,7 +4,7 @@ use std::f32::consts::SQRT_2;
 
 use super::bank::BankNetwork;
 use super::curves::{Curves, bands};
-use super::imitate::{imitate, log_mean, measure, respond};
+use super::imitate::{imitate_in_bank, imitate_in_time, log_mean, measure, respond};
 use super::lines::{LINES, Network};
 use super::networks::{BANK_SEEDS, TIME_SEED};
 use super::reverb::Reverb;
@@ -43,9 +43,7 @@ impl FdnTail {
             (Reverb::new(network(), Curves::manual(settings, &log_early), rate), Some(log_early))
         } else {
             let room = measure(&parts.late, rate)?;
-            let mut reverb = Reverb::new(network(), room, rate);
-            imitate(&mut reverb, &room, rate);
-            (reverb, None)
+            (if kind == "time" { imitate_in_time(&room, rate) } else { imitate_in_bank(&room, rate) }, None)
         };
 
         let is_mono = settings.choice(Param::FDN_DOWNMIX) == "mono";
