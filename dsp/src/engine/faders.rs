@@ -1,21 +1,10 @@
 //! The way in: each channel is made safe, metered and given its gain.
 
 use crate::signal::glide::Glide;
-use crate::signal::simd::with_simd;
 use crate::{ChannelParam, MAX_CHANNELS, Param, Settings};
 
 /// 120 dB above full scale. Larger samples are faults, and could overflow inside a transform.
 const LARGEST_SAMPLE: f32 = 1e6;
-
-/// The largest magnitude; above [`LARGEST_SAMPLE`], or NaN, if any sample is.
-pub(super) fn peak(samples: &[f32]) -> f32 {
-    // Compared as integers, NaN is larger than any number, and the loop vectorises.
-    let mut largest = 0;
-    with_simd!(|_isa| for sample in samples {
-        largest = largest.max(sample.abs().to_bits() as i32);
-    });
-    f32::from_bits(largest as u32)
-}
 
 pub(super) fn is_sound(peak: f32) -> bool {
     peak <= LARGEST_SAMPLE

@@ -1,8 +1,9 @@
 //! Runs an engine, and hands over to the next one without a click.
 
 use super::Engine;
-use super::faders::{is_sound, peak};
+use super::faders::is_sound;
 use crate::signal::flush::FlushGuard;
+use crate::signal::peak;
 use crate::{MAX_CHANNELS, Settings};
 
 /// One may ring out while an older one is faded.

@@ -18,13 +18,16 @@ pub(crate) struct FilterBank {
 }
 
 pub(crate) struct Analyser {
-    recent: Vec<f32>,
-    folded: Vec<f32>,
+    /// The last blocks, as a ring.
+    blocks: [Vec<f32>; HOPS],
+    oldest: usize,
+    folded: [Vec<f32>; 2],
 }
 
 pub(crate) struct Synthesiser {
-    pending: Vec<f32>,
-    folded: Vec<f32>,
+    /// Both halves of the last frames, as a ring.
+    frames: [[Vec<f32>; 2]; HOPS],
+    newest: usize,
     turned: Vec<Bins>,
 }
 
@@ -35,7 +38,11 @@ impl FilterBank {
         let prototype = prototype(hop);
         let signed = |(at, weight): (usize, &f32)| if (at / (2 * hop)).is_multiple_of(2) { *weight } else { -weight };
         let analysis = prototype.iter().rev().enumerate().map(signed).collect();
-        Self { fft: Fft::new(hop), analysis, synthesis: prototype.iter().enumerate().map(signed).collect() }
+        Self {
+            fft: Fft::new(hop),
+            analysis,
+            synthesis: prototype.iter().enumerate().map(signed).map(|weight| weight / hop as f32).collect(),
+        }
     }
 
     pub fn hop(&self) -> usize {
@@ -53,54 +60,51 @@ impl FilterBank {
     }
 
     pub fn analyser(&self) -> Analyser {
-        Analyser { recent: vec![0.0; self.synthesis.len()], folded: vec![0.0; 2 * self.hop()] }
+        let block = |_| vec![0.0; self.hop()];
+        Analyser { blocks: std::array::from_fn(block), oldest: 0, folded: std::array::from_fn(block) }
     }
 
     pub fn synthesiser(&self) -> Synthesiser {
-        let (pending, folded) = (vec![0.0; self.synthesis.len()], vec![0.0; 2 * self.hop()]);
-        Synthesiser { pending, folded, turned: vec![Bins::default(); self.hop() / LANES] }
+        let frames = std::array::from_fn(|_| [0, 1].map(|_| vec![0.0; self.hop()]));
+        Synthesiser { frames, newest: 0, turned: vec![Bins::default(); self.hop() / LANES] }
     }
 }
 
 impl Analyser {
     pub fn process(&mut self, bank: &FilterBank, block: &[f32], bands: &mut [Bins]) {
-        let hop = bank.hop();
-        self.recent.copy_within(hop.., 0);
-        self.recent[(HOPS - 1) * hop..].copy_from_slice(block);
-        self.folded.fill(0.0);
-        for (samples, weights) in self.recent.chunks(2 * hop).zip(bank.analysis.chunks(2 * hop)) {
-            with_simd!(|isa| add_weighted(isa, &mut self.folded, samples, weights));
+        self.blocks[self.oldest].copy_from_slice(block);
+        self.oldest = (self.oldest + 1) % HOPS;
+        for (half, folded) in self.folded.iter_mut().enumerate() {
+            let term =
+                |place: usize| (&self.blocks[(self.oldest + place) % HOPS][..], &bank.analysis[place * bank.hop()..]);
+            sum_of_products::<{ HOPS / 2 }>(std::array::from_fn(|pair| term(2 * pair + half)), folded);
         }
-        bank.fft.forward(&self.folded[..hop], &self.folded[hop..], bands);
+        bank.fft.forward(&self.folded[0], &self.folded[1], bands);
     }
 
     pub fn clear(&mut self) {
-        self.recent.fill(0.0);
+        self.blocks.iter_mut().for_each(|block| block.fill(0.0));
     }
 }
 
 impl Synthesiser {
     /// Spoils the bands.
     pub fn process(&mut self, bank: &FilterBank, bands: &mut [Bins], block: &mut [f32]) {
-        let hop = bank.hop();
-        // The inverse gives only the newer block; a quarter turn puts the older one there.
-        self.turned
-            .iter_mut()
-            .zip(&*bands)
-            .for_each(|(turned, bins)| *turned = Bins { re: bins.im.map(|im| -im), im: bins.re });
-        bank.fft.inverse(&mut self.turned, &mut self.folded[..hop]);
-        bank.fft.inverse(bands, &mut self.folded[hop..]);
-        for (pending, weights) in self.pending.chunks_mut(2 * hop).zip(bank.synthesis.chunks(2 * hop)) {
-            with_simd!(|isa| add_weighted(isa, pending, &self.folded, weights));
-        }
-        let scale = 1.0 / hop as f32;
-        block.iter_mut().zip(&self.pending).for_each(|(sample, pending)| *sample = scale * pending);
-        self.pending.copy_within(hop.., 0);
-        self.pending[(HOPS - 1) * hop..].fill(0.0);
+        self.newest = (self.newest + HOPS - 1) % HOPS;
+        let [older, newer] = &mut self.frames[self.newest];
+        // The inverse gives only the newer half; a quarter turn puts the older one there.
+        with_simd!(|_isa| for (turned, bins) in self.turned.iter_mut().zip(&*bands) {
+            *turned = Bins { re: bins.im.map(|im| -im), im: bins.re };
+        });
+        bank.fft.inverse(&mut self.turned, older);
+        bank.fft.inverse(bands, newer);
+        let term =
+            |age: usize| (&self.frames[(self.newest + age) % HOPS][age % 2][..], &bank.synthesis[age * bank.hop()..]);
+        sum_of_products::<HOPS>(std::array::from_fn(term), block);
     }
 
     pub fn clear(&mut self) {
-        self.pending.fill(0.0);
+        self.frames.iter_mut().flatten().for_each(|half| half.fill(0.0));
     }
 }
 
@@ -114,13 +118,22 @@ fn prototype(hop: usize) -> Vec<f32> {
     taps
 }
 
-#[inline(always)]
-fn add_weighted<I: Isa>(isa: I, sums: &mut [f32], samples: &[f32], weights: &[f32]) {
-    for ((sum, sample), weight) in
-        sums.as_chunks_mut().0.iter_mut().zip(samples.as_chunks().0).zip(weights.as_chunks().0)
-    {
-        *sum = isa.load(sum).add_product(isa.load(sample), isa.load(weight)).lanes();
-    }
+fn sum_of_products<const COUNT: usize>(terms: [(&[f32], &[f32]); COUNT], sums: &mut [f32]) {
+    const RUN: usize = 4;
+    with_simd!(
+        |isa| for (run, sums) in sums.as_chunks_mut::<LANES>().0.as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
+            let mut totals = [isa.splat(0.0); RUN];
+            for (a, b) in &terms {
+                let (a, b) = (&a.as_chunks().0[run * RUN..][..RUN], &b.as_chunks().0[run * RUN..][..RUN]);
+                for at in 0..RUN {
+                    totals[at] = totals[at].add_product(isa.load(&a[at]), isa.load(&b[at]));
+                }
+            }
+            for at in 0..RUN {
+                sums[at] = totals[at].lanes();
+            }
+        }
+    );
 }
 
 #[cfg(test)]

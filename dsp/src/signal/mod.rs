@@ -38,6 +38,16 @@ pub(crate) fn sounding(samples: &[f32]) -> Option<&[f32]> {
     samples.iter().any(|&sample| sample != 0.0).then_some(samples)
 }
 
+/// The largest magnitude, or NaN if any sample is.
+pub(crate) fn peak(samples: &[f32]) -> f32 {
+    // Compared as integers, NaN is larger than any number, and the loop vectorises.
+    let mut largest = 0;
+    simd::with_simd!(|_isa| for sample in samples {
+        largest = largest.max(sample.abs().to_bits() as i32);
+    });
+    f32::from_bits(largest as u32)
+}
+
 /// Copies a feed, or its silence.
 pub(crate) fn copy_feed(feed: Option<&[f32]>, to: &mut [f32]) {
     match feed {

@@ -105,9 +105,11 @@ fn a_room_is_imitated_and_joined_evenly() {
         assert_within(&format!("{kind} level"), levels(&late, RATE), levels(&own, RATE), (1.5, 0.0, 1.5));
         assert_within(&format!("{kind} coherence"), coherences(&late, RATE), coherences(&own, RATE), (0.15, 0.0, 0.15));
 
+        // Ten milliseconds of this room's strong bass scatter by decibels in any one tail.
+        let whitened = |samples: &[f32]| samples.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<f32>>();
         let envelope = |tails: &[Ears], step: usize| {
             let whole = early.iter().zip(tails).map(|(early, late)| mixed(early, late, 1.0));
-            db(whole.flatten().map(|ear| energy(&ear[480 * step..][..480])).sum())
+            db(whole.flatten().map(|ear| energy(&whitened(&ear[480 * step..][..481]))).sum())
         };
         let steps: Vec<f64> = (2..12).map(|step| envelope(&late, step) - envelope(&own, step)).collect();
         assert!(steps.iter().all(|step| step.abs() < 2.0), "{kind}, per 10 ms: {steps:.1?}");

@@ -49,9 +49,9 @@ fn the_chosen_lines_are_the_fewest_as_dense_as_noise() {
         ("time", 8, against_noise(TimeNetwork::<8>::new(TIME_SEED, RATE))),
         ("time", 16, against_noise(TimeNetwork::<16>::new(TIME_SEED, RATE))),
         ("time", 32, against_noise(TimeNetwork::<32>::new(TIME_SEED, RATE))),
-        ("bank", 8, against_noise(BankNetwork::<8>::new(&BANK_SEEDS, RATE))),
-        ("bank", 16, against_noise(BankNetwork::<16>::new(&BANK_SEEDS, RATE))),
-        ("bank", 32, against_noise(BankNetwork::<32>::new(&BANK_SEEDS, RATE))),
+        ("bank", 8, against_noise(BankNetwork::<8>::new(&BANK_SEEDS, 1, RATE))),
+        ("bank", 16, against_noise(BankNetwork::<16>::new(&BANK_SEEDS, 1, RATE))),
+        ("bank", 32, against_noise(BankNetwork::<32>::new(&BANK_SEEDS, 1, RATE))),
     ];
     rows.iter()
         .for_each(|(form, lines, (density, peaks))| println!("| `{form}` | {lines} | {density:.2} | {peaks:+.1?} |"));

@@ -31,11 +31,13 @@ impl FdnTail {
         chunk: usize,
     ) -> Option<Self> {
         let (rate, kind) = (parts.rate, settings.choice(Param::FDN_KIND));
+        let is_mono = settings.choice(Param::FDN_DOWNMIX) == "mono";
+        let downmixes = if is_mono { 1 } else { 2 };
         let network = || -> Box<dyn Network> {
             if kind == "time" {
                 Box::new(TimeNetwork::<LINES>::new(TIME_SEED, rate))
             } else {
-                Box::new(BankNetwork::<LINES>::new(&BANK_SEEDS, rate))
+                Box::new(BankNetwork::<LINES>::new(&BANK_SEEDS, downmixes, rate))
             }
         };
         let (mut reverb, log_early) = if settings.choice(Param::FDN_SOURCE) == "manual" {
@@ -43,12 +45,10 @@ impl FdnTail {
             (Reverb::new(network(), Curves::manual(settings, &log_early), rate), Some(log_early))
         } else {
             let room = measure(&parts.late, rate)?;
-            (if kind == "time" { imitate_in_time(&room, rate) } else { imitate_in_bank(&room, rate) }, None)
+            (if kind == "time" { imitate_in_time(&room, rate) } else { imitate_in_bank(&room, downmixes, rate) }, None)
         };
 
-        let is_mono = settings.choice(Param::FDN_DOWNMIX) == "mono";
         let sends = sends(parts, seats, is_mono, chunk);
-        let downmixes = if is_mono { 1 } else { 2 };
         let weights = (0..downmixes).map(|side| sends.iter().map(|send| send.gains[side]).collect()).collect();
         Some(Self {
             pre_delays: vec![Delay::new(parts.late_start.saturating_sub(reverb.latency())); downmixes],

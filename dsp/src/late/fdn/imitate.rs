@@ -62,8 +62,8 @@ pub(super) fn imitate_in_time(room: &Curves, rate: u32) -> Reverb {
     correct(best.1, room, TREBLE, rate)
 }
 
-pub(super) fn imitate_in_bank(room: &Curves, rate: u32) -> Reverb {
-    correct(Reverb::new(Box::new(BankNetwork::<LINES>::new(&BANK_SEEDS, rate)), *room, rate), room, 0, rate)
+pub(super) fn imitate_in_bank(room: &Curves, inputs: usize, rate: u32) -> Reverb {
+    correct(Reverb::new(Box::new(BankNetwork::<LINES>::new(&BANK_SEEDS, inputs, rate)), *room, rate), room, 0, rate)
 }
 
 fn measure_reverb(reverb: &mut Reverb, room: &Curves, rate: u32) -> Option<Curves> {

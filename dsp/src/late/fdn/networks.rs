@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use super::bank::{self, BankNetwork, Group};
+use super::bank::{BankNetwork, Group};
 use super::cascade::{Cascade, Shape};
 use super::curves::position;
 use super::lines::lengths;
@@ -19,7 +19,7 @@ const ALL_PASS_LENGTHS: [f32; 5] = [17.0, 37.0, 61.0, 127.0, 191.0];
 /// A narrow band of any one tail decays a little faster or slower than it should, by chance. These
 /// seeds leave the least such error over rates and decay times; `seed_search.rs` finds them.
 pub(super) const TIME_SEED: u64 = 3006;
-pub(super) const BANK_SEEDS: [u64; 8] = [117, 62, 11, 32, 0, 1, 0, 22];
+pub(super) const BANK_SEEDS: [u64; 8] = [256, 67, 16, 43, 0, 11, 0, 11];
 
 /// The bank's frame rate at 48 kHz and its multiples.
 const USUAL_FRAMES_PER_SECOND: f32 = 375.0;
@@ -65,7 +65,8 @@ impl<const COUNT: usize> TimeNetwork<COUNT> {
 
 impl<const COUNT: usize> BankNetwork<COUNT> {
     /// `seeds` are for the lowest bands, which are thereby the same network at every rate.
-    pub fn new(seeds: &[u64], rate: u32) -> Self {
+    /// With one input, the right one is taken to equal the left.
+    pub fn new(seeds: &[u64], inputs: usize, rate: u32) -> Self {
         let bank = FilterBank::unrelated_bands(block_length(rate));
         let group = |frequencies: &Lanes| {
             let bands = frequencies.map(|frequency| (2.0 * frequency * bank.hop() as f32) as usize);
@@ -74,26 +75,30 @@ impl<const COUNT: usize> BankNetwork<COUNT> {
                 bands.map(|band| fastrand::Rng::with_seed((seeds.get(band).unwrap_or(&0) << 16) + band as u64));
             let mut for_lengths = randoms[bands.iter().position(|&band| band == lowest).unwrap_or(0)].fork();
             let mut end = 0;
-            let lines = lengths::<COUNT>(|| for_lengths.f32()).map(|seconds| {
-                let start = end;
-                end += 1 + (seconds * USUAL_FRAMES_PER_SECOND) as usize;
-                let angles = randoms.each_mut().map(|random| TAU * random.f32());
-                bank::Line {
-                    turn: Bins { re: angles.map(f32::cos), im: angles.map(f32::sin) },
-                    gain: Bins::default(),
-                    input_signs: randoms.each_mut().map(sign),
-                    frames: start..end,
-                    position: start,
-                }
+            let ends = lengths::<COUNT>(|| for_lengths.f32()).map(|seconds| {
+                end += 1 + (seconds * USUAL_FRAMES_PER_SECOND) as u32;
+                end
             });
+            let turn = |_| {
+                let angles = randoms.each_mut().map(|random| TAU * random.f32());
+                Bins { re: angles.map(f32::cos), im: angles.map(f32::sin) }
+            };
             // The lowest band's centre is taken as that of its upper octave.
             let centre = |band: usize| ((band as f32).max(0.5) * (band + 1) as f32).sqrt() / (2 * bank.hop()) as f32;
             let positions = bands.map(|band| position(centre(band) * rate as f32));
-            Group { positions, is_swapped: lowest.count_ones() % 2 == 1, frames: vec![Bins::default(); end], lines }
+            Group {
+                positions,
+                is_swapped: lowest.count_ones() % 2 == 1,
+                frames: vec![Bins::default(); end as usize],
+                start: 0,
+                ends,
+                gains: [Bins::default(); COUNT],
+                turns: (0..COUNT).map(turn).collect(),
+            }
         };
         Self {
             groups: bank.frequencies().as_chunks().0.iter().map(group).collect(),
-            analysers: [0, 1].map(|_| bank.analyser()),
+            analysers: (0..inputs).map(|_| bank.analyser()).collect(),
             synthesisers: [0, 1].map(|_| bank.synthesiser()),
             bands: [0, 1].map(|_| vec![Bins::default(); bank.hop() / LANES]),
             frame_seconds: bank.hop() as f32 / rate as f32,

@@ -9,7 +9,7 @@ use super::networks::block_length;
 use super::ramp::Tile;
 use super::tone::{self, SIGNALS, Tone};
 use crate::signal::simd::LANES;
-use crate::signal::{phase, pieces};
+use crate::signal::{peak, phase, pieces};
 
 /// The share of the way that the curves go in each round of [`PARTS`] blocks.
 const GLIDE: f32 = 0.25;
@@ -150,9 +150,7 @@ impl Reverb {
     }
 
     fn run_block(&mut self) {
-        let exceeds = |block: &[Vec<f32>; 2], level: f32| {
-            block.iter().any(|samples| samples.iter().any(|sample| sample.abs() > level))
-        };
+        let exceeds = |block: &[Vec<f32>; 2], level: f32| block.iter().any(|samples| peak(samples) > level);
         if exceeds(&self.exchange, 0.0) || exceeds(&self.block, SILENT) {
             (self.awake_for, self.is_clear) = (self.memory, false);
         } else if self.awake_for == 0 {

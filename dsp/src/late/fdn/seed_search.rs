@@ -94,7 +94,7 @@ fn seed_search_for_bank() {
         (seeds[band], score) = judge.best(tries, |seed, rate| {
             let mut tried = seeds;
             tried[band] = seed;
-            BankNetwork::<LINES>::new(&tried, rate)
+            BankNetwork::<LINES>::new(&tried, 1, rate)
         });
     }
     assert_eq!(seeds, BANK_SEEDS, "the best seeds score {score}");
