@@ -12,7 +12,7 @@ mod signal;
 #[cfg(test)]
 mod testing;
 
-pub use engine::{Engine, OFFLINE_BLOCK, Player, Report, prepare};
+pub use engine::{Engine, OFFLINE_BLOCK, Player, Readings, Report, prepare};
 pub use error::Error;
 pub use late::CurvePoint;
 pub use layout::{Bus, Channel, ChannelMap, Direction, MAX_CHANNELS, Role, Speaker};

@@ -3,10 +3,11 @@
 mod faders;
 mod fold_down;
 mod lfe;
+mod limiter;
 mod player;
 mod prepare;
 
-pub use player::Player;
+pub use player::{Player, Readings};
 pub(crate) use prepare::survey;
 pub use prepare::{OFFLINE_BLOCK, Report, prepare};
 
@@ -24,6 +25,7 @@ use crate::{MAX_CHANNELS, Param, Settings};
 pub struct Engine {
     /// Those that it was prepared with.
     settings: Settings,
+    rate: u32,
     faders: Faders,
     /// The input channel of each speaker.
     speakers: Vec<usize>,

@@ -2,9 +2,10 @@
 
 use super::Engine;
 use super::faders::is_sound;
+use super::limiter::Limiter;
 use crate::signal::flush::FlushGuard;
 use crate::signal::peak;
-use crate::{MAX_CHANNELS, Settings};
+use crate::{MAX_CHANNELS, Param, Settings};
 
 /// One may ring out while an older one is faded.
 const MOST_OUTGOING: usize = 2;
@@ -17,9 +18,20 @@ pub struct Player {
     engine: Box<Engine>,
     outgoing: [Option<Outgoing>; MOST_OUTGOING],
     settings: Settings,
+    limiter: Limiter,
     input_peaks: [f32; MAX_CHANNELS],
     /// Frames since the last reset.
     clock: u64,
+}
+
+/// What the engine is doing to the signal at the moment, for display.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Readings {
+    /// The G into the tail, over all bands. None where no gain stands against build-up.
+    pub tail_gain_db: Option<f32>,
+    /// The limiter's gain reduction, from 0 up.
+    pub limiter_db: f32,
 }
 
 struct Outgoing {
@@ -31,7 +43,8 @@ struct Outgoing {
 impl Player {
     pub fn new(engine: Box<Engine>) -> Self {
         let settings = engine.settings.clone();
-        Self { engine, outgoing: [None, None], settings, input_peaks: [0.0; MAX_CHANNELS], clock: 0 }
+        let limiter = Limiter::new(settings.is_on(Param::LIMITER), engine.rate);
+        Self { engine, outgoing: [None, None], settings, limiter, input_peaks: [0.0; MAX_CHANNELS], clock: 0 }
     }
 
     /// Glides to the values that need no new engine; see [`Settings::needs_rebuild`] for the others.
@@ -39,6 +52,7 @@ impl Player {
         if *settings != self.settings {
             self.settings.clone_from(settings);
             self.engine.set(settings);
+            self.limiter.switch(settings.is_on(Param::LIMITER));
             self.outgoing.iter_mut().flatten().for_each(|outgoing| outgoing.engine.set(settings));
         }
     }
@@ -71,6 +85,7 @@ impl Player {
             for outgoing in self.outgoing.iter_mut().flatten().filter(|outgoing| outgoing.frames_left > 0) {
                 outgoing.add_to(&channels, &peaks, [left, right]);
             }
+            self.limiter.process(left, right);
             self.clock += left.len() as u64;
         }
     }
@@ -100,12 +115,20 @@ impl Player {
     pub fn reset(&mut self) {
         self.clock = 0;
         self.engine.restart(0);
+        self.limiter.reset();
         self.outgoing.iter_mut().flatten().for_each(|outgoing| outgoing.frames_left = 0);
     }
 
     /// How long the sound goes on after the input has ended.
     pub fn tail_frames(&self) -> usize {
         self.outgoing.iter().flatten().map(|outgoing| outgoing.frames_left).fold(self.engine.tail_frames(), usize::max)
+    }
+
+    pub fn readings(&self) -> Readings {
+        Readings {
+            tail_gain_db: self.engine.tail.applied_g_db(&self.settings),
+            limiter_db: self.limiter.reduction_db(),
+        }
     }
 
     /// Each input's largest magnitude since the last time this was called.

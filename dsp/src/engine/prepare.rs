@@ -64,6 +64,7 @@ pub fn prepare(
     let lfe_channels = roles().enumerate().filter(|(_, role)| *role == Role::Lfe).map(|(index, _)| index).collect();
     let mut engine = Box::new(Engine {
         settings: settings.clone(),
+        rate,
         faders: Faders::new(roles().map(|role| role != Role::Unused), rate, chunk),
         speakers: report.map.speakers().map(|(channel, ..)| channel).collect(),
         convolver: Convolver::new(&filters, call),

@@ -11,6 +11,7 @@ pub(crate) use fdn::{EARLIEST_BANK_SPLIT_MS, FdnTail, nearest_manual};
 pub(crate) use shared::SharedTail;
 pub(crate) use split::{Parts, split_point};
 
+use self::content_gain::ContentGain;
 use crate::placement::Seat;
 use crate::signal::Feeds;
 use crate::{Ears, Param, Settings};
@@ -87,6 +88,16 @@ impl Tail {
     pub fn gain(&self, settings: &Settings) -> f32 {
         let has_constant_g = matches!(self, Self::Shared(tail) if tail.has_constant_g());
         settings.amplitude(Param::LATE_GAIN) * if has_constant_g { settings.amplitude(Param::GAIN_G) } else { 1.0 }
+    }
+
+    /// The gain that stands against build-up at the moment, if any does.
+    pub fn applied_g_db(&self, settings: &Settings) -> Option<f32> {
+        match self {
+            Self::Exact => None,
+            Self::Shared(tail) if tail.has_constant_g() => Some(settings.get(Param::GAIN_G)),
+            Self::Shared(tail) => tail.content_gain().map(ContentGain::overall_db),
+            Self::Fdn(tail) => tail.content_gain().map(ContentGain::overall_db),
+        }
     }
 
     /// How long the tail sounds after the last input, where that outlasts the sends.

@@ -145,6 +145,8 @@ table! {
     "Output" {
         OUTPUT_GAIN: "output_gain", "Output gain", linear(-60.0, 24.0, 0.1), "dB", 0.0, Live,
             "Level of the headphone signal.";
+        LIMITER: "limiter", "Safety limiter", Kind::Switch, "", OFF, Live,
+            "Keeps the output below -1 dBFS, to protect ears and converters. It adds no latency, so it distorts the start of each peak that it catches.";
         BYPASS: "bypass", "Bypass", Kind::Switch, "", OFF, Live,
             "Plays a plain stereo fold-down, matched in loudness to the room.";
     }

@@ -79,3 +79,38 @@ fn live_parameters_jump_without_a_click_and_by_time_alone() {
         assert!(residual_db(&render(960), &heard) < -100.0, "{}", param.id());
     }
 }
+
+#[test]
+fn the_limiter_holds_its_ceiling_and_leaves_quiet_sound_alone() {
+    let generated = Generated::new(2, 0.2, RATE);
+    let inputs = [[noise(9600, 1), tone(440.0, 48_000, RATE)].concat(), Vec::new()];
+    let render = |words: &str| {
+        let mut player = generated.player(&settings(words));
+        (play(&mut player, &inputs, 57_600, &[128]), player.readings().limiter_db)
+    };
+    assert!(render("limiter=on output_gain=-6") == render("output_gain=-6"));
+
+    let ((limited, reduction_db), (free, _)) =
+        (render("limiter=on bypass=on output_gain=23"), render("bypass=on output_gain=23"));
+    assert!(limited.iter().flatten().all(|sample| sample.abs() <= 10f32.powf(-1.0 / 20.0)));
+    let lowered_db = db(energy(&free[0][48_000..]) / energy(&limited[0][48_000..]));
+    assert!(
+        (lowered_db - 11.96).abs() < 0.2 && (lowered_db - f64::from(reduction_db)).abs() < 0.1,
+        "{lowered_db} {reduction_db}"
+    );
+    assert!(clicks_db(&limited[0][48_000..], RATE) < -80.0);
+}
+
+#[test]
+fn the_applied_g_is_reported() {
+    let generated = Generated::new(2, 0.2, RATE);
+    let reading = |words: &str| {
+        let mut player = generated.player(&settings(words));
+        play(&mut player, &[noise(9600, 1), noise(9600, 1)], 9600, &[128]);
+        player.readings().tail_gain_db
+    };
+    assert_eq!((reading(""), reading("gain_mode=constant gain_g=-5")), (None, Some(-5.0)));
+    for words in ["gain_mode=adaptive", "tail=fdn"] {
+        assert!((reading(words).unwrap() + 3.0).abs() < 0.2, "{words}");
+    }
+}

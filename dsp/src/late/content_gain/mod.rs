@@ -81,6 +81,15 @@ impl ContentGain {
         }
     }
 
+    /// What the band gains do to the energy of the present sound.
+    pub fn overall_db(&self) -> f32 {
+        let (mut before, mut after) = (SILENT, SILENT);
+        for (energy, gain) in self.buses.iter().flat_map(|bus| bus.together.iter().zip(bus.gains[1])) {
+            (before, after) = (before + energy, after + energy * gain * gain);
+        }
+        10.0 * (after / before).log10()
+    }
+
     fn measure(&mut self) {
         let mut has_sound = false;
         for (input, (samples, frames)) in self.samples.iter_mut().zip(&mut self.frames).enumerate() {

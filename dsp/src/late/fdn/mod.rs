@@ -110,6 +110,10 @@ impl FdnTail {
         }
     }
 
+    pub(super) fn content_gain(&self) -> Option<&ContentGain> {
+        self.content_gain.as_ref()
+    }
+
     pub(super) fn length(&self) -> usize {
         let latest_send = self.sends.iter().map(|send| send.delay.frames()).max().unwrap_or(0);
         let response = match &self.form {

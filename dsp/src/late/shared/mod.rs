@@ -58,6 +58,11 @@ impl SharedTail {
         matches!(self.build_up, BuildUp::Constant)
     }
 
+    pub(super) fn content_gain(&self) -> Option<&ContentGain> {
+        let BuildUp::Adaptive(gain) = &self.build_up else { return None };
+        Some(gain)
+    }
+
     pub(super) fn length(&self) -> usize {
         self.length
     }
