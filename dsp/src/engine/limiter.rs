@@ -49,7 +49,7 @@ impl Limiter {
             let engaged = self.engaged.step();
             let needed = engaged * (1.0 - CEILING / left.abs().max(right.abs()).max(CEILING));
             // Peaks of one tone fall between the samples differently, and still count as the same.
-            if needed > 0.0 && needed > self.reduction - 0.01 {
+            if needed > 0.0 && needed > self.reduction - 0.005 * (1.0 - self.reduction) {
                 self.held_for = self.hold;
             }
             match self.held_for.checked_sub(1) {

@@ -58,7 +58,8 @@ fn bypass_is_a_plain_fold_down() {
 fn live_parameters_jump_without_a_click_and_by_time_alone() {
     let generated = Generated::new(6, 0.2, RATE);
     let inputs: Vec<_> = (0..6).map(|channel| tone(100.0 + 70.0 * f64::from(channel), 96_000, RATE)).collect();
-    let base = settings("gain_mode=constant");
+    // Quiet enough that the limiter has no peaks to bend.
+    let base = settings("gain_mode=constant output_gain=-12");
     for param in Param::all().filter(|param| !param.id().starts_with("ch") || param.id().starts_with("ch1_")) {
         let extremes = [0.0, 1.0].map(|position| {
             let mut moved = base.clone();
