@@ -3,13 +3,17 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use auricle_dsp::{Bus, ChannelMap, MAX_CHANNELS, Param, Report, Role, Room, Settings};
+use auricle_formats::preset::Preset;
 
-use crate::{console, params};
+use crate::{console, params, presets};
 
 #[derive(clap::Args)]
 pub struct Options {
+    /// A preset file, or the name of a factory or user preset; other options win over it
+    #[arg(long, value_name = "FILE|NAME")]
+    preset: Option<PathBuf>,
     /// An anechoic head to hear a built-in room through [default: MIT KEMAR]
     #[arg(long, value_name = "FILE.sofa")]
     head: Option<PathBuf>,
@@ -33,21 +37,44 @@ pub struct Setup {
     pub room_name: String,
     /// The file or folder that the responses come from.
     source: Option<PathBuf>,
+    preset_file: Option<PathBuf>,
     pub warnings: Vec<String>,
 }
 
 impl Options {
     pub fn load(&self, room: Option<&Path>) -> Result<Setup> {
-        let settings = self.settings()?;
-        let chosen = settings.choice(Param::ROOM);
-        ensure!(room.is_some() || chosen != "file", "room=file names no file. Use --room PATH.");
-        let path = room.unwrap_or(Path::new(chosen));
+        let (preset, preset_file) = match &self.preset {
+            Some(wanted) => presets::find(wanted)?,
+            None => (Preset::new("", Settings::default()), None),
+        };
+        let settings = self.settings(preset.settings)?;
+        let path = match (room, settings.choice(Param::ROOM)) {
+            (Some(room), _) => room,
+            (None, "file") => preset.room_file.as_deref().context("room=file names no file. Use --room PATH.")?,
+            (None, name) => Path::new(name),
+        };
         let room_name = path.display().to_string();
         let built_in = Room::built_in_names().any(|name| name.eq_ignore_ascii_case(&room_name));
-        let Some(head_path) = &self.head else {
+        let head = match (&self.head, settings.choice(Param::HEAD)) {
+            (Some(head), _) => Some(head),
+            (None, "file") => {
+                let head = preset.head_file.as_ref().context("head=file names no file. Use --head FILE.sofa.")?;
+                // As in the plugin, a measured room has its own head and ignores the preset's.
+                built_in.then_some(head)
+            }
+            (None, _) => None,
+        };
+        let Some(head_path) = head else {
             let loaded = auricle_formats::load_room(path)?;
             let source = (!built_in).then(|| path.to_owned());
-            return Ok(Setup { room: loaded.room, settings, room_name, source, warnings: loaded.warnings });
+            return Ok(Setup {
+                room: loaded.room,
+                settings,
+                room_name,
+                source,
+                preset_file,
+                warnings: loaded.warnings,
+            });
         };
         let refusal = || {
             let names = Room::built_in_names().collect::<Vec<_>>().join(", ");
@@ -58,11 +85,10 @@ impl Options {
         ensure!(built_in, refusal());
         let head = auricle_formats::read_responses(head_path)?;
         let room = Room::built_in(&room_name, head.set).ok_or_else(refusal)?;
-        Ok(Setup { room, settings, room_name, source: Some(head_path.clone()), warnings: head.warnings })
+        Ok(Setup { room, settings, room_name, source: Some(head_path.clone()), preset_file, warnings: head.warnings })
     }
 
-    fn settings(&self) -> Result<Settings> {
-        let mut settings = Settings::default();
+    fn settings(&self, mut settings: Settings) -> Result<Settings> {
         for assignment in &self.set {
             let (id, value) = assignment.split_once('=').ok_or_else(|| {
                 anyhow!("--set {assignment}: has no value. Write it as ID=VALUE, such as late_gain=-3.")
@@ -74,9 +100,8 @@ impl Options {
                 settings.set(param, param.parse(value)?);
             }
         }
-        match self.head {
-            Some(_) => settings.set_text(Param::HEAD.id(), "file")?,
-            None => ensure!(settings.choice(Param::HEAD) != "file", "head=file names no file. Use --head FILE.sofa."),
+        if self.head.is_some() {
+            settings.set_text(Param::HEAD.id(), "file")?;
         }
         Ok(settings)
     }
@@ -98,9 +123,9 @@ impl Setup {
         }
     }
 
-    /// Refuses an output that would replace the room's or the head's own files.
+    /// Refuses an output that would replace the preset, or the room's or the head's own files.
     pub fn protect_from(&self, output: &Path) -> Result<()> {
-        self.source.as_deref().map_or(Ok(()), |source| protect(source, output))
+        self.source.iter().chain(&self.preset_file).try_for_each(|input| protect(input, output))
     }
 
     pub fn print_warnings(&self, report: &Report) {

@@ -1,4 +1,4 @@
-//! Bytes to `auricle-dsp` values and back: audio files, rooms and plots.
+//! Bytes to `auricle-dsp` values and back: audio files, rooms, presets and plots.
 //!
 //! Everything here may block on the disk, so none of it belongs on an audio thread.
 
@@ -8,6 +8,7 @@ mod error;
 mod pending_file;
 #[cfg(feature = "plot")]
 pub mod plot;
+pub mod preset;
 mod room;
 mod text;
 

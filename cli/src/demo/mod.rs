@@ -20,7 +20,7 @@ pub struct Arguments {
     /// The binaural result, as 32-bit float WAV
     #[arg(value_name = "OUT.wav", default_value = "auricle-demo.wav")]
     output: PathBuf,
-    /// A built-in room (studio, anechoic), a room folder, or a SOFA or WAV room [default: studio]
+    /// A built-in room (studio, anechoic), a room folder, or a SOFA or WAV room [default: the preset's, or studio]
     #[arg(long, value_name = "NAME|PATH")]
     room: Option<PathBuf>,
     #[command(flatten)]

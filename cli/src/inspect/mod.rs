@@ -13,8 +13,8 @@ use crate::{console, setup};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A built-in room such as studio, a room folder, or a SOFA or WAV room
-    room: PathBuf,
+    /// A built-in room such as studio, a room folder, or a SOFA or WAV room [default: the preset's, or studio]
+    room: Option<PathBuf>,
     /// Print JSON instead of text
     #[arg(long)]
     json: bool,
@@ -33,7 +33,7 @@ struct Speaker {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let mut setup = arguments.options.load(Some(&arguments.room))?;
+    let mut setup = arguments.options.load(arguments.room.as_deref())?;
     let bus = setup.bus_of_layout()?;
     let measure = |settings| analyse(&setup.room, &bus, settings, setup.room.rate()).map_err(|e| setup.blame(e));
     let analysis = measure(&setup.settings)?;

@@ -1,0 +1,95 @@
+//! Named settings, stored as versioned TOML.
+
+mod library;
+mod parse;
+mod print;
+
+use std::io::Write;
+use std::path::{self, Path, PathBuf};
+
+use auricle_dsp::{ChannelParam, MAX_CHANNELS, Param, Settings};
+
+pub use library::{factory, user_folder, user_presets};
+
+use crate::error::{Error, Fault};
+use crate::pending_file::PendingFile;
+use crate::text;
+
+const VERSION: u32 = 1;
+
+/// A sound to recall: parameter values, and the room and head files that go with them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Preset {
+    pub name: String,
+    /// A parameter that the file leaves out has its default.
+    pub settings: Settings,
+    /// The room that plays when `room` is `file`.
+    pub room_file: Option<PathBuf>,
+    /// The head that is used when `head` is `file`.
+    pub head_file: Option<PathBuf>,
+    /// The bus's parameters that the file sets to their default, as opposed to leaving them out.
+    bus_resets: Vec<Param>,
+}
+
+impl Preset {
+    /// A preset of the sound that is playing. Bypass, mutes and solos are passing states, and are not kept.
+    pub fn new(name: impl Into<String>, mut settings: Settings) -> Self {
+        let mutes_and_solos = (0..MAX_CHANNELS)
+            .flat_map(|index| [ChannelParam::Mute, ChannelParam::Solo].map(|control| Param::channel(index, control)));
+        for param in mutes_and_solos.chain([Param::BYPASS]) {
+            settings.set(param, param.default_value());
+        }
+        Self { name: name.into(), settings, room_file: None, head_file: None, bus_resets: Vec::new() }
+    }
+
+    /// Reads a preset. Its room and head come back as absolute paths, and are not opened.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let read = || {
+            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+            parse::preset(&text::read(path)?, &stem, &folder_of(path).map_err(Fault::reading)?)
+        };
+        read().map_err(|fault| fault.at(path))
+    }
+
+    /// Writes the whole file or nothing. Its folder must exist.
+    pub fn write(&self, path: &Path) -> Result<(), Error> {
+        let write = || {
+            let text = print::preset(self, &folder_of(path).map_err(Fault::writing)?)?;
+            let mut pending = PendingFile::create(path)?;
+            pending.file().write_all(text.as_bytes()).map_err(Fault::writing)?;
+            pending.commit()
+        };
+        write().map_err(|fault| fault.at(path))
+    }
+
+    /// Sets every parameter, but leaves layout, order, channel controls and bypass alone unless the preset names them.
+    pub fn apply_to(&self, settings: &mut Settings) {
+        for param in self.params() {
+            settings.set(param, self.settings.get(param));
+        }
+    }
+
+    fn params(&self) -> impl Iterator<Item = Param> {
+        Param::all().filter(|&param| {
+            !belongs_to_bus(param)
+                || self.settings.get(param) != param.default_value()
+                || self.bus_resets.contains(&param)
+        })
+    }
+
+    /// Each file's key, the parameter that chooses it, and its path.
+    fn files(&self) -> [(&'static str, Param, Option<&Path>); 2] {
+        [("room_file", Param::ROOM, self.room_file.as_deref()), ("head_file", Param::HEAD, self.head_file.as_deref())]
+    }
+}
+
+fn belongs_to_bus(param: Param) -> bool {
+    let first_of_channels = Param::channel(0, ChannelParam::Gain);
+    [Param::LAYOUT, Param::ORDER, Param::BYPASS].contains(&param) || param.index() >= first_of_channels.index()
+}
+
+fn folder_of(file: &Path) -> std::io::Result<PathBuf> {
+    let mut path = path::absolute(file)?;
+    path.pop();
+    Ok(path)
+}
