@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use auricle_dsp::{Engine, Param, Report, Role, Settings, prepare};
+use auricle_dsp::{Analysis, Engine, Param, Report, Role, Settings, analyse, prepare};
 
 use crate::rooms::{self, RoomResult, SharedRoom};
 use crate::shared::Setup;
@@ -19,16 +19,25 @@ pub(crate) struct Delivery {
     pub unused_channels: u32,
 }
 
-struct Recipe {
+pub(crate) struct Recipe {
     setup: Setup,
     room: Arc<SharedRoom>,
     settings: Settings,
 }
 
+impl Recipe {
+    /// Measures the room as this engine plays it.
+    pub fn analyse(&self) -> Option<Analysis> {
+        let Self { setup, room, settings } = self;
+        let settings = for_head_of(room, settings);
+        without_panic(|| analyse(&room.room, &setup.bus, &settings, setup.rate).map_err(|error| error.to_string())).ok()
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Builder {
     /// What the newest engine was made from.
-    built: Option<Recipe>,
+    built: Option<Arc<Recipe>>,
 }
 
 impl Builder {
@@ -57,6 +66,10 @@ impl Builder {
         outcome?.map(|(engine, unused_channels)| Delivery { engine, settings: settings.clone(), unused_channels })
     }
 
+    pub fn recipe(&self) -> Option<&Arc<Recipe>> {
+        self.built.as_ref()
+    }
+
     /// Whether the newest engine can play in `setup`.
     pub fn serves(&self, setup: &Setup) -> bool {
         self.built.as_ref().is_some_and(|b| b.setup == *setup)
@@ -79,7 +92,7 @@ impl Builder {
         let unused = unused_channels(&report);
         let warnings = [room.warnings.as_slice(), &report.warnings].concat();
         status.set_report(report, warnings);
-        self.built = Some(Recipe { setup: setup.clone(), room, settings: settings.clone() });
+        self.built = Some(Arc::new(Recipe { setup: setup.clone(), room, settings: settings.clone() }));
         Ok(Some((engine, unused)))
     }
 }

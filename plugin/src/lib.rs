@@ -1,13 +1,17 @@
 //! Auricle as a VST3 and CLAP plugin: host glue around the engine of `auricle-dsp`.
 
+mod analyst;
 mod builder;
 mod buses;
 mod cache;
+mod editor;
 mod hosts;
 mod params;
 mod renderer;
 mod rooms;
 mod shared;
+#[cfg(feature = "standalone")]
+mod standalone;
 mod state;
 mod status;
 #[cfg(test)]
@@ -22,6 +26,9 @@ use nice_plug::prelude::*;
 use crate::buses::Width;
 use crate::renderer::Renderer;
 use crate::shared::{Setup, Shared};
+#[cfg(feature = "standalone")]
+#[doc(hidden)]
+pub use crate::standalone::run_standalone;
 
 /// Hosts often announce a far larger block than they use, and an engine tuned for large blocks
 /// has uneven cost in small ones.
@@ -50,12 +57,16 @@ impl Plugin for Auricle {
     /// The VST3 wrapper allocates if one block brings more automation points than this.
     const INPUT_EVENT_CAPACITY: usize = 1 << 15;
 
-    type Editor = ();
+    type Editor = nice_plug_egui::EguiEditor<editor::Editor>;
     type SysExMessage = ();
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.shared.params.clone()
+    }
+
+    fn editor(&mut self, _executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        editor::create(self.shared.clone())
     }
 
     fn activate(

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use auricle_dsp::{Kind, Param, Settings};
 use nice_plug::prelude::{BoolParam, FloatParam, FloatRange, IntParam, IntRange};
-use nice_plug::prelude::{Param as _, ParamPtr};
+use nice_plug::prelude::{Param as _, ParamPtr, ParamSetter};
 
 enum Control {
     Switch(BoolParam),
@@ -33,6 +33,25 @@ impl Restored {
         let bits = self.0.load(Ordering::Acquire);
         let is_unmoved = f32::from_bits((bits >> 32) as u32) == position;
         if is_unmoved { f32::from_bits(bits as u32) } else { param.from_normalized(position) }
+    }
+}
+
+/// One step of an automation gesture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Gesture {
+    Begin,
+    /// To this position, from 0 to 1.
+    Move(f32),
+    End,
+}
+
+impl Gesture {
+    fn send(self, setter: &ParamSetter, control: &impl nice_plug::prelude::Param) {
+        match self {
+            Self::Begin => setter.begin_set_parameter(control),
+            Self::Move(position) => setter.set_parameter_normalized(control, position),
+            Self::End => setter.end_set_parameter(control),
+        }
     }
 }
 
@@ -81,6 +100,15 @@ impl HostParams {
         }
         // Neighbouring values can have one position, and then no control moves.
         self.edits.fetch_add(1, Ordering::Release);
+    }
+
+    /// Tells the host of an edit. The value changes when the host hands it back.
+    pub fn send(&self, setter: &ParamSetter, param: Param, gesture: Gesture) {
+        match &self.controls[param.index()].1 {
+            Control::Switch(switch) => gesture.send(setter, switch),
+            Control::Choice(choice) => gesture.send(setter, choice),
+            Control::Number(number, _) => gesture.send(setter, number),
+        }
     }
 
     fn collect(&self, value: impl Fn(Param, &Control) -> f32) -> Settings {

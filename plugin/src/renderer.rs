@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
+use std::time::Instant;
 
 use auricle_dsp::{Engine, MAX_CHANNELS, Player, Settings};
 
@@ -13,6 +14,9 @@ const PIECE_FRAMES: usize = 2048;
 
 /// -80 dBFS: dither on an unused channel is not worth a warning.
 const STRAY_LEVEL: f32 = 1e-4;
+
+/// -60 dBFS, the foot of the editor's meters: anything quieter is not worth redrawing them.
+const VISIBLE_LEVEL: f32 = 1e-3;
 
 pub(crate) struct Renderer {
     shared: Arc<Shared>,
@@ -88,7 +92,11 @@ impl Renderer {
             && channels.len() >= playback.setup.bus.channels().max(2)
         {
             playback.follow(&self.shared);
+            let started = self.shared.status.editor_open.load(SeqCst).then(Instant::now);
             playback.render(channels);
+            if let Some(started) = started {
+                self.shared.status.effort.add(started.elapsed(), channels[0].len(), playback.setup.rate);
+            }
             playback.publish(&self.shared, channels);
             written = 2;
         }
@@ -223,10 +231,12 @@ impl Playback {
 
     fn publish(&mut self, shared: &Shared, channels: &[&mut [f32]]) {
         let status = &shared.status;
+        status.set_readings(self.player.readings());
         let mut loud_channels = 0;
         for (index, peak) in self.player.take_input_peaks().into_iter().enumerate() {
             if peak > 0.0 {
                 status.input_peaks[index].raise(peak);
+                status.repaint.request_repaint_with(peak > VISIBLE_LEVEL);
                 loud_channels |= u32::from(peak > STRAY_LEVEL) << index;
             }
         }

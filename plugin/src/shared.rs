@@ -46,6 +46,16 @@ impl Shared {
         self.snapshot(HostParams::sounding)
     }
 
+    pub fn files(&self) -> Files {
+        self.files.lock().clone()
+    }
+
+    /// Names other files, and has them read if they are in use. Does not wait for that.
+    pub fn set_files(&self, files: Files) {
+        *self.files.lock() = files;
+        self.mailbox.request();
+    }
+
     fn snapshot(&self, read: fn(&HostParams) -> Settings) -> State {
         let files = self.files.lock();
         State { settings: read(&self.params), files: files.clone() }

@@ -18,7 +18,7 @@ pub(crate) struct ChosenFile {
 }
 
 /// What the `room` and `head` parameters mean by `file`.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct Files {
     pub room: Option<ChosenFile>,
     pub head: Option<ChosenFile>,
@@ -48,6 +48,15 @@ struct Stored {
 }
 
 impl State {
+    /// The chosen files that the settings call for.
+    pub fn files_in_use(&self) -> Files {
+        let [room, head] = [Param::ROOM, Param::HEAD].map(|param| self.settings.choice(param) == "file");
+        Files {
+            room: self.files.room.clone().filter(|_| room),
+            head: self.files.head.clone().filter(|_| head && !room),
+        }
+    }
+
     pub fn encode(&self) -> serde_json::Result<Vec<u8>> {
         let entry = |p: Param| (p.id().to_owned(), p.format(self.settings.get(p)).into());
         serde_json::to_vec(&Stored {

@@ -1,10 +1,15 @@
 //! What an instance has to tell its user and its host.
 
 use std::io::Write;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
-use auricle_dsp::{MAX_CHANNELS, Report};
+use auricle_dsp::{Analysis, MAX_CHANNELS, Readings, Report};
+use nice_plug_egui::RepaintNotifier;
 use parking_lot::Mutex;
+
+use crate::state::Files;
 
 /// The answer until an engine exists. Zero would tell the host that there is no tail at all.
 const PROVISIONAL_TAIL_FRAMES: u32 = 96_000;
@@ -17,6 +22,10 @@ pub(crate) struct Load {
     pub report: Option<Report>,
     pub warnings: Vec<String>,
     pub error: Option<String>,
+    /// The files of the last load that succeeded.
+    pub files: Files,
+    /// Made only for an open editor, and a little later than `report`.
+    pub analysis: Option<Arc<Analysis>>,
 }
 
 /// The highest magnitude since a reader last cleared it.
@@ -28,6 +37,30 @@ impl Peak {
         // Non-negative floats sort as their bits do.
         self.0.fetch_max(magnitude.to_bits(), Relaxed);
     }
+
+    pub fn take(&self) -> f32 {
+        f32::from_bits(self.0.swap(0, Relaxed))
+    }
+}
+
+/// The time spent rendering and the duration of what was rendered, in nanoseconds.
+#[derive(Default)]
+pub(crate) struct Effort {
+    spent: AtomicU64,
+    played: AtomicU64,
+}
+
+impl Effort {
+    pub fn add(&self, spent: Duration, frames: usize, rate: u32) {
+        self.spent.fetch_add(spent.as_nanos() as u64, Relaxed);
+        self.played.fetch_add(frames as u64 * 1_000_000_000 / u64::from(rate.max(1)), Relaxed);
+    }
+
+    /// The share of real time used since the last call, if anything was played.
+    pub fn take(&self) -> Option<f32> {
+        let (spent, played) = (self.spent.swap(0, Relaxed), self.played.swap(0, Relaxed));
+        (played > 0).then(|| spent as f32 / played as f32)
+    }
 }
 
 #[derive(Default)]
@@ -38,10 +71,29 @@ pub(crate) struct Status {
     pub output_peaks: [Peak; 2],
     /// A bit for each channel that has carried signal although the layout does not use it.
     pub stray_channels: AtomicU32,
+    pub effort: Effort,
+    /// The limiter's gain reduction, in dB.
+    pub limiting: Peak,
+    pub editor_open: AtomicBool,
+    /// An atomic flag that an open editor polls.
+    pub repaint: RepaintNotifier,
+    /// The bits of a value in dB, with bit 32 set if there is one.
+    tail_gain: AtomicU64,
     tail_frames: AtomicU32,
 }
 
 impl Status {
+    pub fn set_readings(&self, readings: Readings) {
+        self.limiting.raise(readings.limiter_db.abs());
+        self.tail_gain.store(readings.tail_gain_db.map_or(0, |db| 1 << 32 | u64::from(db.to_bits())), Relaxed);
+    }
+
+    /// The gain being applied to the tail's input, where it has one.
+    pub fn tail_gain_db(&self) -> Option<f32> {
+        let bits = self.tail_gain.load(Relaxed);
+        (bits != 0).then(|| f32::from_bits(bits as u32))
+    }
+
     pub fn tail_frames(&self) -> u32 {
         match self.tail_frames.load(Relaxed) {
             0 => PROVISIONAL_TAIL_FRAMES,

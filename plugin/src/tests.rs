@@ -15,14 +15,14 @@ use crate::shared::{Setup, Shared};
 use crate::state::State;
 use crate::trap::forbid_allocation;
 
-const RATE: u32 = 48_000;
-const BLOCK: usize = 256;
+pub(crate) const RATE: u32 = 48_000;
+pub(crate) const BLOCK: usize = 256;
 const FRAMES: usize = 40 * BLOCK;
 
-type Audio = Vec<Vec<f32>>;
+pub(crate) type Audio = Vec<Vec<f32>>;
 
-struct Instance {
-    shared: Arc<Shared>,
+pub(crate) struct Instance {
+    pub shared: Arc<Shared>,
     renderer: Renderer,
 }
 
@@ -33,7 +33,7 @@ impl Instance {
         Self { shared, renderer }
     }
 
-    fn stereo() -> Self {
+    pub fn stereo() -> Self {
         let mut instance = Self::new();
         instance.activate(Bus::counted(2), RATE);
         instance
@@ -63,11 +63,11 @@ impl Instance {
         assert!(self.restore(json!({"version": 1, "params": params, "head_file": {"path": path}})));
     }
 
-    fn error(&self) -> Option<String> {
+    pub fn error(&self) -> Option<String> {
         self.shared.status.load.lock().error.clone()
     }
 
-    fn play(&mut self, mut audio: Audio) -> Audio {
+    pub fn play(&mut self, mut audio: Audio) -> Audio {
         for start in (0..audio[0].len()).step_by(BLOCK) {
             let mut block: Vec<_> = audio.iter_mut().map(|c| &mut c[start..][..BLOCK]).collect();
             forbid_allocation(|| self.renderer.process(&mut block));
@@ -75,7 +75,7 @@ impl Instance {
         audio
     }
 
-    fn reset(&mut self) {
+    pub fn reset(&mut self) {
         forbid_allocation(|| self.renderer.reset());
     }
 }
@@ -88,14 +88,14 @@ fn settings(values: &[(&str, &str)]) -> Settings {
     settings
 }
 
-fn noise(channels: usize) -> Audio {
+pub(crate) fn noise(channels: usize) -> Audio {
     let mut random = fastrand::Rng::with_seed(1);
     let channel = |_| (0..FRAMES).map(|_| random.f32() * 0.2 - 0.1).collect();
     (0..channels).map(channel).collect()
 }
 
 /// What a freshly prepared engine makes of the stereo noise.
-fn direct(room: impl AsRef<Path>, values: &[(&str, &str)], rate: u32) -> Audio {
+pub(crate) fn direct(room: impl AsRef<Path>, values: &[(&str, &str)], rate: u32) -> Audio {
     direct_in(&load_room(room.as_ref()).unwrap().room, values, rate)
 }
 
@@ -108,7 +108,7 @@ fn direct_in(room: &Room, values: &[(&str, &str)], rate: u32) -> Audio {
 }
 
 #[track_caller]
-fn assert_same(actual: &Audio, expected: &Audio) {
+pub(crate) fn assert_same(actual: &Audio, expected: &Audio) {
     let pairs = actual.iter().flatten().zip(expected.iter().flatten());
     let worst = pairs.map(|(a, b)| (a - b).abs()).max_by(f32::total_cmp);
     assert!(expected[0].iter().any(|x| x.abs() > 1e-3));
@@ -116,7 +116,7 @@ fn assert_same(actual: &Audio, expected: &Audio) {
 }
 
 /// Writes a true-stereo room of decaying noise as 16-bit WAV.
-fn write_room(folder: &Path, frames: u32) -> PathBuf {
+pub(crate) fn write_room(folder: &Path, frames: u32) -> PathBuf {
     let mut random = fastrand::Rng::with_seed(frames.into());
     let size = frames * 8;
     let mut bytes = b"RIFF".to_vec();

@@ -9,6 +9,7 @@ use std::time::Duration;
 use auricle_dsp::{Engine, MAX_CHANNELS};
 use crossbeam_queue::ArrayQueue;
 
+use crate::analyst::Analyst;
 use crate::builder::{Builder, Delivery};
 use crate::shared::Shared;
 
@@ -120,16 +121,18 @@ impl Drop for CloseOnExit<'_> {
     }
 }
 
-fn run(shared: &Shared) {
+fn run(shared: &Arc<Shared>) {
     let mailbox = &shared.mailbox;
     let _guard = CloseOnExit(mailbox);
     let mut builder = Builder::default();
+    let mut analyst = Analyst::default();
     let mut reported_strays = 0;
     while !mailbox.closed.load(SeqCst) {
         while mailbox.retired.pop().is_some() {}
         report_strays(shared, &mut reported_strays);
         let ticket = mailbox.requested.load(SeqCst);
         if ticket == mailbox.answered.load(SeqCst) {
+            analyst.follow(shared, builder.recipe());
             thread::park();
         } else {
             answer(shared, &mut builder);
@@ -147,11 +150,18 @@ fn answer(shared: &Shared, builder: &mut Builder) {
         shared.mailbox.ready.pop();
     }
     shared.status.load.lock().busy = true;
-    if let Some(delivery) = builder.build(&setup, &shared.wanted(), &shared.status) {
+    shared.status.repaint.request_repaint();
+    let wanted = shared.wanted();
+    if let Some(delivery) = builder.build(&setup, &wanted, &shared.status) {
         shared.status.set_tail_frames(delivery.engine.tail_frames());
         shared.mailbox.ready.force_push(delivery);
     }
-    shared.status.load.lock().busy = false;
+    let mut load = shared.status.load.lock();
+    load.busy = false;
+    if load.error.is_none() {
+        load.files = wanted.files_in_use();
+    }
+    shared.status.repaint.request_repaint();
 }
 
 fn report_strays(shared: &Shared, reported: &mut u32) {

@@ -1,0 +1,7 @@
+//! Auricle as an application, for JACK and system audio.
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    if auricle_plugin::run_standalone() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}

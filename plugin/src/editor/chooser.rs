@@ -1,0 +1,185 @@
+//! A file chooser inside the window. It needs no desktop portal, and reads folders on another thread.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use egui::{Align, Context, Frame, Id, Key, Layout, Modal, Rect, RichText, ScrollArea, TextEdit, Ui, vec2};
+
+use super::controls::{Controls, Slot};
+use super::job::Job;
+use super::layout::{Cut, column, place, row};
+use super::recent::Recent;
+use super::widgets::{caption, heading, list_item};
+use super::{theme, words};
+
+const EXTENSIONS: [&str; 3] = ["sofa", "wav", "flac"];
+
+struct Entry {
+    path: PathBuf,
+    is_folder: bool,
+}
+
+enum Found {
+    Folder(PathBuf, Result<Vec<Entry>, String>),
+    /// Anything else, even what is missing: the loader has the words for that.
+    File(PathBuf),
+}
+
+#[derive(Default)]
+pub(super) struct Chooser {
+    /// Present while the chooser is open.
+    slot: Option<Slot>,
+    folder: PathBuf,
+    entries: Vec<Entry>,
+    error: Option<String>,
+    typed: String,
+    job: Job<Found>,
+}
+
+impl Chooser {
+    pub fn open(&mut self, slot: Slot, controls: &Controls) {
+        self.slot = Some(slot);
+        self.typed.clear();
+        let beside_current = controls.file(slot).and_then(|path| Path::new(&path).parent().map(Path::to_owned));
+        let candidates = [beside_current, Some(self.folder.clone()), std::env::home_dir()];
+        self.job.start(move || list(candidates.into_iter().flatten().find(|path| path.is_dir()).unwrap_or("/".into())));
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.slot.is_some() && self.job.is_busy()
+    }
+
+    pub fn show(&mut self, context: &Context, controls: &mut Controls, recent: &Recent) {
+        let Some(slot) = self.slot else { return };
+        let mut chosen = None;
+        match self.job.poll() {
+            Some(Found::File(path)) => chosen = Some(path),
+            Some(Found::Folder(folder, entries)) => {
+                self.error = entries.as_ref().err().cloned();
+                (self.folder, self.entries) = (folder, entries.unwrap_or_default());
+                self.typed.clear();
+            }
+            None => {}
+        }
+        let frame = Frame::popup(&context.global_style()).inner_margin(16.0);
+        let modal = Modal::new(Id::unique("chooser")).frame(frame).show(context, |ui| {
+            let (_, mut area) = ui.allocate_space(vec2(700.0, 440.0));
+            column(ui, area.cut_top(44.0), |ui| introduce(ui, slot));
+            let (buttons, path) = (area.cut_bottom(theme::ROW), area.cut_bottom(theme::ROW));
+            self.places(ui, area.cut_left(180.0), recent.paths(slot), &mut chosen);
+            self.listing(ui, area, &mut chosen);
+            self.path_field(ui, path);
+            place(ui, buttons, Layout::right_to_left(Align::Center), |ui| {
+                if ui.button("Cancel").clicked() {
+                    self.slot = None;
+                }
+                if ui.button("Load this folder").on_hover_text("For a folder with one file per speaker.").clicked() {
+                    chosen = Some(self.folder.clone());
+                }
+            });
+        });
+        if modal.should_close() || chosen.is_some() {
+            self.slot = None;
+        }
+        match chosen.map(|path| path.into_os_string().into_string()) {
+            Some(Ok(path)) => controls.play_file(slot, path),
+            Some(Err(path)) => {
+                controls.complaint = Some(format!("{}: the path is not valid Unicode; rename it", path.display()))
+            }
+            None => {}
+        }
+    }
+
+    fn visit(&mut self, path: PathBuf) {
+        self.job.start(move || if path.is_dir() { list(path) } else { Found::File(path) });
+    }
+
+    fn places(&mut self, ui: &mut Ui, area: Rect, recent: &[String], chosen: &mut Option<PathBuf>) {
+        column(ui, area, |ui| {
+            heading(ui, "Recent");
+            if recent.is_empty() {
+                caption(ui, "Files that you load will be listed here.");
+            }
+            for path in recent {
+                if list_item(ui, &words::file_name(path), false).on_hover_text(path).clicked() {
+                    *chosen = Some(path.into());
+                }
+            }
+        });
+    }
+
+    fn listing(&mut self, ui: &mut Ui, mut area: Rect, chosen: &mut Option<PathBuf>) {
+        let mut next = None;
+        row(ui, area.cut_top(theme::ROW), |ui| {
+            if ui.button("Up").clicked() {
+                next = self.folder.parent().map(Path::to_owned);
+            }
+            if ui.button("Home").clicked() {
+                next = std::env::home_dir();
+            }
+            ui.add(egui::Label::new(RichText::new(self.folder.to_string_lossy()).color(theme::DIM)).truncate());
+        });
+        ui.painter().rect_filled(area, theme::ROUNDING, theme::WELL);
+        column(ui, area.shrink(6.0), |ui| {
+            if self.job.is_busy() || self.entries.is_empty() {
+                let empty = self.error.as_deref().unwrap_or("No folders and no SOFA, WAV or FLAC files here.");
+                caption(ui, if self.job.is_busy() { "Reading the folder…" } else { empty });
+                return;
+            }
+            ui.spacing_mut().item_spacing.y = 0.0;
+            let scroll = ScrollArea::vertical().id_salt(&self.folder).auto_shrink(false);
+            scroll.show_rows(ui, theme::ROW, self.entries.len(), |ui, rows| {
+                for Entry { path, is_folder } in &self.entries[rows] {
+                    let name = words::file_name(path) + if *is_folder { "/" } else { "" };
+                    if list_item(ui, &name, false).clicked() {
+                        *(if *is_folder { &mut next } else { &mut *chosen }) = Some(path.clone());
+                    }
+                }
+            });
+        });
+        if let Some(next) = next {
+            self.visit(next);
+        }
+    }
+
+    fn path_field(&mut self, ui: &mut Ui, area: Rect) {
+        row(ui, area, |ui| {
+            let label = ui.label("Path");
+            let field = TextEdit::singleline(&mut self.typed).hint_text("Type or paste a path, then press Enter");
+            let field = ui.add(field.desired_width(f32::INFINITY).margin(vec2(6.0, 4.0))).labelled_by(label.id);
+            if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
+                // File managers copy paths with quotes around them.
+                let typed = Path::new(self.typed.trim().trim_matches(['"', '\'']));
+                let in_home = typed.strip_prefix("~").ok().zip(std::env::home_dir());
+                self.visit(in_home.map_or_else(|| self.folder.join(typed), |(rest, home)| home.join(rest)));
+            }
+        });
+    }
+}
+
+fn introduce(ui: &mut Ui, slot: Slot) {
+    let (title, advice) = match slot {
+        Slot::Room => {
+            ("Load a room", "A SOFA file, a HeSuVi, Impulcifer or true-stereo file, or a folder of responses.")
+        }
+        Slot::Head => ("Load a head", "Anechoic responses from many directions, usually a SOFA file."),
+    };
+    ui.heading(title);
+    caption(ui, advice);
+}
+
+fn list(folder: PathBuf) -> Found {
+    let entries = fs::read_dir(&folder).map(|entries| {
+        let is_audio =
+            |path: &Path| path.extension().is_some_and(|e| EXTENSIONS.iter().any(|x| e.eq_ignore_ascii_case(x)));
+        let mut entries: Vec<Entry> = (entries.flatten())
+            .map(|entry| Entry { is_folder: entry.path().is_dir(), path: entry.path() })
+            .filter(|entry| {
+                !words::file_name(&entry.path).starts_with('.') && (entry.is_folder || is_audio(&entry.path))
+            })
+            .collect();
+        entries.sort_by_cached_key(|entry| (!entry.is_folder, words::file_name(&entry.path).to_lowercase()));
+        entries
+    });
+    Found::Folder(folder, entries.map_err(|cause| format!("This folder cannot be read: {cause}. Choose another.")))
+}

@@ -1,0 +1,173 @@
+//! The parameters and files as the editor shows them, and the gestures that change them.
+
+use std::sync::Arc;
+
+use auricle_dsp::{Param, Settings};
+use nice_plug::context::gui::GuiContext;
+
+use crate::params::Gesture;
+use crate::shared::Shared;
+use crate::state::{ChosenFile, Files};
+
+/// Seconds for which an edit is shown although the host has not handed it back.
+const PATIENCE: f64 = 1.0;
+
+/// What a file can be chosen for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Slot {
+    Room,
+    Head,
+}
+
+struct Edit {
+    param: Param,
+    value: f32,
+    time: f64,
+}
+
+pub(super) struct Controls {
+    shared: Arc<Shared>,
+    host: Option<GuiContext>,
+    shown: Settings,
+    /// The host's values when an engine was last asked for.
+    requested: Settings,
+    unconfirmed: Vec<Edit>,
+    /// Parameters whose gesture has begun.
+    held: Vec<Param>,
+    now: f64,
+    /// Why the last thing that the user tried was refused. The next edit clears it.
+    pub complaint: Option<String>,
+}
+
+impl Controls {
+    pub fn new(shared: Arc<Shared>) -> Self {
+        let shown = shared.params.unmodulated();
+        let requested = shown.clone();
+        Self { shared, host: None, shown, requested, unconfirmed: vec![], held: vec![], now: 0.0, complaint: None }
+    }
+
+    /// Ends any gesture with the previous host.
+    pub fn connect(&mut self, host: Option<GuiContext>) {
+        self.end_frame(false);
+        self.unconfirmed.clear();
+        self.host = host;
+    }
+
+    pub fn start_frame(&mut self, now: f64) {
+        self.now = now;
+        self.shown = self.shared.params.unmodulated();
+        // The audio thread asks too, but some hosts stop calling it while the transport stands.
+        if self.shown.needs_rebuild(&self.requested) {
+            self.requested = self.shown.clone();
+            self.shared.mailbox.request();
+        }
+        self.unconfirmed.retain(|edit| self.shown.get(edit.param) != edit.value && now - edit.time < PATIENCE);
+        for edit in &self.unconfirmed {
+            self.shown.set(edit.param, edit.value);
+        }
+    }
+
+    /// Gestures last for as long as a button is down, so no widget can leave one open.
+    pub fn end_frame(&mut self, is_button_down: bool) {
+        if !is_button_down {
+            for param in std::mem::take(&mut self.held) {
+                self.send(param, Gesture::End);
+            }
+        }
+    }
+
+    pub fn is_waiting(&self) -> bool {
+        !self.unconfirmed.is_empty()
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.shown
+    }
+
+    pub fn get(&self, param: Param) -> f32 {
+        self.shown.get(param)
+    }
+
+    pub fn is_on(&self, param: Param) -> bool {
+        self.shown.is_on(param)
+    }
+
+    pub fn choice(&self, param: Param) -> &'static str {
+        self.shown.choice(param)
+    }
+
+    /// Moves to the step nearest to `value`.
+    pub fn set(&mut self, param: Param, value: f32) {
+        self.complaint = None;
+        let value = param.from_normalized(param.to_normalized(value));
+        if value != self.get(param) {
+            self.edit(param, value);
+        }
+    }
+
+    pub fn set_text(&mut self, param: Param, text: &str) {
+        match param.parse(text) {
+            Ok(value) => self.set(param, value),
+            Err(error) => self.complaint = Some(error.to_string()),
+        }
+    }
+
+    pub fn toggle(&mut self, param: Param) {
+        self.set(param, f32::from(!self.is_on(param)));
+    }
+
+    pub fn reset(&mut self, param: Param) {
+        self.set(param, param.default_value());
+    }
+
+    /// Takes on every value exactly, even between steps.
+    pub fn set_all(&mut self, settings: &Settings) {
+        self.complaint = None;
+        self.shared.params.keep_exactly(settings);
+        for param in Param::all() {
+            if settings.get(param) != self.get(param) {
+                self.edit(param, settings.get(param));
+            }
+        }
+    }
+
+    pub fn files(&self) -> Files {
+        self.shared.files()
+    }
+
+    pub fn file(&self, slot: Slot) -> Option<String> {
+        let Files { room, head } = self.files();
+        (if slot == Slot::Room { room } else { head }).map(|file| file.path)
+    }
+
+    pub fn name_file(&mut self, slot: Slot, path: String) {
+        let mut files = self.files();
+        *(if slot == Slot::Room { &mut files.room } else { &mut files.head }) = Some(ChosenFile { path });
+        self.shared.set_files(files);
+    }
+
+    pub fn play_file(&mut self, slot: Slot, path: String) {
+        self.complaint = None;
+        self.name_file(slot, path);
+        let param = if slot == Slot::Room { Param::ROOM } else { Param::HEAD };
+        // Sent even if it is no change: an edit is how the host learns that the project needs saving.
+        self.edit(param, param.parse("file").unwrap_or_default());
+    }
+
+    fn edit(&mut self, param: Param, value: f32) {
+        if !self.held.contains(&param) {
+            self.held.push(param);
+            self.send(param, Gesture::Begin);
+        }
+        self.send(param, Gesture::Move(param.to_normalized(value)));
+        self.shown.set(param, value);
+        self.unconfirmed.retain(|edit| edit.param != param);
+        self.unconfirmed.push(Edit { param, value, time: self.now });
+    }
+
+    fn send(&self, param: Param, gesture: Gesture) {
+        if let Some(host) = &self.host {
+            self.shared.params.send(&host.param_setter(), param, gesture);
+        }
+    }
+}

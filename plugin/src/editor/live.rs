@@ -1,0 +1,95 @@
+//! What the engine is doing, gathered once a frame.
+
+use std::sync::atomic::Ordering::SeqCst;
+use std::time::Duration;
+
+use auricle_dsp::{Analysis, Bus, Channel, ChannelMap, MAX_CHANNELS, Settings};
+
+use super::widgets::meter::Level;
+use crate::shared::Shared;
+use crate::status::Load;
+
+/// How often a silent editor is redrawn, for the CPU reading.
+pub(super) const IDLE_REFRESH: Duration = Duration::from_secs(2);
+const CPU_SECONDS: f64 = 0.5;
+const LIMITER_FALL_DB_PER_SECOND: f32 = 12.0;
+
+#[derive(Default)]
+pub(super) struct Live {
+    pub load: Load,
+    /// Follows the controls at once, ahead of the engine.
+    pub map: Option<ChannelMap>,
+    /// Present while the plugin is active.
+    pub rate: Option<u32>,
+    pub inputs: [Level; MAX_CHANNELS],
+    pub outputs: [Level; 2],
+    pub tail_gain_db: Option<f32>,
+    pub limiting_db: f32,
+    /// The share of real time that rendering takes.
+    pub cpu: Option<f32>,
+    /// Seconds for which the worker has been at work.
+    pub busy_for: f32,
+    strays: u32,
+    time: f64,
+    cpu_time: f64,
+}
+
+impl Live {
+    /// Forgets levels from before the window opened. A clip meanwhile stays lit.
+    pub fn restart(&mut self, shared: &Shared) {
+        for peak in shared.status.input_peaks.iter().chain([&shared.status.limiting]) {
+            peak.take();
+        }
+        for (level, peak) in self.outputs.iter_mut().zip(&shared.status.output_peaks) {
+            level.follow(peak.take(), 0.0);
+            level.follow(0.0, f32::MAX);
+        }
+        *self = Self { outputs: self.outputs, ..Self::default() };
+    }
+
+    pub fn refresh(&mut self, shared: &Shared, settings: &Settings, now: f64) {
+        let status = &shared.status;
+        let seconds = (now - std::mem::replace(&mut self.time, now)).max(0.0) as f32;
+        let was_busy = self.load.busy;
+        self.load = status.load.lock().clone();
+        self.busy_for = if was_busy && self.load.busy { self.busy_for + seconds } else { 0.0 };
+
+        let setup = shared.setup.lock().clone();
+        self.rate = setup.as_ref().map(|setup| setup.rate);
+        let bus = setup.map_or_else(|| Bus::oversized(MAX_CHANNELS), |setup| setup.bus);
+        self.map = ChannelMap::resolve(&bus, settings).ok();
+        self.strays = status.stray_channels.load(SeqCst);
+
+        let levels = self.inputs.iter_mut().chain(&mut self.outputs);
+        for (level, peak) in levels.zip(status.input_peaks.iter().chain(&status.output_peaks)) {
+            level.follow(peak.take(), seconds);
+        }
+        self.tail_gain_db = status.tail_gain_db();
+        self.limiting_db = status.limiting.take().max(self.limiting_db - LIMITER_FALL_DB_PER_SECOND * seconds);
+        if now - self.cpu_time >= CPU_SECONDS {
+            (self.cpu, self.cpu_time) = (status.effort.take(), now);
+        }
+    }
+
+    pub fn is_moving(&self) -> bool {
+        self.load.busy || self.limiting_db > 0.0 || self.inputs.iter().chain(&self.outputs).any(Level::is_moving)
+    }
+
+    pub fn channels(&self) -> &[Channel] {
+        self.map.as_ref().map_or(&[], |map| &map.channels)
+    }
+
+    pub fn analysis(&self) -> Option<&Analysis> {
+        self.load.analysis.as_deref()
+    }
+
+    /// Whether the room has no measurement for this channel's speaker.
+    pub fn is_panned(&self, channel: usize) -> bool {
+        self.load.report.as_ref().is_some_and(|report| report.panned.get(channel) == Some(&true))
+    }
+
+    /// Whether this channel has carried signal although the layout leaves it out.
+    pub fn is_stray(&self, channel: usize) -> bool {
+        self.strays >> channel & 1 == 1
+    }
+}

@@ -1,0 +1,120 @@
+//! The editor. Views read [`Live`] and edit through [`Controls`]; nothing here waits for the disk,
+//! the worker or the audio thread.
+
+mod chooser;
+mod controls;
+mod job;
+mod layout;
+mod live;
+mod presets;
+mod recent;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod views;
+mod widgets;
+mod window;
+mod words;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
+
+use egui::{Rect, ScrollArea, Ui, Vec2, vec2};
+use nice_plug::context::gui::GuiContext;
+
+use self::chooser::Chooser;
+use self::controls::Controls;
+use self::layout::{Cut, GAP};
+use self::live::Live;
+use self::presets::Presets;
+use self::recent::Recent;
+use self::views::View;
+pub(crate) use self::window::create;
+use crate::shared::Shared;
+
+const SMALLEST: Vec2 = vec2(920.0, 620.0);
+
+/// Lives as long as the plugin, so a window opens as the last one was left.
+pub(crate) struct Editor {
+    shared: Arc<Shared>,
+    controls: Controls,
+    live: Live,
+    presets: Presets,
+    recent: Recent,
+    chooser: Chooser,
+    view: View,
+    selected_channel: usize,
+    shows_whole_decay: bool,
+}
+
+impl Editor {
+    fn new(shared: Arc<Shared>, preset_folder: Option<PathBuf>) -> Self {
+        Self {
+            controls: Controls::new(shared.clone()),
+            live: Live::default(),
+            recent: Recent::new(preset_folder.as_ref().map(|folder| folder.with_file_name("recent.json"))),
+            presets: Presets::new(preset_folder),
+            chooser: Chooser::default(),
+            view: View::Listen,
+            selected_channel: 0,
+            shows_whole_decay: false,
+            shared,
+        }
+    }
+
+    fn open(&mut self, context: &egui::Context, host: GuiContext) {
+        theme::install(context);
+        self.controls.connect(Some(host));
+        self.live.restart(&self.shared);
+        self.shared.status.editor_open.store(true, SeqCst);
+        self.shared.mailbox.wake();
+    }
+
+    fn close(&mut self) {
+        self.controls.connect(None);
+        self.shared.status.editor_open.store(false, SeqCst);
+    }
+
+    fn show(&mut self, ui: &mut Ui) {
+        let now = ui.input(|input| input.time);
+        self.controls.start_frame(now);
+        self.live.refresh(&self.shared, self.controls.settings(), now);
+        self.presets.poll(&mut self.controls);
+        self.recent.follow(&self.live.load.files);
+
+        let window = ui.ctx().content_rect();
+        ui.painter().rect_filled(window, 0.0, theme::BACKGROUND);
+        if window.width() + 1.0 < SMALLEST.x || window.height() + 1.0 < SMALLEST.y {
+            // Some hosts ignore the smallest size.
+            ScrollArea::both().show(ui, |ui| self.panels(ui, Rect::from_min_size(ui.cursor().min, SMALLEST)));
+        } else {
+            self.panels(ui, window);
+        }
+        self.chooser.show(ui.ctx(), &mut self.controls, &self.recent);
+
+        self.controls.end_frame(ui.input(|input| input.pointer.any_down()));
+        let is_waiting = self.controls.is_waiting() || self.presets.is_busy() || self.recent.is_busy();
+        self.shared.status.repaint.request_repaint_with(is_waiting || self.chooser.is_busy() || self.live.is_moving());
+        ui.ctx().request_repaint_after(live::IDLE_REFRESH);
+    }
+
+    fn panels(&mut self, ui: &mut Ui, mut area: Rect) {
+        ui.expand_to_include_rect(area);
+        views::header::show(ui, area.cut_top(48.0), &mut self.view, &mut self.presets, &mut self.controls);
+        let footer = area.cut_bottom(42.0);
+        area = area.shrink2(vec2(GAP, 0.0));
+        let output = area.cut_right(128.0);
+        let Self { controls, live, chooser, .. } = self;
+        // Each view has ids of its own, so focus and half-typed values do not pass to the next.
+        ui.push_id(self.view.name(), |ui| match self.view {
+            View::Listen => views::listen::show(ui, area, controls, live, chooser, &mut self.selected_channel),
+            View::Speakers => views::speakers::show(ui, area, controls, live, &mut self.selected_channel),
+            View::Room => views::room::show(ui, area, controls, live, chooser),
+            View::Split => views::split::show(ui, area, controls, live, &mut self.shows_whole_decay),
+            View::Tail => views::tail::show(ui, area, controls, live),
+        });
+        views::output::show(ui, output, controls, live);
+        views::footer::show(ui, footer, self.view, controls, live);
+    }
+}

@@ -1,0 +1,181 @@
+//! The preset menu: factory presets, the user's own, and saving.
+
+use std::path::{Path, PathBuf};
+
+use auricle_formats::preset::{self, Preset};
+use egui::{Button, Key, Popup, PopupCloseBehavior, ScrollArea, TextEdit, Ui, vec2};
+
+use super::controls::{Controls, Slot};
+use super::job::Job;
+use super::widgets::{caption, heading, list_item, menu_button};
+use crate::state::State;
+
+const WIDTH: f32 = 230.0;
+
+pub(super) struct Presets {
+    folder: Option<PathBuf>,
+    factory: Vec<Preset>,
+    user: Vec<PathBuf>,
+    /// The one last recalled or saved.
+    current: Option<Preset>,
+    new_name: String,
+    listing: Job<Vec<PathBuf>>,
+    reading: Job<Result<Preset, String>>,
+    writing: Job<Result<Preset, String>>,
+}
+
+impl Presets {
+    pub fn new(folder: Option<PathBuf>) -> Self {
+        Self {
+            folder,
+            factory: preset::factory(),
+            user: Vec::new(),
+            current: None,
+            new_name: String::new(),
+            listing: Job::default(),
+            reading: Job::default(),
+            writing: Job::default(),
+        }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.listing.is_busy() || self.reading.is_busy() || self.writing.is_busy()
+    }
+
+    pub fn poll(&mut self, controls: &mut Controls) {
+        if let Some(user) = self.listing.poll() {
+            self.user = user;
+        }
+        match self.reading.poll() {
+            Some(Ok(preset)) => self.recall(preset, controls),
+            Some(Err(error)) => controls.complaint = Some(error),
+            None => {}
+        }
+        match self.writing.poll() {
+            Some(Ok(preset)) => (self.current, controls.complaint) = (Some(preset), None),
+            Some(Err(error)) => controls.complaint = Some(error),
+            None => {}
+        }
+    }
+
+    pub fn menu(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        let button = menu_button(ui, "Preset", &self.title(controls), WIDTH);
+        let button = button.on_hover_text("Recall or save a preset. A star marks one that you have changed.");
+        if let Some(folder) = self.folder.clone().filter(|_| button.clicked()) {
+            self.listing.start(move || preset::user_presets(&folder));
+        }
+        Popup::menu(&button).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+            ui.set_width(WIDTH + 40.0);
+            let is_recalled = ScrollArea::vertical().max_height(420.0).show(ui, |ui| self.list(ui, controls)).inner;
+            ui.separator();
+            if self.save_row(ui, controls) || is_recalled {
+                ui.close();
+            }
+        });
+    }
+
+    fn title(&self, controls: &Controls) -> String {
+        let is_playing = |preset: &&Preset| {
+            let mut settings = controls.settings().clone();
+            preset.apply_to(&mut settings);
+            let has_file = |(slot, path): (Slot, &Option<PathBuf>)| {
+                path.is_none() || *path == controls.file(slot).map(PathBuf::from)
+            };
+            settings == *controls.settings() && files_of(preset).into_iter().all(has_file)
+        };
+        match (self.current.iter().chain(&self.factory).find(is_playing), &self.current) {
+            (Some(playing), _) => playing.name.clone(),
+            (None, Some(changed)) => format!("{} *", changed.name),
+            (None, None) => "Presets".into(),
+        }
+    }
+
+    /// Returns whether one was chosen.
+    fn list(&mut self, ui: &mut Ui, controls: &mut Controls) -> bool {
+        ui.spacing_mut().item_spacing.y = 2.0;
+        let title = self.title(controls);
+        let (mut factory, mut user) = (None, None);
+        heading(ui, "Factory");
+        for preset in &self.factory {
+            if list_item(ui, &preset.name, preset.name == title).clicked() {
+                factory = Some(preset.clone());
+            }
+        }
+        ui.add_space(6.0);
+        heading(ui, "Yours");
+        if self.user.is_empty() {
+            caption(ui, "None saved yet.");
+        }
+        for path in &self.user {
+            if list_item(ui, &name_of(path), name_of(path) == title).on_hover_text(path.to_string_lossy()).clicked() {
+                user = Some(path.clone());
+            }
+        }
+        let is_chosen = factory.is_some() || user.is_some();
+        if let Some(preset) = factory {
+            self.recall(preset, controls);
+        }
+        if let Some(path) = user {
+            self.reading.start(move || Preset::read(&path).map_err(|error| error.to_string()));
+        }
+        is_chosen
+    }
+
+    /// Returns whether saving was asked for.
+    fn save_row(&mut self, ui: &mut Ui, controls: &mut Controls) -> bool {
+        let row = ui.horizontal(|ui| {
+            let field = TextEdit::singleline(&mut self.new_name).hint_text("Name for these settings").char_limit(60);
+            let field = ui.add(field.desired_width(WIDTH - 40.0).margin(vec2(6.0, 4.0))).accessible_name("Preset name");
+            let name = self.new_name.trim();
+            let exists = self.user.iter().any(|path| name_of(path).to_lowercase() == name.to_lowercase());
+            let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+            let button = ui.add_enabled(!name.is_empty(), Button::new(if exists { "Replace" } else { "Save" }));
+            // Replacing takes the button that says so.
+            button.clicked() || (is_entered && !exists && !name.is_empty())
+        });
+        if row.inner {
+            controls.complaint = self.save(controls).err();
+        }
+        row.inner
+    }
+
+    fn save(&mut self, controls: &Controls) -> Result<(), String> {
+        let name = self.new_name.trim();
+        if name.starts_with('.') || name.contains(['/', '\\', ':', '*', '?', '"', '<', '>', '|']) {
+            return Err(format!("`{name}` cannot be a file's name; leave out a leading dot and / \\ : * ? \" < > |"));
+        }
+        let folder = self.folder.clone().ok_or("there is no home folder to keep presets in; set HOME and restart")?;
+        let files = State { settings: controls.settings().clone(), files: controls.files() }.files_in_use();
+        let mut preset = Preset::new(name, controls.settings().clone());
+        preset.room_file = files.room.map(|file| file.path.into());
+        preset.head_file = files.head.map(|file| file.path.into());
+        self.new_name.clear();
+        self.writing.start(move || {
+            std::fs::create_dir_all(&folder)
+                .map_err(|cause| format!("{}: cannot be made ({cause}); check its permissions", folder.display()))?;
+            preset.write(&folder.join(format!("{}.toml", preset.name))).map_err(|error| error.to_string())?;
+            Ok(preset)
+        });
+        Ok(())
+    }
+
+    fn recall(&mut self, preset: Preset, controls: &mut Controls) {
+        for (slot, path) in files_of(&preset) {
+            if let Some(path) = path {
+                controls.name_file(slot, path.to_string_lossy().into_owned());
+            }
+        }
+        let mut settings = controls.settings().clone();
+        preset.apply_to(&mut settings);
+        controls.set_all(&settings);
+        self.current = Some(preset);
+    }
+}
+
+fn files_of(preset: &Preset) -> [(Slot, &Option<PathBuf>); 2] {
+    [(Slot::Room, &preset.room_file), (Slot::Head, &preset.head_file)]
+}
+
+fn name_of(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}

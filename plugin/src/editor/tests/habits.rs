@@ -1,0 +1,91 @@
+//! What every control has in common.
+
+use std::collections::HashSet;
+
+use auricle_dsp::{ChannelParam, MAX_CHANNELS, Param};
+use egui::{Event, Key, Modifiers, vec2};
+use egui_kittest::kittest::{NodeT, Queryable};
+
+use super::rig::Rig;
+use crate::params::Gesture;
+
+#[test]
+fn a_knob_is_dragged_typed_nudged_and_reset() {
+    let mut rig = Rig::stereo();
+    rig.drag("Output gain", vec2(0.0, 40.0));
+    let coarse = rig.get(Param::OUTPUT_GAIN);
+    assert!(coarse < -10.0);
+    rig.double_click("Output gain");
+    assert_eq!(rig.get(Param::OUTPUT_GAIN), 0.0);
+
+    rig.window.event(Event::ModifiersChanged(Modifiers::SHIFT));
+    rig.drag("Output gain", vec2(0.0, 40.0));
+    rig.window.event(Event::ModifiersChanged(Modifiers::NONE));
+    assert!((rig.get(Param::OUTPUT_GAIN) - coarse / 10.0).abs() <= 0.1);
+
+    rig.click("Output gain value");
+    rig.enter("-4,5 dB");
+    assert_eq!(rig.get(Param::OUTPUT_GAIN), -4.5);
+    rig.click("Output gain value");
+    rig.enter("loud");
+    assert_eq!(rig.get(Param::OUTPUT_GAIN), -4.5);
+    assert!(rig.shows("use -60 to 24 dB"));
+
+    rig.window.get_by_label("Output gain").focus();
+    rig.settle();
+    rig.window.key_press_modifiers(Modifiers::SHIFT, Key::ArrowUp);
+    rig.settle();
+    assert_eq!(rig.get(Param::OUTPUT_GAIN), -4.4);
+    rig.window.key_press(Key::Enter);
+    rig.settle();
+    rig.enter("3");
+    assert_eq!(rig.get(Param::OUTPUT_GAIN), 3.0);
+}
+
+#[test]
+fn a_drag_is_one_gesture_even_if_the_window_closes_on_it() {
+    let mut rig = Rig::stereo();
+    let is_one_gesture = |rig: &Rig| {
+        let steps: Vec<Gesture> = rig.host.gestures.lock().drain(..).map(|(_, gesture)| gesture).collect();
+        matches!(&steps[..], [Gesture::Begin, moves @ .., Gesture::End]
+            if !moves.is_empty() && moves.iter().all(|step| matches!(step, Gesture::Move(_))))
+    };
+    rig.drag("Late gain", vec2(0.0, 60.0));
+    assert!(is_one_gesture(&rig));
+
+    let from = rig.centre("Late gain");
+    rig.button(from, true);
+    rig.window.hover_at(from + vec2(0.0, 30.0));
+    rig.window.step();
+    rig.window.state_mut().close();
+    assert!(is_one_gesture(&rig));
+}
+
+#[test]
+fn a_clip_is_held_until_it_is_clicked() {
+    let mut rig = Rig::stereo();
+    rig.click("Output gain value");
+    rig.enter("24");
+    rig.sound();
+    rig.until(|editor| editor.live.outputs[0].has_clipped() && !editor.live.is_moving());
+    rig.window.get_by_label_contains("Clip +").click();
+    rig.settle();
+    assert!(!rig.shows("Clip +"));
+}
+
+#[test]
+fn every_parameter_has_a_labelled_control() {
+    let mut rig = Rig::stereo();
+    let mut labels = HashSet::from([Param::ROOM.name().to_owned()]);
+    for step in ["Speakers view", "Room view", "Split view", "Tail view", "Tail: FDN"] {
+        rig.click(step);
+        let found = rig.window.root().children_recursive().filter_map(|node| node.accesskit_node().label());
+        labels.extend(found.map(|label| label.split(':').next().unwrap().to_owned()));
+    }
+    // The other channels have the first one's controls.
+    let later_channels =
+        Param::channel(1, ChannelParam::Gain).index()..=Param::channel(MAX_CHANNELS, ChannelParam::Distance).index();
+    for param in Param::all().filter(|param| !later_channels.contains(&param.index())) {
+        assert!(labels.contains(param.name()), "`{}` has no control in the editor", param.id());
+    }
+}

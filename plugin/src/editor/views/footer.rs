@@ -1,0 +1,81 @@
+//! Progress, errors and warnings in words, and the corner that resizes the window.
+
+use egui::text::LayoutJob;
+use egui::{
+    Color32, CursorIcon, Label, Popup, Rect, RichText, Role, ScrollArea, Sense, Ui, ViewportCommand, WidgetInfo, vec2,
+};
+
+use super::View;
+use crate::editor::controls::Controls;
+use crate::editor::layout::{Cut, row};
+use crate::editor::live::Live;
+use crate::editor::widgets::input::dragged_to;
+use crate::editor::{SMALLEST, theme};
+
+/// Seconds of work before progress is shown, so that turning a knob does not flash the footer.
+const NOTICEABLE: f32 = 0.2;
+
+pub fn show(ui: &mut Ui, area: Rect, view: View, controls: &Controls, live: &Live) {
+    ui.painter().rect_filled(area, 0.0, theme::PANEL);
+    if live.busy_for > NOTICEABLE {
+        // How long a load takes is not known beforehand, so the bar sweeps.
+        let left = area.left() + area.width() * (1.25 * (0.6 * live.busy_for).fract() - 0.25);
+        let bar = Rect::from_min_size(egui::pos2(left, area.top()), vec2(area.width() / 4.0, 2.0));
+        ui.painter().rect_filled(bar.intersect(area), 0.0, theme::ACCENT);
+    }
+    let notices = notices(controls, live);
+    let mut inside = area.shrink2(vec2(22.0, 0.0));
+    if !notices.is_empty() {
+        row(ui, inside.cut_right(86.0), |ui| all_notices(ui, &notices));
+    }
+    let (colour, text) = notices.first().cloned().unwrap_or((theme::DIM, view.hint().into()));
+    let mut job = LayoutJob::simple(text, theme::CAPTION, colour, inside.width());
+    job.wrap.max_rows = 2;
+    let lines = ui.painter().layout_job(job);
+    row(ui, inside, |ui| ui.add(Label::new(lines)));
+    resize_corner(ui, area);
+}
+
+/// The most pressing first.
+fn notices(controls: &Controls, live: &Live) -> Vec<(Color32, String)> {
+    let load = &live.load;
+    let progress = (live.busy_for > NOTICEABLE).then(|| format!("Preparing the room… {:.1} s", live.busy_for));
+    let outcome = if load.report.is_some() { "Not loaded, so the previous sound keeps playing" } else { "Not loaded" };
+    let inactive = "The host has not switched Auricle on, so nothing is playing or measured.";
+    (controls.complaint.iter().map(|complaint| (theme::ERROR, complaint.clone())))
+        .chain(progress.map(|text| (theme::ACCENT, text)))
+        .chain(load.error.iter().map(|error| (theme::ERROR, format!("{outcome}: {error}"))))
+        .chain(live.rate.is_none().then(|| (theme::WARNING, inactive.into())))
+        .chain(load.warnings.iter().rev().map(|warning| (theme::WARNING, format!("Note: {warning}"))))
+        .collect()
+}
+
+fn all_notices(ui: &mut Ui, notices: &[(Color32, String)]) {
+    let text = if notices.len() > 1 { format!("{} more", notices.len() - 1) } else { "Details".into() };
+    Popup::menu(&ui.add_sized([80.0, theme::ROW], egui::Button::new(text))).show(|ui| {
+        ui.set_width(520.0);
+        ScrollArea::vertical().max_height(360.0).show(ui, |ui| {
+            for (colour, text) in notices {
+                ui.add(Label::new(RichText::new(text).color(*colour)).wrap());
+                ui.add_space(4.0);
+            }
+        });
+    });
+}
+
+fn resize_corner(ui: &Ui, area: Rect) {
+    let response = ui.interact(
+        Rect::from_min_max(area.max - vec2(18.0, 18.0), area.max),
+        ui.scope_id().with("resize"),
+        Sense::DRAG,
+    );
+    response.widget_info(|| WidgetInfo::labeled(Role::Splitter, true, "Resize the window"));
+    if let Some(corner) = dragged_to(&response, area.max) {
+        ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(corner.to_vec2().max(SMALLEST)));
+    }
+    for reach in [7.0, 11.0, 15.0] {
+        ui.painter()
+            .line_segment([area.max - vec2(reach, 3.0), area.max - vec2(3.0, reach)], theme::line(1.0, theme::FAINT));
+    }
+    response.on_hover_cursor(CursorIcon::ResizeNwSe);
+}

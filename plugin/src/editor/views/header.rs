@@ -1,0 +1,64 @@
+//! The name, the tabs, presets and zoom.
+
+use egui::{Align, Align2, Layout, Popup, Pos2, Rect, RichText, Role, Sense, Shape, Ui, Vec2, WidgetInfo, vec2};
+
+use super::View;
+use crate::editor::controls::Controls;
+use crate::editor::layout::{Cut, GAP, place, row};
+use crate::editor::presets::Presets;
+use crate::editor::theme;
+use crate::editor::widgets::{list_item, menu_button, paint_focus};
+
+const ZOOMS: [f32; 5] = [1.0, 1.25, 1.5, 1.75, 2.0];
+
+pub fn show(ui: &mut Ui, area: Rect, view: &mut View, presets: &mut Presets, controls: &mut Controls) {
+    ui.painter().rect_filled(area, 0.0, theme::PANEL);
+    let mut area = area.shrink2(vec2(GAP, 0.0));
+    row(ui, area.cut_left(140.0), name);
+    for tab in View::ALL {
+        let rect = area.cut_left(72.0).expand2(vec2(GAP / 2.0, 0.0));
+        let response = ui.interact(rect, ui.scope_id().with(("tab", tab.name())), Sense::click());
+        if response.clicked() {
+            *view = tab;
+        }
+        let is_open = *view == tab;
+        response.widget_info(|| WidgetInfo::selected(Role::Tab, true, is_open, format!("{} view", tab.name())));
+        let ink = if is_open || response.hovered() { theme::TEXT } else { theme::DIM };
+        ui.painter().text(rect.center(), Align2::CENTER_CENTER, tab.name(), egui::FontId::proportional(15.0), ink);
+        if is_open {
+            ui.painter().rect_filled(rect.shrink2(vec2(10.0, 0.0)).with_min_y(rect.bottom() - 2.0), 1.0, theme::ACCENT);
+        }
+        paint_focus(ui, &response);
+    }
+    place(ui, area, Layout::right_to_left(Align::Center), |ui| {
+        zoom(ui);
+        presets.menu(ui, controls);
+    });
+}
+
+fn name(ui: &mut Ui) {
+    let (_, mark) = ui.allocate_space(vec2(28.0, 28.0));
+    let source = mark.left_center() + vec2(9.0, 0.0);
+    ui.painter().circle_filled(source, 2.5, theme::ACCENT);
+    for (radius, colour) in [(7.5, theme::ACCENT), (13.0, theme::LATE)] {
+        let wave: Vec<Pos2> = (-8..=8).map(|step| source + radius * Vec2::angled(step as f32 / 8.0)).collect();
+        ui.painter().add(Shape::line(wave, theme::line(2.0, colour)));
+    }
+    ui.label(RichText::new("AURICLE").size(16.0).extra_letter_spacing(2.5));
+}
+
+fn zoom(ui: &mut Ui) {
+    let percent = |zoom: f32| format!("{:.0}%", 100.0 * zoom);
+    let current = ui.ctx().zoom_factor();
+    let button =
+        menu_button(ui, "Zoom", &percent(current), 72.0).on_hover_text("The size of everything in this window.");
+    Popup::menu(&button).show(|ui| {
+        ui.set_width(60.0);
+        for zoom in ZOOMS {
+            if list_item(ui, &percent(zoom), zoom == current).clicked() {
+                ui.ctx().set_zoom_factor(zoom);
+                ui.close();
+            }
+        }
+    });
+}

@@ -1,0 +1,56 @@
+//! The pages of the editor, and the strips that frame them.
+
+mod channel_list;
+mod curves;
+pub mod footer;
+pub mod header;
+pub mod listen;
+pub mod output;
+pub mod room;
+mod room_list;
+mod speaker_plan;
+pub mod speakers;
+pub mod split;
+pub mod tail;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum View {
+    Listen,
+    Speakers,
+    Room,
+    Split,
+    Tail,
+}
+
+impl View {
+    pub const ALL: [Self; 5] = [Self::Listen, Self::Speakers, Self::Room, Self::Split, Self::Tail];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Listen => "Listen",
+            Self::Speakers => "Speakers",
+            Self::Room => "Room",
+            Self::Split => "Split",
+            Self::Tail => "Tail",
+        }
+    }
+
+    /// What the footer says when there is no news.
+    fn hint(self) -> &'static str {
+        match self {
+            Self::Listen => {
+                "Put on headphones, play your mix and choose a room. Bypass compares it with plain stereo at the same loudness."
+            }
+            Self::Speakers => {
+                "Check that each channel feeds the speaker you expect. Choose a row to set its level, angles and distance."
+            }
+            Self::Room => {
+                "Drag a knob, with Shift for fine steps. Double-click resets it, and a click on its value lets you type."
+            }
+            Self::Split => "Drag the handle to move the split. Double-click it to return to the automatic value.",
+            Self::Tail => {
+                "The tail is the room's late reverberation. With the FDN you can draw your own: drag the handles on the curves."
+            }
+        }
+    }
+}

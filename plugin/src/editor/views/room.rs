@@ -1,0 +1,100 @@
+//! The room, the head it is heard through, and how files are prepared.
+
+use auricle_dsp::Param;
+use egui::{Button, Rect, Ui, vec2};
+
+use super::room_list;
+use super::speakers::USUAL_METRES;
+use crate::editor::chooser::Chooser;
+use crate::editor::controls::{Controls, Slot};
+use crate::editor::layout::{Cut, card, column, row};
+use crate::editor::live::Live;
+use crate::editor::widgets::number::{KNOB, Number};
+use crate::editor::widgets::switch::{named, segments, toggle};
+use crate::editor::widgets::{caption, explain, fitted_text, readout};
+use crate::editor::{theme, words};
+
+pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live, chooser: &mut Chooser) {
+    let list = card(ui, area.cut_left(room_list::WIDTH), "Room");
+    room_list::show(ui, list, controls, live, chooser);
+    let is_built_in = controls.choice(Param::ROOM) != "file";
+
+    let shape = card(ui, area.cut_top(KNOB.y + 48.0), "Size and sound");
+    row(ui, shape, |ui| {
+        ui.add_enabled_ui(is_built_in, |ui| {
+            Number::new(Param::ROOM_SIZE, "Size").knob(ui, controls);
+            Number::new(Param::SPEAKER_DISTANCE, "Distance").auto_at(USUAL_METRES).knob(ui, controls);
+        });
+        figures(ui, live);
+    });
+
+    let files = card(ui, area.cut_top(170.0), "Your own measurements");
+    column(ui, files, |ui| {
+        named(ui, "Room file", |ui| file_row(ui, controls, chooser, Slot::Room));
+        ui.add_space(6.0);
+        ui.add_enabled_ui(is_built_in, |ui| {
+            named(ui, "Head", |ui| head_switch(ui, controls, chooser));
+            named(ui, "Head file", |ui| file_row(ui, controls, chooser, Slot::Head));
+        });
+        caption(ui, "Built-in rooms are heard through this head. A room file brings its own.");
+    });
+
+    let preparation = card(ui, area, "Preparation");
+    column(ui, preparation, |ui| {
+        for (param, purpose) in [
+            (Param::NORMALIZE, "Makes every room as loud as plain stereo"),
+            (Param::TRIM, "Removes leading silence and trailing noise"),
+            (Param::HEAD_EQ, "Evens out the tone of a raw head"),
+            (Param::SWAP_EARS, "For files with the right ear first"),
+            (Param::MIRROR, "For files whose angles run clockwise"),
+        ] {
+            let (_, mut line) = ui.allocate_space(vec2(ui.available_width(), 22.0));
+            row(ui, line.cut_left(140.0), |ui| toggle(ui, controls, param, param.name()));
+            fitted_text(ui, line, purpose, theme::CAPTION, theme::DIM);
+        }
+    });
+}
+
+fn figures(ui: &mut Ui, live: &Live) {
+    ui.spacing_mut().item_spacing.x = 0.0;
+    let middle = live.analysis().and_then(|analysis| analysis.octaves.iter().find(|octave| octave.hz == 1000.0));
+    let t60 = middle.and_then(|octave| octave.t60).map(|t60| format!("{t60:.2} s"));
+    readout(ui, "Decay time", t60, "T60 at 1 kHz: how long the room takes to fall by 60 dB.");
+    let dlr = middle.and_then(|octave| octave.dlr_db).map(|db| format!("{db:.1} dB"));
+    readout(
+        ui,
+        "Direct to late",
+        dlr,
+        "DLR at 1 kHz: how much stronger the early part is than the tail. Higher is drier.",
+    );
+    let gain = live.load.report.as_ref().map(|report| format!("{:+.1} dB", report.normalize_db));
+    readout(ui, "Normalised by", gain, "The gain that makes this room as loud as plain stereo.");
+}
+
+fn head_switch(ui: &mut Ui, controls: &mut Controls, chooser: &mut Chooser) {
+    let options = ["Built-in (KEMAR)".into(), "Head file".into()];
+    let responses = segments(ui, "Head", &options, usize::from(controls.choice(Param::HEAD) == "file"));
+    for (name, response) in ["kemar", "file"].into_iter().zip(responses) {
+        match explain(response, Param::HEAD).clicked() {
+            true if name == "file" && controls.file(Slot::Head).is_none() => chooser.open(Slot::Head, controls),
+            true => controls.set_text(Param::HEAD, name),
+            false => {}
+        }
+    }
+}
+
+fn file_row(ui: &mut Ui, controls: &Controls, chooser: &mut Chooser, slot: Slot) {
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width() - 106.0, theme::ROW), egui::Sense::hover());
+    ui.painter().rect_filled(rect, theme::ROUNDING, theme::WELL);
+    let path = controls.file(slot);
+    let (name, colour) =
+        path.as_ref().map_or(("None".into(), theme::FAINT), |path| (words::file_name(path), theme::TEXT));
+    fitted_text(ui, rect.shrink2(vec2(8.0, 0.0)), &name, theme::BODY, colour);
+    if let Some(path) = path {
+        response.on_hover_text(path);
+    }
+    let text = if slot == Slot::Room { "Load room…" } else { "Load head…" };
+    if ui.add_sized([100.0, theme::ROW], Button::new(text)).clicked() {
+        chooser.open(slot, controls);
+    }
+}

@@ -1,0 +1,56 @@
+//! The layout, the channel map, and each channel's own controls.
+
+use auricle_dsp::{ChannelParam, Param, Role};
+use egui::{Rect, Ui};
+
+use super::{channel_list, speaker_plan};
+use crate::editor::controls::Controls;
+use crate::editor::layout::{Cut, card, column, row};
+use crate::editor::live::Live;
+use crate::editor::widgets::number::{KNOB, Number};
+use crate::editor::widgets::switch::{dropdown, named};
+
+/// Where a distance knob starts from.
+pub const USUAL_METRES: f32 = 2.0;
+
+pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live, selected: &mut usize) {
+    let side = area.cut_right(340.0);
+    let below = area.cut_bottom(KNOB.y + 44.0);
+    *selected = (*selected).min(live.channels().len().saturating_sub(1));
+    speaker_plan::show(ui, area, controls, live, selected, true);
+    channel(ui, below, controls, live, *selected);
+
+    let mut side = card(ui, side, "Channels");
+    let (layout, order) = live.map.as_ref().map_or(("", ""), |map| (&map.layout, &map.order));
+    column(ui, side.cut_top(54.0), |ui| {
+        named(ui, "Layout", |ui| dropdown(ui, controls, Param::LAYOUT, layout));
+        named(ui, "Order", |ui| dropdown(ui, controls, Param::ORDER, order));
+    });
+    let foot = side.cut_bottom(48.0);
+    column(ui, side, |ui| channel_list::show(ui, controls, live, selected));
+    column(ui, foot, |ui| {
+        Number::new(Param::LFE_GAIN, "LFE gain").field(ui, controls);
+        Number::new(Param::DISTANCE_ROLLOFF, "Distance roll-off").field(ui, controls);
+    });
+}
+
+fn channel(ui: &mut Ui, area: Rect, controls: &mut Controls, live: &Live, index: usize) {
+    let Some(channel) = live.channels().get(index) else { return };
+    let name = if channel.role == Role::Unused { "not used" } else { channel.label };
+    let area = card(ui, area, &format!("Channel {} · {name}", index + 1));
+    let number = |control, label| Number::new(Param::channel(index, control), label);
+    row(ui, area, |ui| {
+        ui.add_space(((area.width() - 4.0 * KNOB.x - 18.0) / 2.0).max(0.0));
+        number(ChannelParam::Gain, "Gain").knob(ui, controls);
+        let (azimuth, elevation) = match channel.role {
+            Role::Speaker(direction) => (direction.azimuth, direction.elevation),
+            _ => {
+                ui.disable();
+                (0.0, 0.0)
+            }
+        };
+        number(ChannelParam::Azimuth, "Azimuth").auto_at(azimuth).knob(ui, controls);
+        number(ChannelParam::Elevation, "Elevation").auto_at(elevation).knob(ui, controls);
+        number(ChannelParam::Distance, "Distance").auto_at(USUAL_METRES).knob(ui, controls);
+    });
+}

@@ -1,0 +1,83 @@
+//! The kind of tail, its gain, and its curves over frequency.
+
+use auricle_dsp::Param;
+use egui::{Rect, RichText, Ui};
+
+use super::curves;
+use crate::editor::controls::Controls;
+use crate::editor::layout::{Cut, beside_title, card, column, row};
+use crate::editor::live::Live;
+use crate::editor::theme;
+use crate::editor::widgets::caption;
+use crate::editor::widgets::number::{KNOB, Number};
+use crate::editor::widgets::switch::{named, segmented, toggle};
+
+pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live) {
+    let mut top = area.cut_top(KNOB.y + 48.0);
+    let side = top.cut_right((0.4 * top.width()).min(440.0));
+    kind(ui, top, controls);
+    if controls.choice(Param::TAIL) == "fdn" {
+        network(ui, side, controls);
+    } else {
+        build_up(ui, side, controls);
+    }
+    beside_title(ui, side, |ui| {
+        let gain = live.tail_gain_db.map_or("–".into(), |db| format!("{db:+.1} dB"));
+        ui.label(RichText::new(format!("Applied {gain}")).color(theme::LATE))
+            .on_hover_text("The gain into the tail at this moment, where one is applied.");
+    });
+    curves::show(ui, area, controls, live);
+}
+
+fn kind(ui: &mut Ui, area: Rect, controls: &mut Controls) {
+    let mut area = card(ui, area, "Tail");
+    let knobs = area.cut_right(2.0 * KNOB.x + 6.0);
+    column(ui, area, |ui| {
+        segmented(ui, controls, Param::TAIL);
+        caption(
+            ui,
+            match controls.choice(Param::TAIL) {
+                "shared" => "One tail, averaged from the room's own, serves every speaker.",
+                "fdn" => "Feedback delay networks make a tail that imitates the room, or follows your curves.",
+                "exact" => "Every speaker plays its own whole response. The reference, and the most CPU.",
+                _ => "Only the direct sound and the early reflections play.",
+            },
+        );
+    });
+    row(ui, knobs, |ui| {
+        if controls.choice(Param::TAIL) == "off" {
+            ui.disable();
+        }
+        Number::new(Param::LATE_GAIN, "Late gain").colour(theme::LATE).knob(ui, controls);
+        Number::new(Param::DECAY_SCALE, "Decay scale").colour(theme::LATE).knob(ui, controls);
+    });
+}
+
+fn build_up(ui: &mut Ui, area: Rect, controls: &mut Controls) {
+    let area = card(ui, area, "Shared gain");
+    let is_shared = controls.choice(Param::TAIL) == "shared";
+    column(ui, area, |ui| {
+        ui.add_enabled_ui(is_shared, |ui| {
+            segmented(ui, controls, Param::GAIN_MODE);
+            ui.add_enabled_ui(controls.choice(Param::GAIN_MODE) == "constant", |ui| {
+                Number::new(Param::GAIN_G, "Constant G").colour(theme::LATE).field(ui, controls);
+            });
+        });
+        caption(
+            ui,
+            match is_shared {
+                true => "Keeps the tail from swelling when speakers carry the same signal.",
+                false => "Only the shared tail needs this.",
+            },
+        );
+    });
+}
+
+fn network(ui: &mut Ui, area: Rect, controls: &mut Controls) {
+    let area = card(ui, area, "Network");
+    column(ui, area, |ui| {
+        named(ui, "Form", |ui| segmented(ui, controls, Param::FDN_KIND));
+        named(ui, "Downmix", |ui| segmented(ui, controls, Param::FDN_DOWNMIX));
+        toggle(ui, controls, Param::FDN_CONTENT_GAIN, "Gain follows the content");
+    });
+}

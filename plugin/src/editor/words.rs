@@ -1,0 +1,38 @@
+//! The table's names and values, as the editor spells them.
+
+use std::path::Path;
+
+use auricle_dsp::{AUTO, Kind, Param};
+
+/// `living_room` as `Living room`.
+pub(super) fn choice(name: &str) -> String {
+    match name {
+        "fdn" | "wav" | "itu" | "vst3" | "kemar" => name.to_uppercase(),
+        "left_right" => "Left/right".into(),
+        _ => sentence(&name.replace('_', " ")),
+    }
+}
+
+pub(super) fn sentence(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().map(|first| first.to_uppercase().chain(letters).collect()).unwrap_or_default()
+}
+
+/// A value with its unit, and as many decimals as its step, so that it does not jitter under the hand.
+pub(super) fn value(param: Param, value: f32) -> String {
+    let Kind::Number { step, .. } = param.kind() else { return choice(&param.format(value)) };
+    if value == AUTO {
+        return "Auto".into();
+    }
+    let number = format!("{:.*}", (-step.log10()).round().max(0.0) as usize, value + 0.0);
+    match param.unit() {
+        "x" => format!("{number}×"),
+        unit @ ("" | "°") => format!("{number}{unit}"),
+        unit => format!("{number} {unit}"),
+    }
+}
+
+pub(super) fn file_name(path: impl AsRef<Path>) -> String {
+    let path = path.as_ref();
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
