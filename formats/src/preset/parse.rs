@@ -106,7 +106,9 @@ fn syntax_fault(text: &str, error: &toml::de::Error) -> Fault {
     let excerpt: String = line.chars().filter(|c| !c.is_control()).take(60).collect();
     let remedy = match error.message() {
         message if message.contains("duplicate") => "Remove one of the lines",
+        _ if !line.is_ascii() && line.contains('\\') => "Save the file as UTF-8, with any path in single quotes",
         _ if line.contains('\\') => PATH_REMEDY,
+        _ if line.contains('\u{a0}') => "Replace the line's no-break spaces with plain ones",
         _ => "Write one key = value on a line, with straight quotes around anything but a plain number",
     };
     Fault::new(format!("line {}: `{excerpt}` is not valid TOML: {}", index + 1, error.message()), remedy)
