@@ -4,6 +4,8 @@
 mod buses;
 mod changes;
 mod state;
+#[cfg(target_os = "linux")]
+mod window;
 
 use auricle_tests::host::Track;
 use auricle_tests::signal::{Audio, SAME_DB, residual_db};

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from screen import Screen
 from yardstick import Bench
 
 
@@ -21,6 +22,21 @@ def bench():
 @pytest.fixture
 def bundle():
     return product("AURICLE_TEST_BUNDLES") / "Auricle.vst3"
+
+
+@pytest.fixture
+def standalone():
+    if "AURICLE_TEST_STANDALONE" not in os.environ:
+        pytest.skip("the application is tested by `cargo xtask test --standalone`")
+    return product("AURICLE_TEST_STANDALONE")
+
+
+@pytest.fixture
+def screen(tmp_path):
+    if missing := Screen.missing_programs():
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"needs {', '.join(missing)}")
+    with Screen(tmp_path) as screen:
+        yield screen
 
 
 @pytest.fixture

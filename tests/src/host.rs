@@ -1,10 +1,11 @@
 //! A small CLAP host with one instance of the built Auricle.clap.
 
 use crate::signal::Audio;
-use crate::{Values, product};
+use crate::{RATE, Values, product};
 use auricle_dsp::Param;
 use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
@@ -15,8 +16,12 @@ use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 use std::collections::HashMap;
 use std::ffi::CString;
+use std::ops::Range;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
 
 /// The largest call that the plugin is told to expect.
 pub const MAX_BLOCK: usize = 1024;
@@ -41,15 +46,37 @@ impl SharedHandler<'_> for Requests {
     }
 }
 
+/// The tests decide the window's size, and when it is shown.
+impl HostGuiImpl for Requests {
+    fn resize_hints_changed(&self) {}
+    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+        Err(REFUSED)
+    }
+    fn request_show(&self) -> Result<(), HostError> {
+        Err(REFUSED)
+    }
+    fn request_hide(&self) -> Result<(), HostError> {
+        Err(REFUSED)
+    }
+    fn closed(&self, _: bool) {}
+}
+
+const REFUSED: HostError = HostError::Message("refused");
+
 pub struct Handlers;
 
 impl HostHandlers for Handlers {
     type Shared<'a> = Requests;
     type MainThread<'a> = ();
     type AudioProcessor<'a> = ();
+
+    fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Requests) {
+        extensions.register::<HostGui>();
+    }
 }
 
-/// The plugin on a track. One thread serves as both the main and the audio thread.
+/// The plugin on a track. One thread serves as both the main and the audio thread, except in
+/// [`Track::play_during`].
 pub struct Track {
     instance: PluginInstance<Handlers>,
     processor: Option<StartedPluginAudioProcessor<Handlers>>,
@@ -192,24 +219,65 @@ impl Track {
         output
     }
 
-    fn call(&mut self, input: &mut Audio, output: &mut Audio, span: std::ops::Range<usize>) {
-        let mut input_ports = AudioPorts::with_capacity(input.len(), 1);
-        let mut output_ports = AudioPorts::with_capacity(output.len(), 1);
-        let channels = input.iter_mut().map(|channel| InputChannel::variable(&mut channel[span.clone()]));
-        let channels = AudioPortBufferType::f32_input_only(channels);
-        let input = input_ports.with_input_buffers([AudioPortBuffer { latency: 0, channels }]);
-        let channels = output.iter_mut().map(|channel| &mut channel[span.clone()]);
-        let channels = AudioPortBufferType::f32_output_only(channels);
-        let mut output = output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
+    /// Plays `input` round and round at its real pace, on an audio thread of its own, for as long as `main_thread`
+    /// runs. Returns the two ears.
+    pub fn play_during(&mut self, input: &Audio, main_thread: impl FnOnce(&mut Self)) -> Audio {
+        let mut processor = self.processor.take().expect("the track is not started");
+        let (mut input, frames) = (input.clone(), input[0].len());
+        let mut output = vec![vec![f32::NAN; frames]; self.outputs];
+        let mut ears = vec![Vec::new(); 2];
+        thread::scope(|scope| {
+            // Dropping the sender stops the audio, also when `main_thread` panics.
+            let (_running, stopped) = mpsc::channel::<()>();
+            let (processor, ears) = (&mut processor, &mut ears);
+            scope.spawn(move || {
+                let period = Duration::from_secs(MAX_BLOCK as u64) / RATE;
+                for start in (0..frames).step_by(MAX_BLOCK).cycle() {
+                    let span = start..frames.min(start + MAX_BLOCK);
+                    process(processor, &mut input, &mut output, span.clone(), &EventBuffer::new());
+                    ears.iter_mut().zip(&output).for_each(|(ear, played)| ear.extend(&played[span.clone()]));
+                    if stopped.recv_timeout(period) != Err(RecvTimeoutError::Timeout) {
+                        break;
+                    }
+                }
+            });
+            main_thread(self);
+        });
+        self.processor = Some(processor);
+        ears
+    }
 
-        self.events.sort();
-        let processor = self.processor.as_mut().expect("the track is not started");
-        processor.process(&input, &mut output, &self.events.as_input(), &mut OutputEvents::void(), None, None).unwrap();
-        self.events.clear();
+    /// Makes the call on the main thread that the plugin has asked for, if any.
+    pub fn idle(&mut self) {
         if self.instance.access_shared_handler(|requests| requests.callback.swap(false, Ordering::SeqCst)) {
             self.instance.call_on_main_thread_callback();
         }
     }
+
+    fn call(&mut self, input: &mut Audio, output: &mut Audio, span: Range<usize>) {
+        self.events.sort();
+        process(self.processor.as_mut().expect("the track is not started"), input, output, span, &self.events);
+        self.events.clear();
+        self.idle();
+    }
+}
+
+fn process(
+    processor: &mut StartedPluginAudioProcessor<Handlers>,
+    input: &mut Audio,
+    output: &mut Audio,
+    span: Range<usize>,
+    events: &EventBuffer,
+) {
+    let mut input_ports = AudioPorts::with_capacity(input.len(), 1);
+    let mut output_ports = AudioPorts::with_capacity(output.len(), 1);
+    let channels = input.iter_mut().map(|channel| InputChannel::variable(&mut channel[span.clone()]));
+    let channels = AudioPortBufferType::f32_input_only(channels);
+    let input = input_ports.with_input_buffers([AudioPortBuffer { latency: 0, channels }]);
+    let channels = output.iter_mut().map(|channel| &mut channel[span.clone()]);
+    let channels = AudioPortBufferType::f32_output_only(channels);
+    let mut output = output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
+    processor.process(&input, &mut output, &events.as_input(), &mut OutputEvents::void(), None, None).unwrap();
 }
 
 impl Drop for Track {

@@ -11,8 +11,7 @@ pub(crate) const CLAP: &str = "Auricle.clap";
 
 /// Builds the plugins that ship, and returns the folder that holds them.
 pub(crate) fn for_users() -> Result<PathBuf> {
-    // Building both products together gives every task the same dependency features.
-    run(cargo("build").args(["--package", PACKAGE, "--package", "auricle-cli"]))?;
+    run(cargo("build").args(workspace::PRODUCTS).args(["--lib", "--bin", "auricle"]))?;
     wrap(&workspace::target()?)
 }
 

@@ -1,6 +1,7 @@
 //! Packs the products and the manual into one archive, and proves that it stands alone.
 
 use crate::bundle::{self, CLAP, VST3};
+use crate::standalone;
 use crate::workspace::{self, copy, remove};
 use anyhow::{Context, Result, ensure};
 use std::env::{self, consts};
@@ -22,6 +23,11 @@ pub(crate) fn run() -> Result<()> {
     copy(&workspace::auricle()?, &folder.join(&command))?;
     for bundle in [VST3, CLAP] {
         copy(&bundles.join(bundle), &folder.join(bundle))?;
+    }
+    // After the bundles, whose library this build replaces with one that needs the audio system's.
+    match standalone::check_requirements() {
+        Ok(()) => copy(&standalone::for_users()?, &folder.join(standalone::file_name()))?,
+        Err(error) => println!("LEFT OUT: {error:#}"),
     }
     for document in DOCUMENTS {
         copy(&workspace::root().join(document), &folder.join(document))?;

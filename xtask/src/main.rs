@@ -6,6 +6,8 @@ mod dist;
 mod head_asset;
 mod install;
 mod plots;
+mod screenshot;
+mod standalone;
 mod test;
 mod workspace;
 
@@ -16,12 +18,15 @@ use std::process::ExitCode;
 const USAGE: &str = "\
 Usage: cargo xtask TASK
 
-  test      Run every test: Rust, the CLAP host and, given Python, the VST3 host
+  test      Run every test: Rust, the CLAP host and, given Python, the VST3 host.
+              --standalone builds and tests the application too
   bundle    Build Auricle.vst3 and Auricle.clap in target/bundled
   install   Build the plugins and copy them to this user's plugin folders
   head      Derive assets/kemar.head again from MIT KEMAR (--from FILE.sofa)
-  dist      Build an archive of the command, the plugins and the manual in target/dist
+  dist      Build an archive of the products and the manual in target/dist
   plots     Measure the FDN tail and draw docs/images/fdn-curves.svg (--to FILE.svg|FILE.png)
+  screenshot
+            Photograph the application as docs/images/editor.png (--from PROGRAM skips the build)
   bench     Compare CPU cost with zita-convolver. Every flag but the last takes a list:
               [--layout 22.2] [--seconds 1] [--block 128] [--rate 48000] [--t60 1]
               [--contender zita,shared,exact,bank,time,captured] [--repeats 5]";
@@ -43,7 +48,10 @@ fn run(mut arguments: Arguments) -> Result<()> {
         return Ok(());
     };
     match task.as_str() {
-        "test" => no_more(arguments).and_then(|()| test::run()),
+        "test" => {
+            let with_standalone = arguments.contains("--standalone");
+            no_more(arguments).and_then(|()| test::run(with_standalone))
+        }
         "bundle" => no_more(arguments).and_then(|()| bundle::for_users().map(drop)),
         "install" => no_more(arguments).and_then(|()| install::run()),
         "head" => {
@@ -54,6 +62,10 @@ fn run(mut arguments: Arguments) -> Result<()> {
         "plots" => {
             let output = arguments.opt_value_from_str("--to")?;
             no_more(arguments).and_then(|()| plots::run(output))
+        }
+        "screenshot" => {
+            let application = arguments.opt_value_from_str("--from")?;
+            no_more(arguments).and_then(|()| screenshot::run(application))
         }
         "bench" => {
             let plan = bench::Plan::from_arguments(&mut arguments)?;

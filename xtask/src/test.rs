@@ -1,7 +1,7 @@
 //! Builds the products and runs every test on them.
 
-use crate::bundle;
 use crate::workspace::{self, cargo};
+use crate::{bundle, standalone};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -10,15 +10,19 @@ use std::{env, fs};
 /// Building and testing select the same packages and features, so nothing is compiled twice.
 const SELECTION: [&str; 3] = ["--workspace", "--features", "auricle-plugin/allocation-trap,auricle-tests/products"];
 
-pub(crate) fn run() -> Result<()> {
+pub(crate) fn run(with_standalone: bool) -> Result<()> {
     // Not `--bins`: Windows cannot replace this program while it runs.
     let targets = ["--lib", "--tests", "--bin", "auricle"];
     workspace::run(cargo("build").args(SELECTION).args(targets))?;
-    let products = [("AURICLE_TEST_BUNDLES", bundle::for_tests()?), ("AURICLE_TEST_COMMAND", workspace::auricle()?)];
+    let mut products =
+        vec![("AURICLE_TEST_BUNDLES", bundle::for_tests()?), ("AURICLE_TEST_COMMAND", workspace::auricle()?)];
     let mut rust = cargo("test");
     rust.args(SELECTION).arg("--no-fail-fast");
     let rust = workspace::run(rust.envs(products.clone()));
 
+    if with_standalone {
+        products.push(("AURICLE_TEST_STANDALONE", standalone::for_tests()?));
+    }
     let python = match python_environment() {
         Ok(python) => {
             workspace::run(Command::new(python).current_dir(workspace::root()).args(["-m", "pytest"]).envs(products))

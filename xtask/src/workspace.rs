@@ -5,6 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
+/// What to select when building a product. With this one among them, every task has the same dependency features.
+pub(crate) const PRODUCTS: [&str; 3] = ["--package=auricle-cli", "--package=auricle-plugin", "--package=xtask"];
+
 pub(crate) fn root() -> PathBuf {
     let mut folder = PathBuf::from(env!("CARGO_MANIFEST_DIR"));
     folder.pop();
