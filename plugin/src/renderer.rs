@@ -73,6 +73,7 @@ impl Renderer {
 
     pub fn deactivate(&mut self) {
         *self.shared.setup.lock() = None;
+        self.shared.status.repaint.request_repaint();
     }
 
     /// Silences the tail. Never blocks or allocates.
@@ -95,7 +96,9 @@ impl Renderer {
             let started = self.shared.status.editor_open.load(SeqCst).then(Instant::now);
             playback.render(channels);
             if let Some(started) = started {
-                self.shared.status.effort.add(started.elapsed(), channels[0].len(), playback.setup.rate);
+                let status = &self.shared.status;
+                status.effort.add(started.elapsed(), channels[0].len(), playback.setup.rate);
+                status.repaint.request_repaint_with(status.effort.is_due());
             }
             playback.publish(&self.shared, channels);
             written = 2;

@@ -79,6 +79,7 @@ impl Shared {
             *files = state.files;
             self.restores.fetch_add(1, SeqCst);
         }
+        self.status.repaint.request_repaint();
         if self.setup.lock().is_some() {
             self.mailbox.request();
             self.mailbox.wait();

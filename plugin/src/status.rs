@@ -56,6 +56,11 @@ impl Effort {
         self.played.fetch_add(frames as u64 * 1_000_000_000 / u64::from(rate.max(1)), Relaxed);
     }
 
+    /// Whether enough has gathered to be worth redrawing an editor that is otherwise at rest.
+    pub fn is_due(&self) -> bool {
+        self.played.load(Relaxed) > 5_000_000_000
+    }
+
     /// The share of real time used since the last call, if anything was played.
     pub fn take(&self) -> Option<f32> {
         let (spent, played) = (self.spent.swap(0, Relaxed), self.played.swap(0, Relaxed));
@@ -127,6 +132,7 @@ impl Status {
     pub fn add_warning(&self, warning: String) {
         log("warning", &warning);
         self.load.lock().warnings.push(warning);
+        self.repaint.request_repaint();
     }
 }
 

@@ -33,12 +33,13 @@ pub(super) struct Chooser {
     entries: Vec<Entry>,
     error: Option<String>,
     typed: String,
+    wants_focus: bool,
     job: Job<Found>,
 }
 
 impl Chooser {
     pub fn open(&mut self, slot: Slot, controls: &Controls) {
-        self.slot = Some(slot);
+        (self.slot, self.wants_focus) = (Some(slot), true);
         self.typed.clear();
         let beside_current = controls.file(slot).and_then(|path| Path::new(&path).parent().map(Path::to_owned));
         let candidates = [beside_current, Some(self.folder.clone()), std::env::home_dir()];
@@ -57,7 +58,6 @@ impl Chooser {
             Some(Found::Folder(folder, entries)) => {
                 self.error = entries.as_ref().err().cloned();
                 (self.folder, self.entries) = (folder, entries.unwrap_or_default());
-                self.typed.clear();
             }
             None => {}
         }
@@ -147,11 +147,16 @@ impl Chooser {
             let label = ui.label("Path");
             let field = TextEdit::singleline(&mut self.typed).hint_text("Type or paste a path, then press Enter");
             let field = ui.add(field.desired_width(f32::INFINITY).margin(vec2(6.0, 4.0))).labelled_by(label.id);
+            if !ui.is_sizing_pass() && std::mem::take(&mut self.wants_focus) {
+                field.request_focus();
+            }
             if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
                 // File managers copy paths with quotes around them.
                 let typed = Path::new(self.typed.trim().trim_matches(['"', '\'']));
                 let in_home = typed.strip_prefix("~").ok().zip(std::env::home_dir());
                 self.visit(in_home.map_or_else(|| self.folder.join(typed), |(rest, home)| home.join(rest)));
+                self.typed.clear();
+                self.wants_focus = true;
             }
         });
     }

@@ -1,7 +1,6 @@
 //! What the engine is doing, gathered once a frame.
 
 use std::sync::atomic::Ordering::SeqCst;
-use std::time::Duration;
 
 use auricle_dsp::{Analysis, Bus, Channel, ChannelMap, MAX_CHANNELS, Settings};
 
@@ -9,8 +8,6 @@ use super::widgets::meter::Level;
 use crate::shared::Shared;
 use crate::status::Load;
 
-/// How often a silent editor is redrawn, for the CPU reading.
-pub(super) const IDLE_REFRESH: Duration = Duration::from_secs(2);
 const CPU_SECONDS: f64 = 0.5;
 const LIMITER_FALL_DB_PER_SECOND: f32 = 12.0;
 

@@ -96,7 +96,6 @@ impl Editor {
         self.controls.end_frame(ui.input(|input| input.pointer.any_down()));
         let is_waiting = self.controls.is_waiting() || self.presets.is_busy() || self.recent.is_busy();
         self.shared.status.repaint.request_repaint_with(is_waiting || self.chooser.is_busy() || self.live.is_moving());
-        ui.ctx().request_repaint_after(live::IDLE_REFRESH);
     }
 
     fn panels(&mut self, ui: &mut Ui, mut area: Rect) {

@@ -59,13 +59,14 @@ impl Presets {
     }
 
     pub fn menu(&mut self, ui: &mut Ui, controls: &mut Controls) {
-        let button = menu_button(ui, "Preset", &self.title(controls), WIDTH);
+        let button = menu_button(ui, "Preset", &format!("Preset: {}", self.title(controls)), WIDTH);
         let button = button.on_hover_text("Recall or save a preset. A star marks one that you have changed.");
         if let Some(folder) = self.folder.clone().filter(|_| button.clicked()) {
             self.listing.start(move || preset::user_presets(&folder));
         }
         Popup::menu(&button).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
             ui.set_width(WIDTH + 40.0);
+            ui.add_space(4.0);
             let is_recalled = ScrollArea::vertical().max_height(420.0).show(ui, |ui| self.list(ui, controls)).inner;
             ui.separator();
             if self.save_row(ui, controls) || is_recalled {
@@ -86,7 +87,7 @@ impl Presets {
         match (self.current.iter().chain(&self.factory).find(is_playing), &self.current) {
             (Some(playing), _) => playing.name.clone(),
             (None, Some(changed)) => format!("{} *", changed.name),
-            (None, None) => "Presets".into(),
+            (None, None) => "none".into(),
         }
     }
 

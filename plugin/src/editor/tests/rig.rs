@@ -174,8 +174,7 @@ impl Rig {
 
     pub fn load(&mut self, button: &str, path: &std::path::Path) {
         self.click(button);
-        self.window.get_by_role(egui::Role::TextInput).click();
-        self.settle();
+
         self.enter(path.to_str().unwrap());
     }
 

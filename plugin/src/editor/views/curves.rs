@@ -92,27 +92,41 @@ pub fn show(ui: &mut Ui, whole: Rect, controls: &mut Controls, live: &Live) {
     beside_title(ui, whole, |ui| {
         adopt_button(ui, controls, live);
         if is_fdn {
-            let (_, switch) = ui.allocate_space(vec2(140.0, theme::ROW));
+            let (_, switch) = ui.allocate_space(vec2(130.0, theme::ROW));
             row(ui, switch, |ui| segmented(ui, controls, Param::FDN_SOURCE));
-            legend(ui, theme::LATE, "Manual curves");
+            caption(ui, "Source");
+            ui.add_space(4.0);
+            legend(ui, theme::LATE, "Manual");
         }
         legend(ui, theme::DIM, "Measured room");
     });
     area.min.y += 4.0;
     let before = controls.settings().clone();
-    let width = (area.width() - 4.0 * GAP) / 3.0;
-    for curve in &CURVES {
-        panel(ui, area.cut_left(width), curve, controls, live, is_fdn);
-        area.min.x += GAP;
-    }
+    panels(ui, area, controls, live, is_fdn);
     // Whoever moves a curve means to hear it.
     if *controls.settings() != before {
         controls.set_text(Param::FDN_SOURCE, "manual");
     }
 }
 
+/// The room's own figures, with nothing to edit.
+pub fn show_measured(ui: &mut Ui, area: Rect, controls: &mut Controls, live: &Live) {
+    let area = card(ui, area, "Measured over frequency");
+    panels(ui, area, controls, live, false);
+}
+
+fn panels(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live, is_fdn: bool) {
+    let width = (area.width() - 4.0 * GAP) / 3.0;
+    for curve in &CURVES {
+        panel(ui, area.cut_left(width), curve, controls, live, is_fdn);
+        area.min.x += GAP;
+    }
+}
+
 fn adopt_button(ui: &mut Ui, controls: &mut Controls, live: &Live) {
-    let nearest = live.analysis().map_or(&[][..], |analysis| &analysis.nearest_manual);
+    // Just after a change of room, the figures are still the previous one's.
+    let current = live.analysis().filter(|analysis| Some(&analysis.report) == live.load.report.as_ref());
+    let nearest = current.map_or(&[][..], |analysis| &analysis.nearest_manual);
     let button = ui
         .add_enabled(!nearest.is_empty(), Button::new("Adopt the room's values"))
         .on_hover_text("Plays the FDN with the manual curves that come nearest to this room, as a start for your own.")

@@ -2,7 +2,8 @@
 
 use egui::text::LayoutJob;
 use egui::{
-    Color32, CursorIcon, Label, Popup, Rect, RichText, Role, ScrollArea, Sense, Ui, ViewportCommand, WidgetInfo, vec2,
+    Align, Color32, CursorIcon, Label, Layout, Popup, Rect, RichText, Role, ScrollArea, Sense, Ui, ViewportCommand,
+    WidgetInfo, vec2,
 };
 
 use super::View;
@@ -52,15 +53,17 @@ fn notices(controls: &Controls, live: &Live) -> Vec<(Color32, String)> {
 
 fn all_notices(ui: &mut Ui, notices: &[(Color32, String)]) {
     let text = if notices.len() > 1 { format!("{} more", notices.len() - 1) } else { "Details".into() };
-    Popup::menu(&ui.add_sized([80.0, theme::ROW], egui::Button::new(text))).show(|ui| {
-        ui.set_width(520.0);
-        ScrollArea::vertical().max_height(360.0).show(ui, |ui| {
-            for (colour, text) in notices {
-                ui.add(Label::new(RichText::new(text).color(*colour)).wrap());
-                ui.add_space(4.0);
-            }
-        });
-    });
+    Popup::menu(&ui.add_sized([80.0, theme::ROW], egui::Button::new(text))).layout(Layout::top_down(Align::Min)).show(
+        |ui| {
+            ui.set_width(520.0);
+            ScrollArea::vertical().max_height(360.0).show(ui, |ui| {
+                for (colour, text) in notices {
+                    ui.add(Label::new(RichText::new(text).color(*colour)).wrap());
+                    ui.add_space(4.0);
+                }
+            });
+        },
+    );
 }
 
 fn resize_corner(ui: &Ui, area: Rect) {

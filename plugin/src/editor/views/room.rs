@@ -3,16 +3,19 @@
 use auricle_dsp::Param;
 use egui::{Button, Rect, Ui, vec2};
 
-use super::room_list;
 use super::speakers::USUAL_METRES;
+use super::{curves, room_list};
 use crate::editor::chooser::Chooser;
 use crate::editor::controls::{Controls, Slot};
-use crate::editor::layout::{Cut, card, column, row};
+use crate::editor::layout::{Cut, GAP, card, column, row};
 use crate::editor::live::Live;
 use crate::editor::widgets::number::{KNOB, Number};
 use crate::editor::widgets::switch::{named, segments, toggle};
 use crate::editor::widgets::{caption, explain, fitted_text, readout};
 use crate::editor::{theme, words};
+
+const PREPARATION_HEIGHT: f32 = 184.0;
+const SMALLEST_PLOTS_HEIGHT: f32 = 200.0;
 
 pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live, chooser: &mut Chooser) {
     let list = card(ui, area.cut_left(room_list::WIDTH), "Room");
@@ -39,6 +42,10 @@ pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live, c
         caption(ui, "Built-in rooms are heard through this head. A room file brings its own.");
     });
 
+    if area.height() > PREPARATION_HEIGHT + SMALLEST_PLOTS_HEIGHT {
+        let plots = area.cut_bottom(area.height() - PREPARATION_HEIGHT - GAP);
+        curves::show_measured(ui, plots, controls, live);
+    }
     let preparation = card(ui, area, "Preparation");
     column(ui, preparation, |ui| {
         for (param, purpose) in [

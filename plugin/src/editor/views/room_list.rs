@@ -44,7 +44,7 @@ pub fn show(ui: &Ui, area: Rect, controls: &mut Controls, live: &Live, chooser: 
             _ => (words::choice(name), known.map_or("", |(_, detail, _)| detail).to_owned()),
         };
         if has_failed {
-            detail = "Not loaded: see the message below".into();
+            detail = "Not loaded: see below".into();
         }
         response.widget_info(|| WidgetInfo::selected(Role::RadioButton, true, is_chosen, &title));
         paint_option(ui, &response, is_chosen);

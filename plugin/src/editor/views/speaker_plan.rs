@@ -1,6 +1,6 @@
 //! The layout's speakers on the plan: their levels, solo, mute and position.
 
-use auricle_dsp::{ChannelParam, Direction, MAX_CHANNELS, Param, Role};
+use auricle_dsp::{Channel, ChannelParam, Direction, MAX_CHANNELS, Param, Role};
 use egui::{Rect, Response, Ui, WidgetInfo, vec2};
 
 use crate::editor::controls::Controls;
@@ -21,11 +21,12 @@ pub fn show(
     let layout = live.map.as_ref().map_or(String::new(), |map| words::choice(&map.layout));
     let mut area = card(ui, whole, &format!("Speakers · {layout}"));
     beside_title(ui, whole, |ui| release_button(ui, controls));
-    column(ui, area.cut_bottom(15.0), |ui| {
+    column(ui, area.cut_bottom(14.0), |ui| {
         caption(ui, "Click a speaker to solo it, right-click to mute, drag to move.")
     });
     row(ui, area.cut_bottom(10.0), |ui| key(ui, live));
-    let plan = Plan::new(ui, area, 0.0);
+    let occupied: Vec<Direction> = live.channels().iter().filter_map(direction_of).collect();
+    let plan = Plan::new(ui, area, 0.0, &occupied);
 
     let switched = |controls: &Controls, index, control| controls.is_on(Param::channel(index, control));
     let used = || live.channels().iter().enumerate().filter(|(_, channel)| channel.role != Role::Unused);
@@ -33,10 +34,10 @@ pub fn show(
     let size = plan.marker_radius();
     let mut lfe_place = area.left_top() + vec2(size + 8.0, size + 8.0);
     for (index, channel) in used() {
-        let direction = if let Role::Speaker(direction) = channel.role { Some(direction) } else { None };
+        let direction = direction_of(channel);
         let at = direction.map_or(lfe_place, |direction| plan.position(direction));
         if direction.is_none() {
-            lfe_place.x += 2.0 * size + 12.0;
+            lfe_place.x = area.right() - size - 8.0;
         }
         let [is_muted, is_soloed] =
             [ChannelParam::Mute, ChannelParam::Solo].map(|control| switched(controls, index, control));
@@ -115,6 +116,10 @@ fn key(ui: &mut Ui, live: &Live) {
     if (0..live.channels().len()).any(|index| live.is_panned(index)) {
         legend(ui, theme::WARNING, "Not measured in this room");
     }
+}
+
+fn direction_of(channel: &Channel) -> Option<Direction> {
+    if let Role::Speaker(direction) = channel.role { Some(direction) } else { None }
 }
 
 fn is_off_level(direction: Direction) -> bool {

@@ -4,7 +4,7 @@ use auricle_dsp::{AUTO, Param};
 use egui::{Align2, Button, Rect, Shape, Ui, pos2, vec2};
 
 use crate::editor::controls::Controls;
-use crate::editor::layout::{Cut, beside_title, card, column, row};
+use crate::editor::layout::{Cut, beside_title, card, row};
 use crate::editor::live::Live;
 use crate::editor::theme;
 use crate::editor::widgets::number::{KNOB, Number};
@@ -102,7 +102,7 @@ fn settings(ui: &mut Ui, area: Rect, controls: &mut Controls, live: &Live) {
         let share = late.map(|db| format!("{:.1}%", 100.0 * 10f32.powf(db / 10.0)));
         readout(ui, "In the tail", share, "The share of the room's energy that comes after the split.");
     });
-    column(ui, area, |ui| {
+    row(ui, area.with_max_x(area.right().min(area.left() + 460.0)), |ui| {
         caption(
             ui,
             "Before the split, each speaker keeps its own reflections, which tell you where it stands. After it, one tail can serve them all. A later split is closer to the room, and takes more CPU.",

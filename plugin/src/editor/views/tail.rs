@@ -22,8 +22,8 @@ pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live) {
         build_up(ui, side, controls);
     }
     beside_title(ui, side, |ui| {
-        let gain = live.tail_gain_db.map_or("–".into(), |db| format!("{db:+.1} dB"));
-        ui.label(RichText::new(format!("Applied {gain}")).color(theme::LATE))
+        let gain = live.tail_gain_db.map_or("No gain applied".into(), |db| format!("Applied {db:+.1} dB"));
+        ui.label(RichText::new(gain).color(theme::LATE))
             .on_hover_text("The gain into the tail at this moment, where one is applied.");
     });
     curves::show(ui, area, controls, live);

@@ -20,7 +20,7 @@ pub fn heading(ui: &mut Ui, text: &str) {
 }
 
 pub fn caption(ui: &mut Ui, text: &str) -> Response {
-    ui.add(Label::new(RichText::new(text).font(theme::CAPTION).color(theme::DIM)).wrap())
+    ui.add(Label::new(RichText::new(text).font(theme::CAPTION).color(theme::DIM).line_height(Some(16.0))).wrap())
 }
 
 /// A figure that cannot be edited, beneath its name.

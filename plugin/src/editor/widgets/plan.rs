@@ -2,14 +2,14 @@
 //! is ear height, the middle is overhead, and what is below the ears lies outside the ring.
 
 use auricle_dsp::Direction;
-use egui::{Align2, Color32, Painter, Pos2, Rect, Response, Sense, Shape, Ui, Vec2, vec2};
+use egui::{Align2, Color32, Painter, Pos2, Rect, Response, Sense, Shape, Stroke, Ui, Vec2, vec2};
 
 use super::input::{arrows, dragged_to};
 use crate::editor::theme;
 
 /// The lowest elevation that is drawn apart, and how far beyond the ring it lies.
 const LOWEST: f32 = -30.0;
-const BEYOND: f32 = 0.2;
+const BEYOND: f32 = 0.3;
 /// Degrees within which a drag stays at ear height.
 const DETENT: f32 = 6.0;
 
@@ -30,9 +30,17 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Paints the rings, and the head turned `yaw` degrees to the left.
-    pub fn new(ui: &Ui, area: Rect, yaw: f32) -> Self {
-        let plan = Self { centre: area.center(), radius: (area.size().min_elem() / 2.0 - 14.0) / (1.0 + BEYOND) };
+    /// Paints the rings, and the head turned `yaw` degrees to the left, leaving room for markers in
+    /// the `occupied` directions.
+    pub fn new(ui: &Ui, area: Rect, yaw: f32, occupied: &[Direction]) -> Self {
+        // The scale must not change under a drag.
+        let id = ui.scope_id().with("reaches below");
+        let held = ui.data(|data| data.get_temp(id)).filter(|_| ui.input(|input| input.pointer.any_down()));
+        let reaches_below = held.unwrap_or_else(|| occupied.iter().any(|direction| direction.elevation < -DETENT));
+        ui.data_mut(|data| data.insert_temp(id, reaches_below));
+        let half = area.size().min_elem() / 2.0;
+        let radius = if reaches_below { 0.92 * half / (1.0 + BEYOND) } else { 0.9 * half - 18.0 };
+        let plan = Self { centre: area.center(), radius };
         let (painter, Self { centre, radius }) = (ui.painter(), &plan);
         painter.circle(*centre, *radius, theme::WELL, theme::line(1.5, theme::HOVERED));
         for elevation in [30.0, 60.0] {
@@ -42,12 +50,16 @@ impl Plan {
             let spoke = [radius / 3.0, *radius].map(|reach| *centre + reach * heading(30.0 * step as f32));
             painter.line_segment(spoke, theme::line(1.0, theme::LINE.gamma_multiply(0.5)));
         }
-        for (elevation, text) in [(0.0, "ear height"), (30.0, "30° up")] {
-            let at = plan.position(Direction::new(180.0, elevation)) - vec2(0.0, 4.0);
-            painter.text(at, Align2::CENTER_BOTTOM, text, theme::SMALL, theme::FAINT);
+        let front = *centre - vec2(0.0, radius + 1.6 * plan.marker_radius() + 6.0);
+        let inside_ring = |elevation| plan.position(Direction::new(180.0, elevation)) - vec2(0.0, 11.0);
+        for (at, text) in [(front, "FRONT"), (inside_ring(0.0), "ear height"), (inside_ring(30.0), "30° up")] {
+            if occupied
+                .iter()
+                .all(|&direction| plan.position(direction).distance(at) > 1.6 * plan.marker_radius() + 4.0)
+            {
+                painter.text(at, Align2::CENTER_CENTER, text, theme::SMALL, theme::FAINT);
+            }
         }
-        let front = *centre - vec2(0.0, radius + plan.marker_radius() + 12.0);
-        painter.text(front, Align2::CENTER_BOTTOM, "FRONT", theme::SMALL, theme::FAINT);
         plan.paint_head(painter, yaw);
         plan
     }
@@ -81,7 +93,7 @@ impl Plan {
     }
 
     pub fn marker_radius(&self) -> f32 {
-        (0.1 * self.radius).clamp(14.0, 24.0)
+        (0.115 * self.radius).clamp(12.0, 24.0)
     }
 
     /// `key` tells this marker from the others.
@@ -94,7 +106,7 @@ impl Plan {
         if marker.level > 0.0 {
             painter.circle_filled(
                 at,
-                radius * (1.0 + 0.8 * marker.level),
+                radius * (1.0 + 0.6 * marker.level),
                 colour.gamma_multiply(0.1 + 0.25 * marker.level),
             );
         }
@@ -114,7 +126,7 @@ impl Plan {
             Marker { is_dimmed: true, .. } => theme::FAINT,
             _ => theme::TEXT,
         };
-        let font = if radius > 17.0 { theme::BODY } else { theme::SMALL };
+        let font = if radius > 18.0 { theme::BODY } else { theme::SMALL };
         painter.text(at, Align2::CENTER_CENTER, marker.label, font, ink);
         response
     }
@@ -124,14 +136,17 @@ impl Plan {
         let (ahead, left) = (size * heading(yaw), size * heading(yaw + 90.0));
         let at = |forwards: f32, leftwards: f32| self.centre + forwards * ahead + leftwards * left;
         let skin = theme::HOVERED.lerp_to_gamma(theme::FAINT, 0.35);
-        painter.add(Shape::convex_polygon(vec![at(0.9, 0.3), at(1.35, 0.0), at(0.9, -0.3)], skin, egui::Stroke::NONE));
-        painter.circle_filled(self.centre, size, skin);
-        painter.line_segment([at(0.0, 1.1), at(0.0, -1.1)], theme::line(0.26 * size, theme::DIM));
-        for side in [1.1, -1.1] {
-            painter.line_segment([at(0.3, side), at(-0.3, side)], theme::line(0.4 * size, theme::DIM));
-            for end in [0.3, -0.3] {
-                painter.circle_filled(at(end, side), 0.2 * size, theme::DIM);
-            }
+        let oval = |back: f32, depth: f32, width: f32, colour: Color32| {
+            let outline =
+                (0..32).map(|step| heading(-11.25 * step as f32)).map(|to| at(-to.y * depth - back, -to.x * width));
+            painter.add(Shape::convex_polygon(outline.collect(), colour, Stroke::NONE));
+        };
+        oval(0.3, 0.75, 1.9, theme::RAISED);
+        painter.add(Shape::convex_polygon(vec![at(0.9, 0.26), at(1.35, 0.0), at(0.9, -0.26)], skin, Stroke::NONE));
+        oval(0.0, 1.05, 0.88, skin);
+        for side in [0.0, 180.0] {
+            let cup = (0..=8).map(|step| self.centre + 1.05 * size * heading(yaw + side + 66.0 + 6.0 * step as f32));
+            painter.add(Shape::line(cup.collect(), theme::line(0.28 * size, theme::DIM)));
         }
     }
 }
