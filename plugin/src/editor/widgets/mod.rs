@@ -1,4 +1,4 @@
-//! The parts that views are made of. Each is labelled for screen readers and takes keyboard focus.
+//! The parts that views are made of. Each has an accessible name and takes keyboard focus.
 
 pub mod input;
 pub mod meter;
