@@ -7,8 +7,8 @@ import time
 from contextlib import ExitStack
 
 PATIENCE = 60
-# A window that has not been drawn yet has a handful of colours, and smoothed text has hundreds.
-DRAWN_COLOURS = 300
+# The window manager's frame has a few hundred colours, and the editor has thousands.
+DRAWN_COLOURS = 1000
 
 
 class Screen(ExitStack):

@@ -33,7 +33,7 @@ pub(crate) fn run(application: Option<PathBuf>) -> Result<()> {
 
     let import = |arguments: &[&str]| {
         let mut import = Command::new("import");
-        import.current_dir(&home).args(["-silent", "-display", &display, "-window", "root", "-trim", "-strip"]);
+        import.current_dir(&home).env("DISPLAY", &display).args(["-silent", "-window", "root", "-trim", "-strip"]);
         let output = import.args(arguments).output().context("install ImageMagick")?;
         ensure!(output.status.success(), "import failed: {}", String::from_utf8_lossy(&output.stderr));
         Ok(String::from_utf8(output.stdout)?)
