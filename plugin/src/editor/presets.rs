@@ -7,6 +7,7 @@ use egui::{Button, Key, Popup, PopupCloseBehavior, ScrollArea, TextEdit, Ui, vec
 
 use super::controls::{Controls, Slot};
 use super::job::Job;
+use super::theme;
 use super::widgets::{caption, heading, list_item, menu_button};
 use crate::state::State;
 
@@ -130,7 +131,12 @@ impl Presets {
             let name = self.new_name.trim();
             let exists = self.user.iter().any(|path| name_of(path).to_lowercase() == name.to_lowercase());
             let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-            let button = ui.add_enabled(!name.is_empty(), Button::new(if exists { "Replace" } else { "Save" }));
+            let button = ui.add_enabled(
+                !name.is_empty(),
+                Button::new(if exists { "Replace" } else { "Save" })
+                    .fill(theme::CHOSEN)
+                    .min_size(vec2(64.0, theme::ROW)),
+            );
             // Replacing takes the button that says so.
             button.clicked() || (is_entered && !exists && !name.is_empty())
         });
