@@ -56,7 +56,8 @@ fn is_on_virtual_screen() -> bool {
     }
     let (test, home) = (thread::current(), tempfile::tempdir().unwrap());
     let mut command = Command::new("xvfb-run");
-    command.args(["--auto-servernum", "--server-args", "-screen 0 1920x1200x24", "timeout", "300"]);
+    // Without `-noreset` the server would restart, and refuse connections, whenever its last window closes.
+    command.args(["--auto-servernum", "--server-args", "-screen 0 1920x1200x24 -noreset", "timeout", "300"]);
     command.arg(env::current_exe().unwrap()).args(["--exact", test.name().unwrap(), "--nocapture"]);
     match command.env(MARK, "1").env("HOME", home.path()).env("XDG_CONFIG_HOME", home.path()).output() {
         Err(error) if error.kind() == ErrorKind::NotFound && env::var("CI").as_deref() != Ok("true") => {
