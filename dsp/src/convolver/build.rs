@@ -1,11 +1,16 @@
-//! Turns filters into the spectra and the schedule of a plan.
+//! Turns filters into the spectra of a plan.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::head::Head;
 use super::history::History;
-use super::partitions::{Route, Source, Sum, TILE};
-use super::plan::{FETCH, PRODUCT, Segment, plan, transform_cost};
-use super::stage::{Results, Stage, Step, Work};
+use super::partitions::{Partitions, Source, Sum, TILE, Term, Terms, products};
+use super::plan::{Segment, plan};
+use super::schedule::schedule;
+use super::stage::{Results, Stage};
 use super::{Convolver, Filter};
+use crate::signal::add_scaled;
 use crate::signal::fft::{Bins, Fft};
 use crate::signal::simd::LANES;
 
@@ -21,21 +26,20 @@ impl Convolver {
 
         let (mut head, mut stages) = (None, Vec::new());
         for segment in segments {
-            let (size, fft) = (segment.size, Fft::new(segment.size));
-            let sources: Vec<Source> = (0..inputs).filter_map(|input| source(input, &filters, segment, &fft)).collect();
-            let sums = vec![Sum { bins: vec![Bins::default(); size / LANES], sounding: false }; outputs];
+            let (size, partitions) = (segment.size, partitions(inputs, &filters, segment));
+            let sum = Sum { bins: vec![Bins::default(); size / LANES], sounding: false };
+            let sums = vec![[sum.clone(), sum]; outputs.div_ceil(2)];
             if segment.start == 0 {
-                head = Some(Head { size, fft, sources, past: sums.clone(), sums, block: vec![0.0; size] });
+                head = Some(Head { partitions, past: sums.clone(), sums, block: vec![0.0; size] });
                 continue;
             }
-            let steps = schedule(&sources, outputs, segment, &fft, call.clamp(1, quantum));
+            let steps = schedule(&partitions, outputs, segment, call.clamp(1, quantum));
             let slots = segment.start.div_ceil(size).max(2).next_power_of_two();
             stages.push(Stage {
                 size,
                 start: segment.start,
-                fft,
-                windows: vec![None; sources.len()],
-                sources,
+                windows: vec![None; partitions.sources.len()],
+                partitions,
                 sums,
                 results: vec![Results { samples: vec![0.0; slots * size], sounding: vec![false; slots] }; outputs],
                 next_step: steps.len(),
@@ -61,75 +65,97 @@ fn without_silent_ends<'a>(filter: &Filter<'a>) -> Option<Filter<'a>> {
     Some(Filter { delay: filter.delay + first, taps: &filter.taps[first..=last], ..*filter })
 }
 
-fn source(input: usize, filters: &[Filter], segment: Segment, fft: &Fft) -> Option<Source> {
-    let within = filters.iter().filter(|filter| filter.input == input && !segment.ages(filter).is_empty());
-    let routes: Vec<Route> = within.map(|filter| route(filter, segment, fft)).collect();
-    let slots = routes.iter().map(|route| route.ages.end).max()?;
-    let spectra = vec![Bins::default(); slots * segment.size / LANES];
-    Some(Source { input, spectra, sounding: vec![false; slots], sounding_count: 0, newest: 0, routes })
+fn partitions(inputs: usize, filters: &[Filter], segment: Segment) -> Partitions {
+    let (mut sources, mut all_terms, mut first_slot) = (Vec::new(), Vec::new(), 0);
+    for input in 0..inputs {
+        let list = terms(input, filters, segment);
+        let Some(last) = list.last() else { continue };
+        if !all_terms.ends_with(&list) {
+            all_terms.extend_from_slice(&list);
+        }
+        let (start, end) = ((all_terms.len() - list.len()) as u32, all_terms.len() as u32);
+        let between = start + list.partition_point(|term| term.partition == 0) as u32;
+        let [prompt, ahead] = [start..between, between..end].map(|list| Terms { list, ..Terms::default() });
+        let slots = last.partition.max(1);
+        sources.push(Source { input, first_slot, slots, newest: 0, sounding: 0, prompt, ahead });
+        first_slot += slots;
+    }
+    let spectra = vec![Bins::default(); first_slot as usize * segment.size / LANES];
+    let (size, fft) = (segment.size, Fft::new(segment.size));
+    let mut partitions = Partitions { size, fft, sources, terms: all_terms, spectra, filters: Vec::new() };
+    let length = lay_out(&mut partitions, segment.start == 0);
+    partitions.filters = filter_spectra(&partitions, filters, segment, length);
+    partitions
 }
 
-fn route(filter: &Filter, segment: Segment, fft: &Fft) -> Route {
-    let (ages, size) = (segment.ages(filter), segment.size);
-    let width = (size / LANES).min(TILE);
-    let mut spectra = vec![Bins::default(); ages.len() * size / LANES];
-    let (mut block, silence, mut spectrum) = (vec![0.0; size], vec![0.0; size], vec![Bins::default(); size / LANES]);
-    for (index, age) in ages.clone().enumerate() {
-        let start = segment.start + age * size;
-        let taps = &filter.taps[start.saturating_sub(filter.delay)..];
-        block.fill(0.0);
-        for (slot, tap) in block[filter.delay.saturating_sub(start)..].iter_mut().zip(taps) {
-            // The inverse transform leaves its scaling to the filters.
-            *slot = tap / size as f32;
-        }
-        fft.forward(&block, &silence, &mut spectrum);
-        for (tile, bins) in spectrum.chunks(width).enumerate() {
-            spectra[(tile * ages.len() + index) * width..][..width].copy_from_slice(bins);
+/// Gives the terms their places in the order of reading, and returns the length of it all.
+/// The head goes source by source. A stage takes all prompt terms, and then the others tile by tile.
+fn lay_out(partitions: &mut Partitions, is_head: bool) -> usize {
+    let (tiles, mut sources) = (partitions.tiles(), std::mem::take(&mut partitions.sources));
+    let per_tile = |terms: &Terms| products(partitions.list(terms)) * partitions.size / LANES / tiles;
+    let mut end = 0;
+    for source in &mut sources {
+        for terms in [&mut source.ahead, &mut source.prompt].into_iter().skip(usize::from(!is_head)) {
+            (terms.filters, terms.stride) = (end, per_tile(terms));
+            end += tiles * terms.stride;
         }
     }
-    Route { output: filter.output, ages, spectra }
+    if !is_head {
+        let (start, stride) = (end, sources.iter().map(|source| per_tile(&source.ahead)).sum());
+        for source in &mut sources {
+            (source.ahead.filters, source.ahead.stride) = (end, stride);
+            end += per_tile(&source.ahead);
+        }
+        end = start + tiles * stride;
+    }
+    partitions.sources = sources;
+    end
 }
 
-/// Lists a block's work, and dates it so that every call does about as much.
-fn schedule(sources: &[Source], outputs: usize, segment: Segment, fft: &Fft, call: usize) -> Vec<Step> {
-    let tiles = (segment.size / LANES).div_ceil(TILE);
-    let transform = transform_cost(segment.size) / fft.steps() as f32;
-    let mut urgent = Vec::new();
-    for (index, source) in sources.iter().enumerate() {
-        urgent.extend((0..fft.steps()).map(|step| (Work::Forward { source: index, step }, transform)));
-        let products = source.routes.iter().filter(|route| route.ages.start == 0).count() as f32;
-        urgent.extend((0..tiles).map(|tile| (Work::Newest { source: index, tile }, products * PRODUCT / tiles as f32)));
-    }
-    let is_fed = |output: &usize| sources.iter().flat_map(|source| &source.routes).any(|route| route.output == *output);
-    for output in (0..outputs).filter(is_fed) {
-        urgent.extend((0..fft.steps()).map(|step| (Work::Inverse { output, step }, transform)));
-    }
-    let mut ahead = vec![(Work::Advance, 0.0)];
-    for tile in 0..tiles {
-        for (index, source) in sources.iter().enumerate().filter(|(_, source)| source.sounding.len() > 1) {
-            let products: usize = source.routes.iter().map(|route| route.ages.end - route.ages.start.max(1)).sum();
-            let cost = products as f32 * PRODUCT + (source.sounding.len() - 1) as f32 * FETCH;
-            ahead.push((Work::Older { source: index, tile }, cost / tiles as f32));
-        }
-    }
-
-    // Times count from the start of the call that completes the block, so that call gets its share.
-    let total = |works: &[(Work, f32)]| works.iter().map(|(_, cost)| cost).sum::<f32>();
-    let (size, slack) = (segment.size, segment.start - segment.size);
-    let even_share = size as f32 * total(&urgent) / (total(&urgent) + total(&ahead));
-    let urgent_until = even_share.min((slack + 2 * call) as f32);
-    let mut steps = Vec::new();
-    // The first piece that ends after the slack plays the result.
-    for (works, times, latest) in
-        [(urgent, 0.0..urgent_until, size.min(slack + 1)), (ahead, urgent_until..size as f32, size)]
+fn filter_spectra(partitions: &Partitions, filters: &[Filter], segment: Segment, length: usize) -> Vec<Bins> {
+    let (size, width) = (segment.size, segment.size / LANES / partitions.tiles());
+    let mut bins = vec![Bins::default(); length];
+    let (mut block, zeros, mut spectrum) = (vec![0.0; size], vec![0.0; size], vec![Bins::default(); size / LANES]);
+    for (input, terms) in
+        partitions.sources.iter().flat_map(|source| [(source.input, &source.prompt), (source.input, &source.ahead)])
     {
-        let time_per_cost = (times.end - times.start) / total(&works).max(f32::MIN_POSITIVE);
-        let mut time = times.start;
-        for (work, cost) in works {
-            let span = if cost > 0.0 { cost * time_per_cost } else { 0.0 };
-            steps.push(Step { work, due: ((time + span / 2.0) as usize).saturating_sub(call).min(latest) });
-            time += span;
+        let mut start = terms.filters;
+        for term in partitions.list(terms) {
+            for (place, side) in term.sides.clone().enumerate() {
+                block.fill(0.0);
+                for filter in
+                    filters.iter().filter(|filter| (filter.input, filter.output) == (input, 2 * term.pair + side))
+                {
+                    add_partition(filter, segment.start + term.partition as usize * size, &mut block);
+                }
+                partitions.fft.forward(&block, &zeros, &mut spectrum);
+                for (tile, from) in spectrum.chunks(width).enumerate() {
+                    let to = bins[start + tile * terms.stride + place..].iter_mut().step_by(term.sides.len());
+                    to.zip(from).for_each(|(to, from)| *to = *from);
+                }
+            }
+            start += width * term.sides.len();
         }
     }
-    steps
+    bins
+}
+
+/// An input's terms, by rising partition.
+fn terms(input: usize, filters: &[Filter], segment: Segment) -> Vec<Term> {
+    let mut sides = BTreeMap::<_, Range<usize>>::new();
+    for filter in filters.iter().filter(|filter| filter.input == input) {
+        let side = filter.output % 2;
+        for partition in segment.ages(filter) {
+            let known = sides.entry((partition, filter.output / 2)).or_insert(side..side + 1);
+            *known = known.start.min(side)..known.end.max(side + 1);
+        }
+    }
+    sides.into_iter().map(|((partition, pair), sides)| Term { partition: partition as u32, pair, sides }).collect()
+}
+
+fn add_partition(filter: &Filter, start: usize, block: &mut [f32]) {
+    let taps = filter.taps.get(start.saturating_sub(filter.delay)..).unwrap_or_default();
+    // The inverse transform leaves its scaling to the filters.
+    let scale = 1.0 / block.len() as f32;
+    add_scaled(block.get_mut(filter.delay.saturating_sub(start)..).unwrap_or_default(), taps, scale);
 }

@@ -10,6 +10,7 @@ mod head;
 mod history;
 mod partitions;
 mod plan;
+mod schedule;
 mod stage;
 #[cfg(test)]
 mod tests;

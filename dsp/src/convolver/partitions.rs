@@ -1,35 +1,60 @@
 //! The spectra of one partition size: past input blocks, filter partitions, and their products.
+//!
+//! The filters outgrow the second-level cache, so speed is set by how fast they stream in. They lie
+//! in one array, in the very order in which they are read.
 
 use std::ops::Range;
 
-use crate::signal::fft::Bins;
-use crate::signal::simd::{Isa, with_simd};
+use super::history::{History, Window};
+use crate::signal::fft::{Bins, Fft};
+use crate::signal::simd::{Isa, LANES, with_simd};
 
 /// The most [`Bins`] that are summed at a time, so that the sums stay in the first-level cache.
 pub(super) const TILE: usize = 64;
 
-/// How many products share one load and store of the sum.
-const BATCH: usize = 4;
-
-/// One input's past spectra and the filters that read them.
-pub(super) struct Source {
-    pub input: usize,
-    /// One spectrum per slot, used as a ring.
+pub(super) struct Partitions {
+    pub size: usize,
+    pub fft: Fft,
+    pub sources: Vec<Source>,
+    /// The lists of all sources. Those with filters of the same shape share theirs.
+    pub terms: Vec<Term>,
+    /// The slots of all sources.
     pub spectra: Vec<Bins>,
-    /// Per slot: whether it holds sound. Silent slots hold stale data and are never read.
-    pub sounding: Vec<bool>,
-    pub sounding_count: usize,
-    pub newest: usize,
-    pub routes: Vec<Route>,
+    pub filters: Vec<Bins>,
 }
 
-/// The partitions of one filter.
-pub(super) struct Route {
-    pub output: usize,
-    /// The ages, in blocks, of the input spectra that the partitions apply to.
-    pub ages: Range<usize>,
-    /// In the order in which they are read: by tile, then by age.
-    pub spectra: Vec<Bins>,
+/// One input's past spectra and the filters that read them. It holds no pointer, as following one
+/// would miss the cache.
+pub(super) struct Source {
+    pub input: usize,
+    /// A new block takes the slot of the oldest, which has been read for the last time.
+    pub first_slot: u32,
+    pub slots: u32,
+    pub newest: u32,
+    /// From the newest slot on, whether each holds sound. Silent slots hold stale data and are never read.
+    pub sounding: u64,
+    /// The products that have to wait for the block that they are part of.
+    pub prompt: Terms,
+    /// Those that can be taken before it has come.
+    pub ahead: Terms,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Terms {
+    pub list: Range<u32>,
+    /// Where the filters of the first tile begin, and how much further those of each next one.
+    pub filters: usize,
+    pub stride: usize,
+}
+
+/// One partition of the filters to a pair of outputs.
+#[derive(Clone, PartialEq)]
+pub(super) struct Term {
+    /// Which of the filters' partitions, and so how many blocks before its output the input came.
+    pub partition: u32,
+    pub pair: usize,
+    /// One of the pair, or both, whose bins then alternate.
+    pub sides: Range<usize>,
 }
 
 /// One output's spectrum in the making.
@@ -40,62 +65,72 @@ pub(super) struct Sum {
     pub sounding: bool,
 }
 
-impl Source {
+impl Partitions {
     pub fn restart(&mut self) {
-        self.sounding.fill(false);
-        self.sounding_count = 0;
+        self.sources.iter_mut().for_each(|source| source.sounding = 0);
     }
 
+    pub fn tiles(&self) -> usize {
+        (self.size / LANES).div_ceil(TILE)
+    }
+
+    pub fn list(&self, terms: &Terms) -> &[Term] {
+        &self.terms[terms.list.start as usize..terms.list.end as usize]
+    }
+
+    /// One step of transforming a window into a source's newest slot.
+    #[inline(always)]
+    pub fn transform(&mut self, source: usize, step: usize, histories: &[History], window: Window) {
+        let (source, length) = (&mut self.sources[source], self.size / LANES);
+        source.sounding |= 1;
+        let (older, newer) = histories[source.input].blocks(window);
+        let spectrum = &mut self.spectra[(source.first_slot + source.newest) as usize * length..][..length];
+        self.fft.forward_step(step, [older, newer], spectrum, &self.filters[source.prompt.filters..]);
+    }
+
+    /// Adds one tile of a source's products with the block that has just been transformed.
+    #[inline(always)]
+    pub fn add_prompt(&self, source: usize, tile: usize, sums: &mut [[Sum; 2]]) {
+        self.add(&self.sources[source], &self.sources[source].prompt, tile, sums);
+    }
+
+    /// Adds one tile of a source's products for the block that is yet to come.
+    #[inline(always)]
+    pub fn add_ahead(&self, source: usize, tile: usize, sums: &mut [[Sum; 2]]) {
+        if self.sources[source].sounding != 0 {
+            self.add(&self.sources[source], &self.sources[source].ahead, tile, sums);
+        }
+    }
+
+    #[inline(never)]
+    fn add(&self, source: &Source, terms: &Terms, tile: usize, sums: &mut [[Sum; 2]]) {
+        let length = self.size / LANES;
+        let (width, mut filters) = (length.min(TILE), &self.filters[terms.filters + tile * terms.stride..]);
+        let input_of = |term: &Term| {
+            let age = term.partition.saturating_sub(1);
+            let slot = source.first_slot + (source.newest + age).min((source.newest + age).wrapping_sub(source.slots));
+            (source.sounding >> age & 1 == 1).then(|| &self.spectra[slot as usize * length + tile * width..][..width])
+        };
+        with_simd!(|isa| for term in self.list(terms) {
+            let filter;
+            (filter, filters) = filters.split_at(width * term.sides.len());
+            match (input_of(term), &mut sums[term.pair][term.sides.clone()]) {
+                (None, _) => {}
+                (Some(input), [left, right]) => {
+                    add_products(isa, [left.tile(tile, width), right.tile(tile, width)], input, filter)
+                }
+                (Some(input), one) => add_products(isa, [one[0].tile(tile, width)], input, filter),
+            }
+        })
+    }
+}
+
+impl Source {
     /// Makes the oldest slot the newest, and silent.
     #[inline]
     pub fn advance(&mut self) {
-        self.newest = if self.newest == 0 { self.sounding.len() - 1 } else { self.newest - 1 };
-        self.sounding_count -= usize::from(std::mem::take(&mut self.sounding[self.newest]));
-    }
-
-    /// The newest slot, for a transform to fill.
-    #[inline]
-    pub fn newest_spectrum(&mut self, length: usize) -> &mut [Bins] {
-        self.sounding_count += usize::from(!std::mem::replace(&mut self.sounding[self.newest], true));
-        &mut self.spectra[self.newest * length..][..length]
-    }
-
-    /// Adds one tile of the products with the spectra of these ages.
-    #[inline]
-    pub fn accumulate(&self, ages: Range<usize>, tile: usize, sums: &mut [Sum]) {
-        if self.sounding_count > 0 {
-            with_simd!(|isa| self.accumulate_with(isa, ages, tile, sums))
-        }
-    }
-
-    #[inline(always)]
-    fn accumulate_with<I: Isa>(&self, isa: I, ages: Range<usize>, tile: usize, sums: &mut [Sum]) {
-        for route in &self.routes {
-            let sum = &mut sums[route.output];
-            let length = sum.bins.len();
-            let width = length.min(TILE);
-            let mut terms: [(&[Bins], &[Bins]); BATCH] = [(&[], &[]); BATCH];
-            let mut count = 0;
-            for age in ages.start.max(route.ages.start)..ages.end.min(route.ages.end) {
-                let slot = self.newest + age;
-                let slot = if slot >= self.sounding.len() { slot - self.sounding.len() } else { slot };
-                if self.sounding[slot] {
-                    let partition = tile * route.ages.len() + age - route.ages.start;
-                    terms[count] = (&self.spectra[slot * length + tile * width..], &route.spectra[partition * width..]);
-                    count += 1;
-                    if count == BATCH {
-                        add_products::<I, BATCH>(isa, sum.tile(tile, width), &terms);
-                        count = 0;
-                    }
-                }
-            }
-            match count {
-                0 => {}
-                1 => add_products::<I, 1>(isa, sum.tile(tile, width), &terms),
-                2 => add_products::<I, 2>(isa, sum.tile(tile, width), &terms),
-                _ => add_products::<I, 3>(isa, sum.tile(tile, width), &terms),
-            }
-        }
+        self.newest = self.newest.checked_sub(1).unwrap_or(self.slots - 1);
+        self.sounding = self.sounding << 1 & ((1 << self.slots) - 1);
     }
 }
 
@@ -103,9 +138,14 @@ impl Sum {
     #[inline(always)]
     fn tile(&mut self, tile: usize, width: usize) -> &mut [Bins] {
         if !std::mem::replace(&mut self.sounding, true) {
-            self.bins.fill(Bins::default());
+            self.clear();
         }
         &mut self.bins[tile * width..][..width]
+    }
+
+    #[cold]
+    fn clear(&mut self) {
+        self.bins.fill(Bins::default());
     }
 
     pub fn copy_from(&mut self, other: &Self) {
@@ -116,17 +156,27 @@ impl Sum {
     }
 }
 
+/// How many filters the terms have.
+pub(super) fn products(terms: &[Term]) -> usize {
+    terms.iter().map(|term| term.sides.len()).sum()
+}
+
+pub(super) fn silence(sums: &mut [[Sum; 2]]) {
+    sums.as_flattened_mut().iter_mut().for_each(|sum| sum.sounding = false);
+}
+
 #[inline(always)]
-fn add_products<I: Isa, const COUNT: usize>(isa: I, sum: &mut [Bins], terms: &[(&[Bins], &[Bins]); BATCH]) {
-    let mut cut: [(&[Bins], &[Bins]); COUNT] = [(&[], &[]); COUNT];
-    for term in 0..COUNT {
-        cut[term] = (&terms[term].0[..sum.len()], &terms[term].1[..sum.len()]);
-    }
-    for at in 0..sum.len() {
-        let mut total = sum[at].load(isa);
-        for (input, filter) in cut {
-            total = total.add_product(input[at].load(isa), filter[at].load(isa));
+fn add_products<I: Isa, const SIDES: usize>(isa: I, mut sums: [&mut [Bins]; SIDES], input: &[Bins], filter: &[Bins]) {
+    // Tiles are multiples of eight, and a fixed run needs no bounds checks.
+    for (run, (input, filter)) in
+        input.as_chunks::<LANES>().0.iter().zip(filter.as_chunks::<SIDES>().0.as_chunks::<LANES>().0).enumerate()
+    {
+        let sums = sums.each_mut().map(|sum| &mut sum.as_chunks_mut::<LANES>().0[run]);
+        for at in 0..LANES {
+            let input = input[at].load(isa);
+            for side in 0..SIDES {
+                sums[side][at] = sums[side][at].load(isa).add_product(input, filter[at][side].load(isa)).bins();
+            }
         }
-        sum[at] = total.bins();
     }
 }

@@ -9,10 +9,13 @@ use std::ops::Range;
 use super::Filter;
 use crate::signal::fft::LEAF;
 
-const LARGEST: usize = 1 << 17;
+const LARGEST: usize = 1 << 19;
+
+/// Of one size: an input's silent blocks are kept as the bits of one word.
+const MOST_PARTITIONS: usize = 64;
 
 /// Per bin of a filter partition, and of an input spectrum that has to be fetched for it.
-pub(super) const PRODUCT: f32 = 0.42;
+pub(super) const PRODUCT: f32 = 0.5;
 pub(super) const FETCH: f32 = 0.3;
 
 /// Per block, for each transform and each filter.
@@ -43,7 +46,7 @@ impl Segment {
 
 /// Per bin of one transform.
 pub(super) fn transform_cost(size: usize) -> f32 {
-    1.5 + 0.25 * (size / LEAF).ilog2() as f32
+    1.9 + 0.3 * (size / LEAF).ilog2() as f32
 }
 
 /// Segments in rising size that cover every tap. The first starts at 0, or else no earlier than its size.
@@ -52,7 +55,7 @@ pub(super) fn plan(filters: &[Filter], call: usize) -> Vec<Segment> {
     let end = filters.iter().map(|filter| filter.delay + filter.taps.len()).max();
     let (Some(first_tap), Some(end)) = (first_tap, end) else { return Vec::new() };
     let mut planner = Planner { filters, call: call.max(1), end, best: HashMap::new() };
-    let openings = sizes_from(LEAF).flat_map(|size| [(size, 0), (size, first_tap / size * size)]);
+    let openings = sizes_from(LEAF).map(|size| (size, first_tap / size * size));
     let plans = openings.map(|(size, start)| planner.best_from(size, start));
     plans.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, segments)| segments).unwrap_or_default()
 }
@@ -95,6 +98,9 @@ impl Planner<'_> {
 
     /// Cycles per sample, with a surcharge for work that piles up in one call.
     fn cost(&self, segment: Segment) -> f32 {
+        if segment.count > MOST_PARTITIONS {
+            return f32::INFINITY;
+        }
         let (mut inputs, mut outputs, mut routes, mut products, mut newest, mut depth) = (0u64, 0u64, 0, 0, 0, 0);
         for filter in self.filters {
             let ages = segment.ages(filter);

@@ -3,19 +3,17 @@
 use std::ops::Range;
 
 use super::history::{History, Window};
-use super::partitions::{Source, Sum};
-use crate::signal::fft::Fft;
-use crate::signal::simd::LANES;
+use super::partitions::{Partitions, Sum, silence};
 use crate::signal::{add_scaled, phase};
 
 #[derive(Clone, Copy)]
 pub(super) enum Work {
+    /// All steps of a source's transform come in a row, and then all its prompt tiles.
     Forward {
         source: usize,
         step: usize,
     },
-    /// The product with the block that just came, which its output has to wait for.
-    Newest {
+    Prompt {
         source: usize,
         tile: usize,
     },
@@ -23,10 +21,9 @@ pub(super) enum Work {
         output: usize,
         step: usize,
     },
-    /// Clears the sums and ages the spectra, ready for the next block.
-    Advance,
-    /// The products with older blocks, which can be taken ahead of time.
-    Older {
+    /// Empties the sums for the next block.
+    Clear,
+    Ahead {
         source: usize,
         tile: usize,
     },
@@ -49,11 +46,10 @@ pub(super) struct Stage {
     pub size: usize,
     /// The filter tap at which the first partition begins; at least `size`.
     pub start: usize,
-    pub fft: Fft,
-    pub sources: Vec<Source>,
+    pub partitions: Partitions,
     /// Per source: the blocks to transform, unless they are silent.
     pub windows: Vec<Option<Window>>,
-    pub sums: Vec<Sum>,
+    pub sums: Vec<[Sum; 2]>,
     pub results: Vec<Results>,
     /// What every block needs, in order.
     pub steps: Vec<Step>,
@@ -64,8 +60,8 @@ pub(super) struct Stage {
 
 impl Stage {
     pub fn restart(&mut self) {
-        self.sources.iter_mut().for_each(Source::restart);
-        self.sums.iter_mut().for_each(|sum| sum.sounding = false);
+        self.partitions.restart();
+        silence(&mut self.sums);
         self.results.iter_mut().for_each(|results| results.sounding.fill(false));
         self.next_step = self.steps.len();
     }
@@ -88,7 +84,8 @@ impl Stage {
 
         if elapsed == self.size {
             let block_start = clock + piece.len() as u64 - self.size as u64;
-            for (window, source) in self.windows.iter_mut().zip(&self.sources) {
+            for (window, source) in self.windows.iter_mut().zip(&mut self.partitions.sources) {
+                source.advance();
                 *window = histories[source.input].window(block_start, self.size);
             }
             (self.slot, self.next_step) = (self.slot_of(block_start), 0);
@@ -102,33 +99,28 @@ impl Stage {
     }
 
     fn work_until(&mut self, elapsed: usize, histories: &[History]) {
+        let (partitions, size) = (&mut self.partitions, self.size);
         while let Some(step) = self.steps.get(self.next_step).filter(|step| step.due <= elapsed) {
             self.next_step += 1;
             match step.work {
-                Work::Forward { source, step } => {
-                    if let Some(window) = self.windows[source] {
-                        let source = &mut self.sources[source];
-                        let (older, newer) = histories[source.input].blocks(window);
-                        self.fft.forward_step(step, older, newer, source.newest_spectrum(self.size / LANES));
-                    }
-                }
-                Work::Newest { source, tile } => self.sources[source].accumulate(0..1, tile, &mut self.sums),
+                Work::Forward { source, step } => match self.windows[source] {
+                    Some(window) => partitions.transform(source, step, histories, window),
+                    None => self.next_step += partitions.fft.steps() - 1 + partitions.tiles(),
+                },
+                Work::Prompt { source, tile } => partitions.add_prompt(source, tile, &mut self.sums),
                 Work::Inverse { output, step } => {
-                    let (sum, results) = (&mut self.sums[output], &mut self.results[output]);
+                    let (sum, results) = (&mut self.sums[output / 2][output % 2], &mut self.results[output]);
                     results.sounding[self.slot] = sum.sounding;
                     if sum.sounding {
-                        self.fft.inverse_step(
+                        partitions.fft.inverse_step(
                             step,
                             &mut sum.bins,
-                            &mut results.samples[self.slot * self.size..][..self.size],
+                            &mut results.samples[self.slot * size..][..size],
                         );
                     }
                 }
-                Work::Advance => {
-                    self.sums.iter_mut().for_each(|sum| sum.sounding = false);
-                    self.sources.iter_mut().for_each(Source::advance);
-                }
-                Work::Older { source, tile } => self.sources[source].accumulate(1..usize::MAX, tile, &mut self.sums),
+                Work::Clear => silence(&mut self.sums),
+                Work::Ahead { source, tile } => partitions.add_ahead(source, tile, &mut self.sums),
             }
         }
     }

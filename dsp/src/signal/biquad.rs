@@ -9,7 +9,8 @@ const REST: f64 = 1e-12;
 pub(crate) struct Biquad {
     numerator: [f64; 3],
     denominator: [f64; 2],
-    state: [f64; 2],
+    /// The last two inputs, and the last two outputs.
+    state: [f64; 4],
 }
 
 impl Biquad {
@@ -21,17 +22,16 @@ impl Biquad {
         Self {
             numerator: [edge, 2.0 * edge, edge],
             denominator: [-2.0 * cosine * scale, (1.0 - damping) * scale],
-            state: [0.0; 2],
+            state: [0.0; 4],
         }
     }
 
     #[inline(always)]
     pub fn step(&mut self, input: f64) -> f64 {
-        let output = self.numerator[0] * input + self.state[0];
-        self.state = [
-            self.numerator[1] * input + self.state[1] - self.denominator[0] * output,
-            self.numerator[2] * input - self.denominator[1] * output,
-        ];
+        let ([b0, b1, b2], [a1, a2], [x1, x2, y1, y2]) = (self.numerator, self.denominator, self.state);
+        // The last output comes in last, as the next sample has to wait for it.
+        let output = (b0 * input + b1 * x1 + b2 * x2 - a2 * y2) - a1 * y1;
+        self.state = [input, x1, output, y1];
         output
     }
 
@@ -40,6 +40,6 @@ impl Biquad {
     }
 
     pub fn reset(&mut self) {
-        self.state = [0.0; 2];
+        self.state = [0.0; 4];
     }
 }

@@ -9,71 +9,66 @@ use crate::signal::{Feeds, add_scaled, copy_feed, phase, pieces};
 pub(super) const DECIMATOR_TICKS: usize = 12;
 pub(super) const INTERPOLATOR_TICKS: usize = 16;
 
-/// Decimated samples that share each load of the taps.
-pub(super) const OUTPUTS_AT_ONCE: usize = 4;
+/// The fewest ticks in a batch. As many outputs of the interpolator share each load of its taps.
+pub(super) const SMALLEST_BATCH: usize = 4;
+
+/// For each run of lanes in a tick: the filter's taps there, in each of its ticks.
+pub(super) type Taps<const TICKS: usize> = Vec<[Lanes; TICKS]>;
 
 /// Gathers a batch of ticks, and plays its result during the next.
 pub(super) struct Bass {
     convolver: Convolver,
-    decimator: Vec<f32>,
-    interpolator: Vec<f32>,
+    decimator: Taps<DECIMATOR_TICKS>,
+    interpolator: Taps<INTERPOLATOR_TICKS>,
     inputs: Vec<Input>,
+    /// Per input: a batch of decimated samples, and the part of a tick that a call has left over.
+    decimated: Vec<f32>,
+    unfinished: Vec<f32>,
     batch_results: [Vec<f32>; 2],
     /// Per ear: the decimated output that the interpolator still needs.
     recent: [Vec<f32>; 2],
     playing: [Vec<f32>; 2],
-    tick: usize,
     clock: u64,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
+#[repr(align(32))]
 struct Input {
-    /// What the decimator still needs, then the batch being gathered.
-    samples: Vec<f32>,
-    decimated: Vec<f32>,
-    /// Batches until the last sound has left `samples`.
+    /// The coming decimated samples as far as they are known, each still spread over lanes.
+    sums: [Lanes; DECIMATOR_TICKS],
+    /// Batches until the last sound has left the sums.
     batches_left: usize,
 }
 
 impl Bass {
-    pub fn new(convolver: Convolver, decimator: Vec<f32>, interpolator: Vec<f32>, inputs: usize, batch: usize) -> Self {
-        let tick = decimator.len() / DECIMATOR_TICKS;
-        let input = Input {
-            samples: vec![0.0; (DECIMATOR_TICKS - 1 + batch) * tick],
-            decimated: vec![0.0; batch],
-            batches_left: 0,
-        };
+    pub fn new(
+        convolver: Convolver,
+        decimator: Taps<DECIMATOR_TICKS>,
+        interpolator: Taps<INTERPOLATOR_TICKS>,
+        inputs: usize,
+        batch: usize,
+    ) -> Self {
+        let tick = decimator.len() * LANES;
         let ears = |length: usize| [vec![0.0; length], vec![0.0; length]];
         Self {
             convolver,
             decimator,
             interpolator,
-            inputs: vec![input; inputs],
+            inputs: vec![Input::default(); inputs],
+            decimated: vec![0.0; inputs * batch],
+            unfinished: vec![0.0; inputs * tick],
             batch_results: ears(batch),
             recent: ears(INTERPOLATOR_TICKS - 1 + batch),
             playing: ears(batch * tick),
-            tick,
             clock: 0,
         }
     }
 
     pub fn add_to(&mut self, feeds: &Feeds, ears: &mut [Vec<f32>; 2], frames: usize) {
         let period = self.playing[0].len();
-        let kept = (DECIMATOR_TICKS - 1) * self.tick;
-        let batches_kept = kept.div_ceil(period);
         for piece in pieces(self.clock, frames, period) {
             let filled = phase(self.clock, period);
-            for (input, feed) in self.inputs.iter_mut().zip(feeds) {
-                if feed.is_some() {
-                    input.batches_left = 2 + batches_kept;
-                }
-                if input.batches_left > 0 {
-                    copy_feed(
-                        feed.map(|samples| &samples[piece.clone()]),
-                        &mut input.samples[kept + filled..][..piece.len()],
-                    );
-                }
-            }
+            with_simd!(|isa| self.gather(isa, feeds, piece.clone(), filled));
             for (ear, playing) in ears.iter_mut().zip(&self.playing) {
                 add_scaled(&mut ear[piece.clone()], &playing[filled..], 1.0);
             }
@@ -86,70 +81,104 @@ impl Bass {
 
     pub fn restart(&mut self, clock: u64) {
         self.clock = clock;
-        let period = self.playing[0].len() as u64;
-        self.convolver.restart(clock / period * period / self.tick as u64);
-        for input in &mut self.inputs {
-            input.samples.fill(0.0);
-            input.batches_left = 0;
+        let (batch, period) = (self.batch_results[0].len() as u64, self.playing[0].len() as u64);
+        self.convolver.restart(clock / period * batch);
+        self.inputs.fill(Input::default());
+        let buffers =
+            self.recent.iter_mut().chain(&mut self.playing).chain([&mut self.decimated, &mut self.unfinished]);
+        buffers.for_each(|samples| samples.fill(0.0));
+    }
+
+    /// Decimates a piece that begins `filled` samples into the batch. Whole ticks are not copied.
+    #[inline(always)]
+    fn gather<I: Isa>(&mut self, isa: I, feeds: &Feeds, piece: std::ops::Range<usize>, filled: usize) {
+        let (batch, tick) = (self.batch_results[0].len(), self.decimator.len() * LANES);
+        let batches_ringing = 2 + DECIMATOR_TICKS.div_ceil(batch);
+        for (index, (input, feed)) in self.inputs.iter_mut().zip(feeds).enumerate() {
+            if feed.is_some() {
+                input.batches_left = batches_ringing;
+            } else if input.batches_left == 0 {
+                continue;
+            }
+            let (decimated, unfinished) =
+                (&mut self.decimated[index * batch..][..batch], &mut self.unfinished[index * tick..][..tick]);
+            let mut sums = [isa.splat(0.0); DECIMATOR_TICKS];
+            for (sum, lanes) in sums.iter_mut().zip(&input.sums) {
+                *sum = isa.load(lanes);
+            }
+            for part in pieces(filled as u64, piece.len(), tick) {
+                let (within, feed) =
+                    ((filled + part.start) & (tick - 1), feed.map(|samples| &samples[piece.start..][part.clone()]));
+                let samples = match feed {
+                    Some(samples) if samples.len() == tick => samples,
+                    _ => {
+                        copy_feed(feed, &mut unfinished[within..][..part.len()]);
+                        &*unfinished
+                    }
+                };
+                if within + part.len() == tick {
+                    decimated[(filled + part.start) >> tick.ilog2()] =
+                        decimate(isa, &mut sums, samples.as_chunks().0, &self.decimator);
+                }
+            }
+            for (lanes, sum) in input.sums.iter_mut().zip(sums) {
+                *lanes = sum.lanes();
+            }
         }
-        self.recent.iter_mut().chain(&mut self.playing).for_each(|samples| samples.fill(0.0));
     }
 
     fn run_batch(&mut self) {
-        let (batch, period) = (self.batch_results[0].len(), self.playing[0].len());
+        let batch = self.batch_results[0].len();
         let mut feeds = [None; MAX_CHANNELS];
-        for (feed, input) in feeds.iter_mut().zip(&mut self.inputs).filter(|(_, input)| input.batches_left > 0) {
-            with_simd!(|isa| decimate(
-                isa,
-                input.samples.as_chunks().0,
-                self.decimator.as_chunks().0,
-                &mut input.decimated
-            ));
-            input.samples.copy_within(period.., 0);
-            input.batches_left -= 1;
-            *feed = Some(input.decimated.as_slice());
+        for ((feed, input), decimated) in feeds.iter_mut().zip(&mut self.inputs).zip(self.decimated.chunks(batch)) {
+            *feed = Some(decimated).filter(|_| input.batches_left > 0);
+            input.batches_left = input.batches_left.saturating_sub(1);
         }
         self.convolver.process(&feeds, &mut self.batch_results, batch);
         for ((recent, results), playing) in self.recent.iter_mut().zip(&self.batch_results).zip(&mut self.playing) {
             recent.copy_within(batch.., 0);
             recent[INTERPOLATOR_TICKS - 1..].copy_from_slice(results);
-            with_simd!(|isa| interpolate(isa, recent, self.interpolator.as_chunks().0, playing.as_chunks_mut().0));
+            with_simd!(|isa| interpolate(isa, recent, &self.interpolator, playing.as_chunks_mut().0));
         }
     }
 }
 
+/// Adds a tick to every sum that it belongs to, and returns the one that it completes.
 #[inline(always)]
-fn decimate<I: Isa>(isa: I, samples: &[Lanes], taps: &[Lanes], decimated: &mut [f32]) {
-    let stride = taps.len() / DECIMATOR_TICKS;
-    for (group, outputs) in decimated.as_chunks_mut::<OUTPUTS_AT_ONCE>().0.iter_mut().enumerate() {
-        let mut rows = [taps; OUTPUTS_AT_ONCE];
-        for (output, row) in rows.iter_mut().enumerate() {
-            *row = &samples[(group * OUTPUTS_AT_ONCE + output) * stride..][..taps.len()];
-        }
-        let mut sums = [isa.splat(0.0); OUTPUTS_AT_ONCE];
-        for (at, taps) in taps.iter().enumerate() {
-            let taps = isa.load(taps);
-            for (sum, row) in sums.iter_mut().zip(rows) {
-                *sum = sum.add_product(taps, isa.load(&row[at]));
-            }
-        }
-        for (output, sum) in outputs.iter_mut().zip(sums) {
-            *output = sum.sum();
+fn decimate<I: Isa>(
+    isa: I,
+    sums: &mut [I::Floats; DECIMATOR_TICKS],
+    samples: &[Lanes],
+    taps: &Taps<DECIMATOR_TICKS>,
+) -> f32 {
+    for (samples, taps) in samples.iter().zip(taps) {
+        let samples = isa.load(samples);
+        for age in 0..DECIMATOR_TICKS {
+            sums[age] = sums[age].add_product(samples, isa.load(&taps[DECIMATOR_TICKS - 1 - age]));
         }
     }
+    let done = sums[0].sum();
+    for age in 1..DECIMATOR_TICKS {
+        sums[age - 1] = sums[age];
+    }
+    sums[DECIMATOR_TICKS - 1] = isa.splat(0.0);
+    done
 }
 
 #[inline(always)]
-fn interpolate<I: Isa>(isa: I, recent: &[f32], taps: &[Lanes], samples: &mut [Lanes]) {
-    let stride = taps.len() / INTERPOLATOR_TICKS;
-    for (needed, tick) in recent.windows(INTERPOLATOR_TICKS).zip(samples.chunks_exact_mut(stride)) {
-        for (at, samples) in tick.iter_mut().enumerate() {
-            let mut sum = isa.load(&[0.0; LANES]);
-            for age in 0..INTERPOLATOR_TICKS {
-                sum = sum
-                    .add_product(isa.splat(needed[INTERPOLATOR_TICKS - 1 - age]), isa.load(&taps[age * stride + at]));
+fn interpolate<I: Isa>(isa: I, recent: &[f32], taps: &Taps<INTERPOLATOR_TICKS>, samples: &mut [Lanes]) {
+    for (group, ticks) in samples.chunks_exact_mut(SMALLEST_BATCH * taps.len()).enumerate() {
+        let needed = &recent[group * SMALLEST_BATCH..][..SMALLEST_BATCH + INTERPOLATOR_TICKS - 1];
+        for (at, run) in taps.iter().enumerate() {
+            let mut sums = [isa.splat(0.0); SMALLEST_BATCH];
+            for (age, taps) in run.iter().enumerate() {
+                for (tick, sum) in sums.iter_mut().enumerate() {
+                    *sum = sum.add_product(isa.splat(needed[tick + INTERPOLATOR_TICKS - 1 - age]), isa.load(taps));
+                }
             }
-            *samples = sum.lanes();
+            for (tick, sum) in sums.into_iter().enumerate() {
+                ticks[tick * taps.len() + at] = sum.lanes();
+            }
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use super::bass::{Bass, DECIMATOR_TICKS, INTERPOLATOR_TICKS, OUTPUTS_AT_ONCE};
+use super::bass::{Bass, DECIMATOR_TICKS, INTERPOLATOR_TICKS, SMALLEST_BATCH, Taps};
 use crate::convolver::{Convolver, Filter};
 use crate::late::Parts;
 use crate::signal::simd::LANES;
@@ -31,11 +31,11 @@ impl BassPlan {
     /// None where the split comes too early to hide the rate changers' delay.
     pub fn new(parts: &Parts, call: usize) -> Option<Self> {
         let tick = tick(parts.rate);
-        let earliest = FILTER_LATENCY_TICKS + OUTPUTS_AT_ONCE;
+        let earliest = FILTER_LATENCY_TICKS + SMALLEST_BATCH;
         let ringing = (parts.late_start / tick).checked_sub(earliest)?.min(RINGING_TICKS[1]);
         let start = parts.late_start / tick - ringing;
         // Larger batches are cheaper, but must not stand out among the calls.
-        let batch = 1 << (2 * call / tick).clamp(OUTPUTS_AT_ONCE, start - FILTER_LATENCY_TICKS).ilog2();
+        let batch = 1 << (8 * call / tick).clamp(SMALLEST_BATCH, start - FILTER_LATENCY_TICKS).ilog2();
         let plan = Self { rate: parts.rate, start, lead: parts.late_start - start * tick, batch };
         (tick >= LANES && ringing >= RINGING_TICKS[0]).then_some(plan)
     }
@@ -74,8 +74,20 @@ impl BassPlan {
             .map(|(index, taps)| Filter { input: index / 2, output: index % 2, delay, taps })
             .collect();
         let convolver = Convolver::new(&filters, self.batch);
-        let low_pass = |ticks: usize, beta: f32| kaiser_sinc(ticks * tick, 1.0 / tick as f32, beta);
-        let decimator = low_pass(DECIMATOR_TICKS, 7.8).into_iter().map(|tap| tap / tick as f32).collect();
-        Bass::new(convolver, decimator, low_pass(INTERPOLATOR_TICKS, 10.5), spectra.len(), self.batch)
+        Bass::new(
+            convolver,
+            low_pass(tick, 7.8, 1.0 / tick as f32),
+            low_pass(tick, 10.5, 1.0),
+            spectra.len(),
+            self.batch,
+        )
     }
+}
+
+/// A low-pass with a zero at every tick.
+fn low_pass<const TICKS: usize>(tick: usize, beta: f32, gain: f32) -> Taps<TICKS> {
+    let taps = kaiser_sinc(TICKS * tick, 1.0 / tick as f32, beta);
+    let run =
+        |start: usize| std::array::from_fn(|age| std::array::from_fn(|lane| gain * taps[age * tick + start + lane]));
+    (0..tick).step_by(LANES).map(run).collect()
 }

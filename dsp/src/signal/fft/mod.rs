@@ -23,6 +23,9 @@ pub(crate) const LEAF: usize = LANES * LANES;
 /// Bins per step of a long transform.
 const STEP: usize = 1024;
 
+/// Cache lines fetched during each half of a leaf.
+const PREFETCHED: usize = 16;
+
 type Radix4 = [[f32; 2]; 3];
 
 #[derive(Clone)]
@@ -42,7 +45,7 @@ impl Fft {
     }
 
     pub fn forward(&self, older: &[f32], newer: &[f32], spectrum: &mut [Bins]) {
-        (0..self.steps()).for_each(|step| self.forward_step(step, older, newer, spectrum));
+        (0..self.steps()).for_each(|step| self.forward_step(step, [older, newer], spectrum, &[]));
     }
 
     /// Writes the newer block, times the size, and spoils the spectrum.
@@ -50,11 +53,13 @@ impl Fft {
         (0..self.steps()).for_each(|step| self.inverse_step(step, spectrum, newer));
     }
 
-    pub fn forward_step(&self, step: usize, older: &[f32], newer: &[f32], spectrum: &mut [Bins]) {
+    /// The arithmetic leaves the memory idle, so meanwhile the start of `upcoming` is fetched.
+    #[inline(never)]
+    pub fn forward_step(&self, step: usize, [older, newer]: [&[f32]; 2], spectrum: &mut [Bins], upcoming: &[Bins]) {
         let (columns, leaves) = self.work(step, true);
         with_simd!(|isa| {
             self.first_pass(isa, columns, older.as_chunks().0, newer.as_chunks().0, spectrum);
-            self.forward_leaves(isa, leaves, spectrum);
+            self.forward_leaves(isa, leaves, spectrum, upcoming);
         })
     }
 
@@ -162,7 +167,7 @@ impl Fft {
 
     /// Goes depth first, so that a node is split while it is still in the cache.
     #[inline(always)]
-    fn forward_leaves<I: Isa>(&self, isa: I, leaves: Range<usize>, spectrum: &mut [Bins]) {
+    fn forward_leaves<I: Isa>(&self, isa: I, leaves: Range<usize>, spectrum: &mut [Bins], upcoming: &[Bins]) {
         for leaf in leaves {
             for (depth, nodes) in self.passes.iter().enumerate() {
                 let shift = 2 * (self.passes.len() - depth);
@@ -175,10 +180,12 @@ impl Fft {
             for row in 1..LANES {
                 rows[row] = bins[row].load(isa).times(splat(isa, factors.across[row - 1]));
             }
+            prefetch(isa, upcoming, 2 * leaf);
             rows = transpose(dft8(isa, rows));
             for (row, factor) in rows[1..].iter_mut().zip(&factors.within) {
                 *row = row.times(factor.load(isa));
             }
+            prefetch(isa, upcoming, 2 * leaf + 1);
             rows = dft8(isa, rows);
             for row in 0..LANES {
                 bins[row] = rows[row].bins();
@@ -211,6 +218,15 @@ impl Fft {
                     inner_pass::<I, false>(isa, node, &nodes[leaf >> shift]);
                 }
             }
+        }
+    }
+}
+
+#[inline(always)]
+fn prefetch<I: Isa>(isa: I, upcoming: &[Bins], batch: usize) {
+    if let Some(batch) = upcoming.as_chunks::<PREFETCHED>().0.get(batch) {
+        for bins in batch {
+            isa.prefetch(bins);
         }
     }
 }
@@ -284,7 +300,7 @@ mod tests {
             let (mut spectrum, mut back) = (vec![Bins::default(); size / LANES], vec![0.0; size]);
 
             fft.first_pass(Baseline, 0..fft.stride(), older.as_chunks().0, newer.as_chunks().0, &mut spectrum);
-            fft.forward_leaves(Baseline, 0..fft.leaves.len(), &mut spectrum);
+            fft.forward_leaves(Baseline, 0..fft.leaves.len(), &mut spectrum, &[]);
             fft.inverse(&mut spectrum, &mut back);
             assert!(residual_db(&back, &expected) < -130.0, "{size}");
 
