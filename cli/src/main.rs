@@ -5,6 +5,7 @@ mod demo;
 mod inspect;
 mod meter;
 mod params;
+mod pipeline;
 mod presets;
 mod render;
 mod session;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, ensure};
-use auricle_dsp::{ChannelMap, OFFLINE_BLOCK, Role};
+use auricle_dsp::{ChannelMap, Role};
 use auricle_formats::AudioReader;
 
 use crate::session::Session;
@@ -25,10 +25,9 @@ pub struct Arguments {
     room: Option<PathBuf>,
     #[command(flatten)]
     options: setup::Options,
-    /// Frames in each call to the engine, as a host's buffer size; changes the speed, not the sound
-    #[arg(long, value_name = "N", default_value_t = OFFLINE_BLOCK as u32,
-          value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
-    block: u32,
+    /// Frames in each call to the engine, as a host's buffer size; changes the speed, not the sound [default: the fastest]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
+    block: Option<u32>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -46,7 +45,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         map.layout,
         bus.channels() + map.missing
     );
-    let session = Session::start(&setup, &bus, reader.rate(), arguments.block as usize, &arguments.output)?;
+    let session =
+        Session::start(&setup, &bus, reader.rate(), arguments.block.map(|block| block as usize), &arguments.output)?;
 
     let labels: Vec<&str> = map.channels.iter().map(|channel| channel.label).collect();
     let (rate, layout, order, labels) = (reader.rate(), &map.layout, &map.order, labels.join(" "));

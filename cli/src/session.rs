@@ -6,17 +6,20 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use auricle_dsp::{Bus, MAX_CHANNELS, Player, Report, prepare};
+use auricle_dsp::{Bus, MAX_CHANNELS, OFFLINE_BLOCK, Player, Report, prepare};
 use auricle_formats::WavWriter;
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::console;
 use crate::meter::Meter;
 use crate::setup::Setup;
+use crate::{console, pipeline};
 
 /// Audio moves in chunks of whole blocks, about this long: 24 channels of it stay in cache.
 const CHUNK_FRAMES: usize = 512;
+/// The frames and the number of chunks when reading, rendering and writing overlap. Longer ones
+/// wake the threads less often.
+const OVERLAPPED_CHUNKS: (usize, usize) = (4 * OFFLINE_BLOCK, 4);
 /// Endings that promise a format which is not written.
 const OTHER_FORMATS: [&str; 12] =
     ["aac", "aif", "aiff", "caf", "flac", "m4a", "mka", "mp3", "mp4", "ogg", "opus", "sofa"];
@@ -27,13 +30,13 @@ pub struct Session {
     writer: WavWriter,
     output: PathBuf,
     rate: u32,
-    block: usize,
+    block: Option<usize>,
     interrupted: Arc<AtomicBool>,
 }
 
 impl Session {
-    /// Does everything that can fail before the first sample.
-    pub fn start(setup: &Setup, bus: &Bus, rate: u32, block: usize, output: &Path) -> Result<Self> {
+    /// Does everything that can fail before the first sample. With no `block`, speed alone counts.
+    pub fn start(setup: &Setup, bus: &Bus, rate: u32, block: Option<usize>, output: &Path) -> Result<Self> {
         let ending = output.extension().unwrap_or_default();
         let name = output.display();
         ensure!(
@@ -42,8 +45,8 @@ impl Session {
         );
         ensure!(output != Path::new("-"), "-: standard output cannot be written to. Name a .wav file.");
         setup.protect_from(output)?;
-        let (engine, report) =
-            prepare(&setup.room, bus, &setup.settings, rate, block).map_err(|error| setup.blame(error))?;
+        let (engine, report) = prepare(&setup.room, bus, &setup.settings, rate, block.unwrap_or(OFFLINE_BLOCK))
+            .map_err(|error| setup.blame(error))?;
 
         // From here on a signal must unwind, so that the unfinished file is removed.
         let interrupted = Arc::new(AtomicBool::new(false));
@@ -57,46 +60,71 @@ impl Session {
     /// Renders what `read` gives, then the whole tail. `read` fills one buffer per channel and
     /// returns the number of frames, which falls short only at the end.
     pub fn run(
-        mut self,
+        self,
         expected_frames: Option<u64>,
-        mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize>,
+        mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize> + Send,
     ) -> Result<()> {
-        let chunk = CHUNK_FRAMES.next_multiple_of(self.block);
-        let tail = self.player.tail_frames() as u64;
-        let mut inputs = vec![vec![0.0; chunk]; self.report.map.channels.len()];
-        let (mut left, mut right) = (vec![0.0; chunk], vec![0.0; chunk]);
-        let mut meter = Meter::new(self.rate);
-        let mut progress = Progress::new(expected_frames.map(|frames| frames + tail));
-        let (mut written, mut end) = (0, None);
+        let Self { report, mut player, mut writer, output, rate, block, interrupted } = self;
+        let (frames, count) = block.map_or(OVERLAPPED_CHUNKS, |block| (CHUNK_FRAMES.next_multiple_of(block), 1));
+        let chunk = Chunk {
+            inputs: vec![vec![0.0; frames]; report.map.channels.len()],
+            ears: [0, 1].map(|_| vec![0.0; frames]),
+            kept: 0,
+        };
+        let tail = player.tail_frames() as u64;
 
-        while end != Some(written) {
-            let name = self.output.display();
-            ensure!(!self.interrupted.load(Ordering::Relaxed), "{name}: interrupted, so nothing was written.");
-            let filled = if end.is_none() { read(&mut inputs)? } else { 0 };
-            if filled < chunk {
-                inputs.iter_mut().for_each(|channel| channel[filled..].fill(0.0));
-                end.get_or_insert(written + filled as u64 + tail);
+        let (mut position, mut end) = (0, None);
+        let fill = |chunk: &mut Chunk| {
+            ensure!(!interrupted.load(Ordering::Relaxed), "{}: interrupted, so nothing was written.", output.display());
+            let filled = if end.is_none() { read(&mut chunk.inputs)? } else { 0 };
+            if filled < frames {
+                chunk.inputs.iter_mut().for_each(|channel| channel[filled..].fill(0.0));
+                end.get_or_insert(position + filled as u64 + tail);
             }
-            self.process(&inputs, &mut left, &mut right);
-            let kept = end.map_or(chunk, |end| (end - written).min(chunk as u64) as usize);
-            meter.add(&left[..kept], &right[..kept]);
-            self.writer.write(&[&left[..kept], &right[..kept]])?;
-            written += kept as u64;
+            chunk.kept = end.map_or(frames, |end| (end - position).min(frames as u64) as usize);
+            position += chunk.kept as u64;
+            Ok(end != Some(position))
+        };
+        let (mut meter, mut written) = (Meter::new(rate), 0);
+        let mut progress = Progress::new(expected_frames.map(|frames| frames + tail));
+        let drain = |chunk: &Chunk| {
+            let [left, right] = chunk.ears.each_ref().map(|ear| &ear[..chunk.kept]);
+            meter.add(left, right);
+            written += chunk.kept as u64;
             progress.reach(written);
-        }
+            Ok(writer.write(&[left, right])?)
+        };
+        pipeline::run(
+            vec![chunk; count],
+            fill,
+            |chunk| chunk.render(&mut player, block.unwrap_or(OFFLINE_BLOCK)),
+            drain,
+        )?;
+
         drop(progress);
-        self.writer.finish()?;
-        print_summary(&self.output, written as f64 / f64::from(self.rate), &meter);
+        writer.finish()?;
+        print_summary(&output, written as f64 / f64::from(rate), &meter);
         Ok(())
     }
+}
 
-    fn process(&mut self, inputs: &[Vec<f32>], left: &mut [f32], right: &mut [f32]) {
-        let mut block: [&[f32]; MAX_CHANNELS] = [&[]; MAX_CHANNELS];
-        for (index, (left, right)) in left.chunks_mut(self.block).zip(right.chunks_mut(self.block)).enumerate() {
-            for (slot, channel) in block.iter_mut().zip(inputs) {
-                *slot = &channel[index * self.block..][..self.block];
+#[derive(Clone)]
+struct Chunk {
+    inputs: Vec<Vec<f32>>,
+    ears: [Vec<f32>; 2],
+    /// Falls short of the whole only at the end of the tail.
+    kept: usize,
+}
+
+impl Chunk {
+    fn render(&mut self, player: &mut Player, block: usize) {
+        let [left, right] = &mut self.ears;
+        let mut channels: [&[f32]; MAX_CHANNELS] = [&[]; MAX_CHANNELS];
+        for (index, (left, right)) in left.chunks_mut(block).zip(right.chunks_mut(block)).enumerate() {
+            for (slot, channel) in channels.iter_mut().zip(&self.inputs) {
+                *slot = &channel[index * block..][..block];
             }
-            self.player.process(&block[..inputs.len()], left, right);
+            player.process(&channels[..self.inputs.len()], left, right);
         }
     }
 }

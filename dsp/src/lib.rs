@@ -18,6 +18,8 @@ pub use late::CurvePoint;
 pub use layout::{Bus, Channel, ChannelMap, Direction, MAX_CHANNELS, Role, Speaker};
 pub use params::{AUTO, ChannelParam, Kind, Param, Settings};
 pub use room::{Analysis, Ears, Octave, ResponseSet, Room, analyse, equalise_head};
+#[doc(hidden)]
+pub use signal::fft::transform_for_benchmark;
 
 /// The sample rates, in hertz, that audio and responses may have.
 const RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;

@@ -27,9 +27,11 @@ Usage: cargo xtask TASK
   plots     Measure the FDN tail and draw docs/images/fdn-curves.svg (--to FILE.svg|FILE.png)
   screenshot
             Photograph the application as docs/images/editor.png (--from PROGRAM skips the build)
-  bench     Compare CPU cost with zita-convolver. Every flag but the last takes a list:
+  bench     Compare CPU cost with other convolvers. These take lists:
               [--layout 22.2] [--seconds 1] [--block 128] [--rate 48000] [--t60 1]
-              [--contender zita,shared,exact,bank,time,captured] [--repeats 5]";
+              [--contender zita,fft-convolver,afir,shared,exact,bank]
+            [--repeats 9], [--all] for the manual's whole table, [--save FOLDER] for a CSV and a plot,
+            or [--machine] for this processor's limits and the transform against realfft";
 
 fn main() -> ExitCode {
     match run(Arguments::from_env()) {

@@ -5,7 +5,7 @@ mod sounds;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use auricle_dsp::{ChannelMap, Direction, OFFLINE_BLOCK, Role};
+use auricle_dsp::{ChannelMap, Direction, Role};
 
 use crate::session::Session;
 use crate::{console, setup};
@@ -37,7 +37,7 @@ struct Cue {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut setup = arguments.options.load(arguments.room.as_deref())?;
     let bus = setup.bus_of_layout()?;
-    let session = Session::start(&setup, &bus, RATE, OFFLINE_BLOCK, &arguments.output)?;
+    let session = Session::start(&setup, &bus, RATE, None, &arguments.output)?;
     let map = &session.report.map;
     let (cues, programme) = compose(map);
     console::status(format_args!("A walk around {} in {}, for headphones:", map.layout, setup.room_name));

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::Filter;
-use crate::signal::fft::LEAF;
+use crate::signal::fft::SMALLEST;
 
 const LARGEST: usize = 1 << 19;
 
@@ -46,7 +46,7 @@ impl Segment {
 
 /// Per bin of one transform.
 pub(super) fn transform_cost(size: usize) -> f32 {
-    1.9 + 0.3 * (size / LEAF).ilog2() as f32
+    1.9 + 0.3 * (size / SMALLEST).ilog2() as f32
 }
 
 /// Segments in rising size that cover every tap. The first starts at 0, or else no earlier than its size.
@@ -55,7 +55,7 @@ pub(super) fn plan(filters: &[Filter], call: usize) -> Vec<Segment> {
     let end = filters.iter().map(|filter| filter.delay + filter.taps.len()).max();
     let (Some(first_tap), Some(end)) = (first_tap, end) else { return Vec::new() };
     let mut planner = Planner { filters, call: call.max(1), end, best: HashMap::new() };
-    let openings = sizes_from(LEAF).map(|size| (size, first_tap / size * size));
+    let openings = sizes_from(SMALLEST).map(|size| (size, first_tap / size * size));
     let plans = openings.map(|(size, start)| planner.best_from(size, start));
     plans.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, segments)| segments).unwrap_or_default()
 }

@@ -31,9 +31,19 @@ pub(crate) trait Floats: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Ou
     fn add_product(self, a: Self, b: Self) -> Self;
     /// `self - a * b`
     fn sub_product(self, a: Self, b: Self) -> Self;
-    fn transpose(rows: [Self; LANES]) -> [Self; LANES];
     /// The lower half of `self`, then the lower half of `other`.
     fn lower_halves(self, other: Self) -> Self;
+    fn upper_halves(self, other: Self) -> Self;
+    /// Transposes the lower halves of four rows, and likewise their upper halves.
+    fn transpose_halves(rows: [Self; 4]) -> [Self; 4];
+
+    #[inline(always)]
+    fn transpose(rows: [Self; LANES]) -> [Self; LANES] {
+        let [a, b, c, d] = Self::transpose_halves([rows[0], rows[1], rows[2], rows[3]]);
+        let [e, f, g, h] = Self::transpose_halves([rows[4], rows[5], rows[6], rows[7]]);
+        let (lower, upper) = (Self::lower_halves, Self::upper_halves);
+        [lower(a, e), lower(b, f), lower(c, g), lower(d, h), upper(a, e), upper(b, f), upper(c, g), upper(d, h)]
+    }
 
     #[inline(always)]
     fn sum(self) -> f32 {
@@ -126,8 +136,14 @@ impl Floats for Array {
     }
 
     #[inline(always)]
-    fn transpose(rows: [Self; LANES]) -> [Self; LANES] {
-        std::array::from_fn(|column| Self(std::array::from_fn(|row| rows[row].0[column])))
+    fn upper_halves(self, other: Self) -> Self {
+        let ([.., a, b, c, d], [.., e, f, g, h]) = (self.0, other.0);
+        Self([a, b, c, d, e, f, g, h])
+    }
+
+    #[inline(always)]
+    fn transpose_halves(rows: [Self; 4]) -> [Self; 4] {
+        std::array::from_fn(|column| Self(std::array::from_fn(|lane| rows[lane % 4].0[lane / 4 * 4 + column])))
     }
 }
 
@@ -196,23 +212,20 @@ mod avx2 {
         }
 
         #[inline(always)]
-        fn transpose(mut rows: [Self; LANES]) -> [Self; LANES] {
-            let avx = rows[0].1.avx;
-            for first in [0, 4] {
-                let (a, b, c, d) = (rows[first].0, rows[first + 1].0, rows[first + 2].0, rows[first + 3].0);
-                let (ab_low, ab_high) = (avx._mm256_unpacklo_ps(a, b), avx._mm256_unpackhi_ps(a, b));
-                let (cd_low, cd_high) = (avx._mm256_unpacklo_ps(c, d), avx._mm256_unpackhi_ps(c, d));
-                rows[first].0 = avx._mm256_shuffle_ps::<0x44>(ab_low, cd_low);
-                rows[first + 1].0 = avx._mm256_shuffle_ps::<0xEE>(ab_low, cd_low);
-                rows[first + 2].0 = avx._mm256_shuffle_ps::<0x44>(ab_high, cd_high);
-                rows[first + 3].0 = avx._mm256_shuffle_ps::<0xEE>(ab_high, cd_high);
-            }
-            for row in 0..4 {
-                let (upper, lower) = (rows[row].0, rows[row + 4].0);
-                rows[row].0 = avx._mm256_permute2f128_ps::<0x20>(upper, lower);
-                rows[row + 4].0 = avx._mm256_permute2f128_ps::<0x31>(upper, lower);
-            }
-            rows
+        fn upper_halves(self, other: Self) -> Self {
+            Self(self.1.avx._mm256_permute2f128_ps::<0x31>(self.0, other.0), self.1)
+        }
+
+        #[inline(always)]
+        fn transpose_halves([Self(a, isa), Self(b, _), Self(c, _), Self(d, _)]: [Self; 4]) -> [Self; 4] {
+            let (ab_low, ab_high) = (isa.avx._mm256_unpacklo_ps(a, b), isa.avx._mm256_unpackhi_ps(a, b));
+            let (cd_low, cd_high) = (isa.avx._mm256_unpacklo_ps(c, d), isa.avx._mm256_unpackhi_ps(c, d));
+            [
+                Self(isa.avx._mm256_shuffle_ps::<0x44>(ab_low, cd_low), isa),
+                Self(isa.avx._mm256_shuffle_ps::<0xEE>(ab_low, cd_low), isa),
+                Self(isa.avx._mm256_shuffle_ps::<0x44>(ab_high, cd_high), isa),
+                Self(isa.avx._mm256_shuffle_ps::<0xEE>(ab_high, cd_high), isa),
+            ]
         }
     }
 }

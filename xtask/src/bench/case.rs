@@ -1,7 +1,8 @@
 //! One job that every contender is given.
 
 use anyhow::{Result, ensure};
-use auricle_dsp::{Bus, ChannelMap, Direction, MAX_CHANNELS, Role, Settings};
+use auricle_dsp::{Bus, ChannelMap, Direction, Ears, MAX_CHANNELS, Role, Settings};
+use fastrand::Rng;
 use std::fmt;
 
 pub(super) struct Case {
@@ -61,6 +62,18 @@ impl Case {
     pub(super) fn taps(&self) -> usize {
         (self.seconds * f64::from(self.rate)).round() as usize
     }
+
+    /// Noise for each speaker and ear that falls by 60 dB over its length.
+    pub(super) fn responses(&self) -> Vec<Ears> {
+        let (taps, mut random) = (self.taps(), Rng::with_seed(1));
+        let decay: Vec<f32> = (0..taps).map(|tap| 0.1 * (-6.9 * tap as f32 / taps as f32).exp()).collect();
+        let mut ear = || noise(taps, &mut random).iter().zip(&decay).map(|(sample, gain)| sample * gain).collect();
+        self.speakers.iter().map(|_| [ear(), ear()]).collect()
+    }
+}
+
+pub(super) fn noise(length: usize, random: &mut Rng) -> Vec<f32> {
+    (0..length).map(|_| 0.35 * (random.f32() - 0.5)).collect()
 }
 
 impl fmt::Display for Case {

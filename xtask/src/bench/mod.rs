@@ -1,12 +1,21 @@
 //! Compares the CPU cost of Auricle and other convolvers: a table of cases by contenders.
 
+mod afir;
 mod auricle;
 mod case;
+mod contender;
+mod fft_convolver;
+mod in_process;
+mod machine;
+mod report;
 mod zita;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use case::Case;
+use contender::{Contender, DEFAULT_NAMES};
 use pico_args::Arguments;
+use report::{Entry, Row};
+use std::path::PathBuf;
 use std::str::FromStr;
 
 /// Plays one stretch of audio and returns the CPU seconds, of all threads, per second of it.
@@ -16,142 +25,95 @@ type Trial = Box<dyn FnMut() -> Result<f64>>;
 struct Setup {
     name: String,
     trial: Trial,
+    /// Known for those that run in this process.
+    details: Option<in_process::Details>,
 }
 
-/// A row for each case.
-enum Contender {
-    Zita,
-    Convolved { tail: String },
-    Fdn { kind: String, t60: String },
-}
+/// Every trial plays at least this many frames, two cycles of the longest usual partition.
+const TRIAL_FRAMES: usize = 65_536;
 
-const NAMES: &str = "zita,shared,exact,bank,time,captured";
-
-/// Ratios are against this one.
-const REFERENCE: &str = "zita";
-
-impl Contender {
-    /// An FDN form contends once for each T60.
-    fn named(name: &str, t60s: &[String]) -> Result<Vec<Self>> {
-        Ok(match name {
-            REFERENCE => vec![Self::Zita],
-            "shared" | "exact" => vec![Self::Convolved { tail: name.into() }],
-            "bank" | "time" | "captured" => {
-                t60s.iter().map(|t60| Self::Fdn { kind: name.into(), t60: t60.clone() }).collect()
-            }
-            _ => bail!("no contender `{name}`: choose from {NAMES}"),
-        })
-    }
-
-    fn name(&self) -> String {
-        match self {
-            Self::Zita => REFERENCE.into(),
-            Self::Convolved { tail } => tail.clone(),
-            Self::Fdn { kind, t60 } => format!("{kind} at {t60} s"),
-        }
-    }
-
-    /// Returns no setups for a case that the contender cannot play.
-    fn setups(&self, case: &Case) -> Result<Vec<Setup>> {
-        match self {
-            Self::Zita => zita::setups(case),
-            Self::Convolved { tail } => auricle::convolved(case, tail),
-            Self::Fdn { kind, t60 } => auricle::fdn(case, kind, t60),
-        }
-    }
-}
-
-const TRIAL_SECONDS: u32 = 8;
+/// After the first round, a peer's setup that costs this many times the best peer plays no more.
+const HOPELESS: f64 = 2.0;
 
 pub(crate) struct Plan {
     cases: Vec<Case>,
     contenders: Vec<Contender>,
     repeats: usize,
-}
-
-/// The loads of one setup, one for each round.
-struct Series {
-    contender: String,
-    setup: Setup,
-    loads: Vec<f64>,
+    measures_machine: bool,
+    /// Where the table and its plot are saved.
+    folder: Option<PathBuf>,
 }
 
 impl Plan {
     pub(crate) fn from_arguments(arguments: &mut Arguments) -> Result<Self> {
+        let [layouts, lengths, blocks, rates] = if arguments.contains("--all") {
+            ["stereo,7.1.4,22.2", "0.3,1,3,10", "32,64,128,512,735,1024", "48000,96000"]
+        } else {
+            ["22.2", "1", "128", "48000"]
+        };
         let cases = Case::every_combination(
-            &list(arguments, "--layout", "22.2")?,
-            &list(arguments, "--seconds", "1")?,
-            &list(arguments, "--block", "128")?,
-            &list(arguments, "--rate", "48000")?,
+            &list(arguments, "--layout", layouts)?,
+            &list(arguments, "--seconds", lengths)?,
+            &list(arguments, "--block", blocks)?,
+            &list(arguments, "--rate", rates)?,
         )?;
         let t60s = list(arguments, "--t60", "1")?;
         let mut contenders = Vec::new();
-        for name in list::<String>(arguments, "--contender", NAMES)? {
+        for name in list::<String>(arguments, "--contender", DEFAULT_NAMES)? {
             contenders.extend(Contender::named(&name, &t60s)?);
         }
-        let repeats = arguments.opt_value_from_str("--repeats")?.unwrap_or(5);
+        let repeats = arguments.opt_value_from_str("--repeats")?.unwrap_or(9);
         ensure!(repeats > 0, "--repeats must be at least 1");
-        Ok(Self { cases, contenders, repeats })
+        let (measures_machine, folder) = (arguments.contains("--machine"), arguments.opt_value_from_str("--save")?);
+        Ok(Self { cases, contenders, repeats, measures_machine, folder })
     }
 
     pub(crate) fn run(&self) -> Result<()> {
-        println!("Load is CPU time of all threads, in % of one core. Rounds: {}.\n", self.repeats);
-        println!("| Case | Contender | Median load | Range | Times cheaper than {REFERENCE} |");
-        println!("|---|---|---|---|---|");
-        for case in &self.cases {
-            let all = self.measure(case)?;
-            for contender in &self.contenders {
-                let row = match cheapest(&all, &contender.name()) {
-                    Some(series) => series.row(cheapest(&all, REFERENCE)),
-                    None => format!("{} | cannot play this case | |", contender.name()),
-                };
-                println!("| {case} | {row} |");
-            }
+        if self.measures_machine {
+            machine::print();
+            return Ok(());
         }
-        Ok(())
+        report::print_heading(self.repeats);
+        let mut rows = Vec::new();
+        for case in &self.cases {
+            let row = Row::new(case, self.measure(case)?);
+            row.print();
+            rows.push(row);
+        }
+        report::print_summary(&rows);
+        self.folder.as_ref().map_or(Ok(()), |folder| report::save(&rows, folder))
     }
 
     /// Contenders take turns, so that a busy spell on the machine falls on all of them alike.
-    fn measure(&self, case: &Case) -> Result<Vec<Series>> {
-        let mut all = Vec::new();
+    fn measure(&self, case: &Case) -> Result<Vec<Entry>> {
+        let mut playing = Vec::new();
         for contender in &self.contenders {
-            all.extend(contender.setups(case)?.into_iter().map(|setup| Series {
-                contender: contender.name(),
-                setup,
-                loads: Vec::new(),
-            }));
-        }
-        for _ in 0..self.repeats {
-            for series in &mut all {
-                series.loads.push((series.setup.trial)()?);
+            for Setup { name, trial, details } in contender.setups(case)? {
+                let entry = Entry {
+                    contender: contender.name(),
+                    is_peer: contender.is_peer(),
+                    setup: name,
+                    details,
+                    loads: Vec::new(),
+                };
+                playing.push((entry, Some(trial)));
             }
         }
-        Ok(all)
+        for _ in 0..self.repeats {
+            for (entry, trial) in &mut playing {
+                entry.loads.extend(trial.as_mut().map(|trial| trial()).transpose()?);
+            }
+            let best = playing
+                .iter()
+                .filter(|(entry, _)| entry.is_peer)
+                .map(|(entry, _)| entry.load())
+                .fold(f64::MAX, f64::min);
+            for (entry, trial) in &mut playing {
+                trial.take_if(|_| entry.is_peer && entry.load() > HOPELESS * best);
+            }
+        }
+        Ok(playing.into_iter().map(|(entry, _)| entry).collect())
     }
-}
-
-impl Series {
-    fn row(&self, reference: Option<&Series>) -> String {
-        let ratio = reference.map_or(String::new(), |reference| {
-            let rounds = reference.loads.iter().zip(&self.loads);
-            let ratios: Vec<f64> = rounds.map(|(theirs, ours)| theirs / ours).collect();
-            format!("{:.1}", median(&ratios))
-        });
-        let percent = self.loads.iter().map(|load| 100.0 * load);
-        format!(
-            "{} | {:.2} | {:.2} to {:.2} | {ratio}",
-            self.setup.name,
-            100.0 * median(&self.loads),
-            percent.clone().fold(f64::INFINITY, f64::min),
-            percent.fold(0.0, f64::max),
-        )
-    }
-}
-
-fn cheapest<'a>(all: &'a [Series], contender: &str) -> Option<&'a Series> {
-    all.iter()
-        .filter(|series| series.contender == contender)
-        .min_by(|a, b| median(&a.loads).total_cmp(&median(&b.loads)))
 }
 
 fn median(values: &[f64]) -> f64 {
@@ -170,24 +132,4 @@ fn list<T: FromStr>(arguments: &mut Arguments, flag: &'static str, default: &str
             value.with_context(|| format!("{flag} takes values such as {default}, not `{word}`"))
         })
         .collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn series(contender: &str, name: &str, loads: &[f64]) -> Series {
-        let setup = Setup { name: name.to_owned(), trial: Box::new(|| unreachable!()) };
-        Series { contender: contender.into(), setup, loads: loads.to_vec() }
-    }
-
-    #[test]
-    fn ratios_use_the_best_setup_of_the_peer_and_ignore_a_disturbed_round() {
-        let all = [
-            series("zita", "worse", &[0.01, 0.12, 0.12]),
-            series("zita", "better", &[0.08, 0.08, 0.5]),
-            series("shared", "ours", &[0.02, 0.02, 0.01]),
-        ];
-        assert_eq!(all[2].row(cheapest(&all, "zita")), "ours | 2.00 | 1.00 to 2.00 | 4.0");
-    }
 }

@@ -1,40 +1,64 @@
 //! zita-convolver as a contender, through the small program tools/zita_cost.cc.
 
-use super::{Case, Setup, TRIAL_SECONDS};
+use super::{Case, Setup, TRIAL_FRAMES};
 use crate::workspace;
-use anyhow::{Context, Result, ensure};
-use std::path::PathBuf;
-use std::process::Command;
+use anyhow::{Context, Result};
+use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::sync::OnceLock;
 
 const SMALLEST_PARTITION: usize = 64;
-const LARGEST_PARTITIONS: [usize; 4] = [1024, 2048, 4096, 8192];
+
 /// The program counts its seconds of audio at this rate.
 const PROGRAM_RATE: f64 = 48_000.0;
 
-pub(super) fn setups(case: &Case) -> Result<Vec<Setup>> {
-    if !case.block.is_power_of_two() || case.block < SMALLEST_PARTITION {
-        return Ok(Vec::new());
+/// The program, which plays a trial for every line that it is sent.
+struct Running(Child);
+
+impl Running {
+    fn trial(&mut self) -> Result<f64> {
+        let (input, output) = self.0.stdin.as_mut().zip(self.0.stdout.as_mut()).context("zita_cost has no pipes")?;
+        writeln!(input)?;
+        let mut line = String::new();
+        BufReader::new(output).read_line(&mut line)?;
+        line.trim().parse().context("zita_cost failed")
     }
-    let program = compile()?;
-    let scale = f64::from(case.rate) / PROGRAM_RATE;
-    let setup = |largest: usize| {
-        let mut command = Command::new(&program);
-        let sizes = [case.speakers.len(), case.taps(), case.block, largest];
-        command.args(sizes.map(|size| size.to_string()));
-        command.arg((f64::from(TRIAL_SECONDS) * scale).to_string());
-        let trial = Box::new(move || {
-            let output = command.output()?;
-            ensure!(output.status.success(), "{command:?} failed");
-            Ok(scale * String::from_utf8(output.stdout)?.trim().parse::<f64>()?)
-        });
-        let name = format!("zita-convolver, partitions up to {largest}");
-        Setup { name, trial }
-    };
-    let possible = LARGEST_PARTITIONS.into_iter().filter(|&largest| largest >= case.block);
-    Ok(possible.map(setup).collect())
 }
 
-fn compile() -> Result<PathBuf> {
+impl Drop for Running {
+    fn drop(&mut self) {
+        // Waiting closes its input, which ends it.
+        _ = self.0.wait();
+    }
+}
+
+/// It plays only powers of two from 64 up, so it gets the next one, although that would add latency.
+pub(super) fn setups(case: &Case) -> Result<Vec<Setup>> {
+    let block = case.block.next_power_of_two().max(SMALLEST_PARTITION);
+    let scale = f64::from(case.rate) / PROGRAM_RATE;
+    let setup = |&largest: &usize| {
+        let mut command = Command::new(program()?);
+        command.args([case.speakers.len(), case.taps(), block, largest].map(|size| size.to_string()));
+        command.args([(TRIAL_FRAMES as f64 / PROGRAM_RATE).to_string().as_str(), "on-demand"]);
+        let mut running = Running(command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?);
+        running.trial()?;
+        Ok(Setup {
+            name: format!("partitions up to {largest}"),
+            trial: Box::new(move || Ok(scale * running.trial()?)),
+            details: None,
+        })
+    };
+    // Its largest size, 8192, is the best for all but short responses.
+    let candidates: &[usize] = if case.taps() > 100_000 { &[8192] } else { &[2048, 4096, 8192] };
+    candidates.iter().filter(|&&largest| largest >= block).map(setup).collect()
+}
+
+fn program() -> Result<&'static Path> {
+    static COMPILED: OnceLock<PathBuf> = OnceLock::new();
+    if let Some(program) = COMPILED.get() {
+        return Ok(program);
+    }
     let program = workspace::target()?.join("zita_cost");
     workspace::run(
         Command::new("c++")
@@ -42,9 +66,6 @@ fn compile() -> Result<PathBuf> {
             .args(["-O2", "-lzita-convolver", "-lfftw3f", "-lpthread", "-o"])
             .arg(&program),
     )
-    .context(
-        "install a C++ compiler, libzita-convolver-dev and libfftw3-dev, \
-         or leave zita out with `--contender shared,exact`",
-    )?;
-    Ok(program)
+    .context("install a C++ compiler, libzita-convolver-dev and libfftw3-dev, or leave zita out with --contender")?;
+    Ok(COMPILED.get_or_init(|| program))
 }

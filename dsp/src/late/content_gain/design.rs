@@ -3,7 +3,7 @@
 use std::f32::consts::PI;
 
 use super::{Bus, ContentGain, Crossovers};
-use crate::signal::fft::{Bins, Fft, LEAF};
+use crate::signal::fft::{Bins, Fft, SMALLEST};
 use crate::signal::simd::LANES;
 use crate::signal::tick;
 
@@ -15,7 +15,7 @@ const SECONDS: f32 = 0.08;
 impl ContentGain {
     /// `weights` holds, for each downmix, the gain of every input in it.
     pub fn new(weights: Vec<Vec<f32>>, rate: u32) -> Self {
-        let hop = (HOP_TICKS * tick(rate)).max(2 * LEAF);
+        let hop = (HOP_TICKS * tick(rate)).max(2 * SMALLEST);
         let fft = Fft::new(hop / 2);
         // The lowest band is one bin wide, and each next one ends an octave higher.
         let band_of = |frequency: f32| ((frequency * hop as f32).log2().ceil().max(0.0) as usize).min(LANES - 1);

@@ -8,7 +8,7 @@ use super::curves::position;
 use super::lines::lengths;
 use super::ramp::Ramp;
 use super::time::{self, AllPass, Loss, PASS, SHELVES, TILES, TimeNetwork};
-use crate::signal::fft::{Bins, LEAF};
+use crate::signal::fft::{Bins, SMALLEST};
 use crate::signal::filter_bank::FilterBank;
 use crate::signal::simd::{LANES, Lanes};
 use crate::signal::tick;
@@ -26,7 +26,7 @@ const USUAL_FRAMES_PER_SECOND: f32 = 375.0;
 
 /// The samples that a network takes at a time.
 pub(super) fn block_length(rate: u32) -> usize {
-    (4 * tick(rate)).max(LEAF)
+    (4 * tick(rate)).max(SMALLEST)
 }
 
 fn sign(random: &mut fastrand::Rng) -> f32 {

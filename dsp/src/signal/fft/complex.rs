@@ -1,9 +1,8 @@
 //! Eight complex numbers, in memory and in registers, and the butterflies on them.
 
-use std::f32::consts::FRAC_1_SQRT_2;
 use std::ops::{Add, Sub};
 
-use crate::signal::simd::{Floats, Isa, LANES, Lanes};
+use crate::signal::simd::{Floats, Isa, Lanes};
 
 /// Eight bins with their real and imaginary parts apart, filling one cache line.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -98,36 +97,22 @@ pub(super) fn dft4<F: Floats>([a, b, c, d]: [Complex<F>; 4]) -> [Complex<F>; 4] 
     [even + odd, first, even - odd, third]
 }
 
-/// Evaluates a polynomial at the eighth roots of one. The inverse is the same with outputs 1.. reversed.
+/// The lower halves of both, and their upper halves. Doing it again undoes it.
 #[inline(always)]
-pub(super) fn dft8<I: Isa>(isa: I, x: [Complex<I::Floats>; LANES]) -> [Complex<I::Floats>; LANES] {
-    let even = dft4([x[0], x[2], x[4], x[6]]);
-    let odd = dft4([x[1], x[3], x[5], x[7]]);
-    let root = isa.splat(FRAC_1_SQRT_2);
-    let (difference_1, sum_1) = (odd[1].re - odd[1].im, odd[1].re + odd[1].im);
-    let (difference_3, sum_3) = (odd[3].re - odd[3].im, odd[3].re + odd[3].im);
-    let (second, sixth) = even[2].plus_minus_turned(odd[2]);
-    [
-        even[0] + odd[0],
-        Complex { re: even[1].re.add_product(root, difference_1), im: even[1].im.add_product(root, sum_1) },
-        second,
-        Complex { re: even[3].re.sub_product(root, sum_3), im: even[3].im.add_product(root, difference_3) },
-        even[0] - odd[0],
-        Complex { re: even[1].re.sub_product(root, difference_1), im: even[1].im.sub_product(root, sum_1) },
-        sixth,
-        Complex { re: even[3].re.add_product(root, sum_3), im: even[3].im.sub_product(root, difference_3) },
-    ]
+pub(super) fn pair_halves<F: Floats>(a: Complex<F>, b: Complex<F>) -> (Complex<F>, Complex<F>) {
+    (
+        Complex { re: a.re.lower_halves(b.re), im: a.im.lower_halves(b.im) },
+        Complex { re: a.re.upper_halves(b.re), im: a.im.upper_halves(b.im) },
+    )
 }
 
 #[inline(always)]
-pub(super) fn transpose<F: Floats>(mut rows: [Complex<F>; LANES]) -> [Complex<F>; LANES] {
-    let (mut re, mut im) = ([rows[0].re; LANES], [rows[0].im; LANES]);
-    for row in 0..LANES {
-        (re[row], im[row]) = (rows[row].re, rows[row].im);
-    }
-    let (re, im) = (F::transpose(re), F::transpose(im));
-    for row in 0..LANES {
-        rows[row] = Complex { re: re[row], im: im[row] };
-    }
-    rows
+pub(super) fn transpose_halves<F: Floats>([a, b, c, d]: [Complex<F>; 4]) -> [Complex<F>; 4] {
+    let (re, im) = (F::transpose_halves([a.re, b.re, c.re, d.re]), F::transpose_halves([a.im, b.im, c.im, d.im]));
+    [
+        Complex { re: re[0], im: im[0] },
+        Complex { re: re[1], im: im[1] },
+        Complex { re: re[2], im: im[2] },
+        Complex { re: re[3], im: im[3] },
+    ]
 }

@@ -12,19 +12,23 @@ mod twiddles;
 use std::ops::Range;
 
 pub(crate) use complex::Bins;
-use complex::{Complex, dft4, dft8, splat, transpose};
+use complex::{Complex, dft4, pair_halves, splat, transpose_halves};
 use twiddles::Leaf;
+pub use twiddles::transform_for_benchmark;
 
 use super::simd::{Floats, Isa, LANES, Lanes, with_simd};
 
-/// The bins that the last two passes handle in registers, and so the smallest size.
-pub(crate) const LEAF: usize = LANES * LANES;
+pub(crate) const SMALLEST: usize = 2 * LEAF;
+
+/// The bins that the last three passes handle without leaving the registers.
+const LEAF: usize = ROWS * LANES;
+const ROWS: usize = 4;
 
 /// Bins per step of a long transform.
 const STEP: usize = 1024;
 
-/// Cache lines fetched during each half of a leaf.
-const PREFETCHED: usize = 16;
+/// Cache lines fetched during each leaf.
+const PREFETCHED: usize = 12;
 
 type Radix4 = [[f32; 2]; 3];
 
@@ -111,11 +115,6 @@ impl Fft {
             };
         }
         match self.first_radix {
-            1 => {
-                for at in columns {
-                    spectrum[at] = load!(at).bins();
-                }
-            }
             2 => {
                 for at in columns {
                     let (a, b) = (load!(at), load!(at + stride).times(factors[0]));
@@ -140,11 +139,6 @@ impl Fft {
         let (spectrum, newer) = (&spectrum[..count], &mut newer[..count]);
         let (stride, factors) = (self.stride(), splat_factors(isa, &self.first));
         match self.first_radix {
-            1 => {
-                for at in columns {
-                    newer[at] = spectrum[at].im;
-                }
-            }
             2 => {
                 for at in columns {
                     let (a, b) = (spectrum[at].load(isa), spectrum[at + stride].load(isa));
@@ -172,49 +166,36 @@ impl Fft {
             for (depth, nodes) in self.passes.iter().enumerate() {
                 let shift = 2 * (self.passes.len() - depth);
                 if leaf & ((1 << shift) - 1) == 0 {
-                    inner_pass::<I, true>(isa, &mut spectrum[leaf * LANES..][..LANES << shift], &nodes[leaf >> shift]);
+                    inner_pass::<I, true>(isa, &mut spectrum[leaf * ROWS..][..ROWS << shift], &nodes[leaf >> shift]);
                 }
             }
-            let (bins, factors) = (&mut spectrum.as_chunks_mut::<LANES>().0[leaf], &self.leaves[leaf]);
-            let mut rows = [bins[0].load(isa); LANES];
-            for row in 1..LANES {
-                rows[row] = bins[row].load(isa).times(splat(isa, factors.across[row - 1]));
-            }
-            prefetch(isa, upcoming, 2 * leaf);
-            rows = transpose(dft8(isa, rows));
-            for (row, factor) in rows[1..].iter_mut().zip(&factors.within) {
-                *row = row.times(factor.load(isa));
-            }
-            prefetch(isa, upcoming, 2 * leaf + 1);
-            rows = dft8(isa, rows);
-            for row in 0..LANES {
-                bins[row] = rows[row].bins();
-            }
+            prefetch(isa, upcoming, leaf);
+            let (bins, Leaf { across, halves, within }) =
+                (&mut spectrum.as_chunks_mut::<ROWS>().0[leaf], &self.leaves[leaf]);
+            let [a, b, c, d] = split4(load4(isa, bins), &splat_factors(isa, across));
+            let ((a, b), (c, d)) = (pair_halves(a, b), pair_halves(c, d));
+            let (b, d) = (b.times(halves[0].load(isa)), d.times(halves[1].load(isa)));
+            let within = [within[0].load(isa), within[1].load(isa), within[2].load(isa)];
+            let [a, b, c, d] = split4(transpose_halves([a + b, a - b, c + d, c - d]), &within);
+            *bins = [a.bins(), b.bins(), c.bins(), d.bins()];
         }
     }
 
     #[inline(always)]
     fn inverse_leaves<I: Isa>(&self, isa: I, leaves: Range<usize>, spectrum: &mut [Bins]) {
         for leaf in leaves {
-            let (bins, factors) = (&mut spectrum.as_chunks_mut::<LANES>().0[leaf], &self.leaves[leaf]);
-            let mut rows = [bins[0].load(isa); LANES];
-            for row in 1..LANES {
-                rows[row] = bins[row].load(isa);
-            }
-            let reversed = dft8(isa, rows);
-            rows[0] = reversed[0];
-            for row in 1..LANES {
-                rows[row] = reversed[LANES - row].times_conjugate(factors.within[row - 1].load(isa));
-            }
-            let reversed = dft8(isa, transpose(rows));
-            bins[0] = reversed[0].bins();
-            for row in 1..LANES {
-                bins[row] = reversed[LANES - row].times_conjugate(splat(isa, factors.across[row - 1])).bins();
-            }
+            let (bins, Leaf { across, halves, within }) =
+                (&mut spectrum.as_chunks_mut::<ROWS>().0[leaf], &self.leaves[leaf]);
+            let within = [within[0].load(isa), within[1].load(isa), within[2].load(isa)];
+            let [a, b, c, d] = transpose_halves(join4(load4(isa, bins), &within));
+            let (a, b) = pair_halves(a + b, (a - b).times_conjugate(halves[0].load(isa)));
+            let (c, d) = pair_halves(c + d, (c - d).times_conjugate(halves[1].load(isa)));
+            let [a, b, c, d] = join4([a, b, c, d], &splat_factors(isa, across));
+            *bins = [a.bins(), b.bins(), c.bins(), d.bins()];
             for (depth, nodes) in self.passes.iter().enumerate().rev() {
                 let shift = 2 * (self.passes.len() - depth);
                 if (leaf + 1) & ((1 << shift) - 1) == 0 {
-                    let node = &mut spectrum[(leaf >> shift << shift) * LANES..][..LANES << shift];
+                    let node = &mut spectrum[(leaf >> shift << shift) * ROWS..][..ROWS << shift];
                     inner_pass::<I, false>(isa, node, &nodes[leaf >> shift]);
                 }
             }
@@ -229,6 +210,11 @@ fn prefetch<I: Isa>(isa: I, upcoming: &[Bins], batch: usize) {
             isa.prefetch(bins);
         }
     }
+}
+
+#[inline(always)]
+fn load4<I: Isa>(isa: I, [a, b, c, d]: &[Bins; ROWS]) -> [Complex<I::Floats>; ROWS] {
+    [a.load(isa), b.load(isa), c.load(isa), d.load(isa)]
 }
 
 #[inline(always)]

@@ -2,25 +2,22 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use super::{Bins, Fft, LEAF};
+use super::{Bins, Fft, LEAF, Radix4, SMALLEST};
 use crate::signal::simd::LANES;
 
-/// The factors of the last two passes over 64 bins.
+/// The factors of the last three passes: across four registers, between their halves, and within those.
 #[derive(Clone)]
 pub(super) struct Leaf {
-    pub across: [[f32; 2]; LANES - 1],
-    pub within: [Bins; LANES - 1],
+    pub across: Radix4,
+    pub halves: [Bins; 2],
+    pub within: [Bins; 3],
 }
 
 impl Fft {
     /// A transform of `2 * size` real samples to `size` bins; `size` is a power of two from 64 up.
     pub fn new(size: usize) -> Self {
-        assert!(size.is_power_of_two() && size >= LEAF);
-        let first_radix = match (size / LEAF).ilog2() {
-            0 => 1,
-            odd if odd % 2 == 1 => 2,
-            _ => 4,
-        };
+        assert!(size.is_power_of_two() && size >= SMALLEST);
+        let first_radix = if (size / LEAF).ilog2() % 2 == 1 { 2 } else { 4 };
         // A node's angle is that of r in its modulus x^n - r. The root's r is i.
         let first = powers(FRAC_PI_2 / first_radix as f64);
         let mut angles = children(&[FRAC_PI_2], first_radix);
@@ -43,6 +40,14 @@ impl Fft {
     }
 }
 
+/// One forward transform of this many real samples per call. Not part of the public interface.
+#[doc(hidden)]
+pub fn transform_for_benchmark(samples: usize) -> impl FnMut() {
+    let (fft, signal, mut spectrum) =
+        (Fft::new(samples / 2), vec![0.0; samples], vec![Bins::default(); samples / 2 / LANES]);
+    move || fft.forward(&signal[..samples / 2], &signal[samples / 2..], std::hint::black_box(&mut spectrum))
+}
+
 fn children(angles: &[f64], radix: usize) -> Vec<f64> {
     angles.iter().flat_map(|angle| (0..radix).map(move |root| (angle + TAU * root as f64) / radix as f64)).collect()
 }
@@ -57,11 +62,16 @@ fn powers<const COUNT: usize>(angle: f64) -> [[f32; 2]; COUNT] {
 }
 
 fn leaf(angle: f64) -> Leaf {
-    let mut within = [Bins::default(); LANES - 1];
-    for (lane, child) in children(&[angle], LANES).into_iter().enumerate() {
-        for (bins, [re, im]) in within.iter_mut().zip(powers::<{ LANES - 1 }>(child / LANES as f64)) {
-            (bins.re[lane], bins.im[lane]) = (re, im);
+    let (mut halves, mut within) = ([Bins::default(); 2], [Bins::default(); 3]);
+    let set = |bins: &mut Bins, lane: usize, [re, im]: [f32; 2]| (bins.re[lane], bins.im[lane]) = (re, im);
+    let quarters = children(&[angle], 4);
+    for lane in 0..LANES {
+        let (half, row) = (lane / 4, lane % 4);
+        for (pair, bins) in halves.iter_mut().enumerate() {
+            set(bins, lane, powers::<1>(quarters[2 * pair + half] / 2.0)[0]);
         }
+        let eighth = children(&[quarters[row / 2 * 2 + half]], 2)[row % 2];
+        within.iter_mut().zip(powers::<3>(eighth / 4.0)).for_each(|(bins, power)| set(bins, lane, power));
     }
-    Leaf { across: powers(angle / LANES as f64), within }
+    Leaf { across: powers(angle / 4.0), halves, within }
 }

@@ -1,0 +1,57 @@
+//! Who takes part.
+
+use super::in_process::Signal;
+use super::{Case, Setup, afir, auricle, fft_convolver, zita};
+use anyhow::{Result, bail};
+
+pub(super) const DEFAULT_NAMES: &str = "zita,fft-convolver,afir,shared,exact,bank";
+const OTHER_NAMES: &str = "time,captured,shared-stereo,shared-decaying,shared-silent,shared-varying";
+
+type Setups = fn(&Case) -> Result<Vec<Setup>>;
+
+pub(super) enum Contender {
+    Peer(String, Setups),
+    Auricle { name: String, settings: Vec<(&'static str, String)>, signal: Signal },
+}
+
+impl Contender {
+    /// An FDN form contends once for each T60.
+    pub(super) fn named(name: &str, t60s: &[String]) -> Result<Vec<Self>> {
+        let convolved =
+            |tail: &str, signal| Self::Auricle { name: name.into(), settings: vec![("tail", tail.into())], signal };
+        let fdn = |t60: &String| {
+            let values =
+                [("tail", "fdn"), ("fdn_source", "manual"), ("fdn_kind", name), ("t60_low", t60), ("t60_high", t60)];
+            let name = if t60s.len() > 1 { format!("{name} at {t60} s") } else { name.into() };
+            Self::Auricle { name, settings: values.map(|(id, value)| (id, value.into())).into(), signal: Signal::Noise }
+        };
+        Ok(vec![match name {
+            "zita" => Self::Peer(name.into(), zita::setups),
+            "fft-convolver" => Self::Peer(name.into(), fft_convolver::setups),
+            "afir" => Self::Peer(name.into(), afir::setups),
+            "shared" | "exact" => convolved(name, Signal::Noise),
+            "shared-stereo" => convolved("shared", Signal::FirstPair),
+            "shared-decaying" => convolved("shared", Signal::Clicks),
+            "shared-silent" => convolved("shared", Signal::Silence),
+            "shared-varying" => convolved("shared", Signal::VaryingBlocks),
+            "bank" | "time" | "captured" => return Ok(t60s.iter().map(fdn).collect()),
+            _ => bail!("no contender `{name}`: choose from {DEFAULT_NAMES},{OTHER_NAMES}"),
+        }])
+    }
+
+    pub(super) fn name(&self) -> String {
+        let (Self::Peer(name, _) | Self::Auricle { name, .. }) = self;
+        name.clone()
+    }
+
+    pub(super) fn is_peer(&self) -> bool {
+        matches!(self, Self::Peer(..))
+    }
+
+    pub(super) fn setups(&self, case: &Case) -> Result<Vec<Setup>> {
+        match self {
+            Self::Peer(_, setups) => setups(case),
+            Self::Auricle { settings, signal, .. } => Ok(vec![auricle::setup(case, settings, *signal)?]),
+        }
+    }
+}
