@@ -19,7 +19,7 @@ use crate::{console, pipeline};
 const CHUNK_FRAMES: usize = 512;
 /// The frames and the number of chunks when reading, rendering and writing overlap. Longer ones
 /// wake the threads less often.
-const OVERLAPPED_CHUNKS: (usize, usize) = (4 * OFFLINE_BLOCK, 4);
+const OVERLAPPED_CHUNKS: (usize, usize) = (2 * OFFLINE_BLOCK, 4);
 /// Endings that promise a format which is not written.
 const OTHER_FORMATS: [&str; 12] =
     ["aac", "aif", "aiff", "caf", "flac", "m4a", "mka", "mp3", "mp4", "ogg", "opus", "sofa"];

@@ -15,7 +15,7 @@ use crate::signal::spectrum::{SharedPlans, samples_in};
 use crate::{Bus, ChannelMap, ChannelParam, Ears, Error, Param, Role, Room, Settings};
 
 /// The size of call that renders fastest where nobody waits for the sound.
-pub const OFFLINE_BLOCK: usize = 2048;
+pub const OFFLINE_BLOCK: usize = 4096;
 
 /// What preparing found out.
 #[derive(Clone, Debug, PartialEq)]

@@ -35,7 +35,7 @@ impl BassPlan {
         let ringing = (parts.late_start / tick).checked_sub(earliest)?.min(RINGING_TICKS[1]);
         let start = parts.late_start / tick - ringing;
         // Larger batches are cheaper, but must not stand out among the calls.
-        let batch = 1 << (8 * call / tick).clamp(SMALLEST_BATCH, start - FILTER_LATENCY_TICKS).ilog2();
+        let batch = 1 << (4 * call / tick).clamp(SMALLEST_BATCH, start - FILTER_LATENCY_TICKS).ilog2();
         let plan = Self { rate: parts.rate, start, lead: parts.late_start - start * tick, batch };
         (tick >= LANES && ringing >= RINGING_TICKS[0]).then_some(plan)
     }
