@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::head::Head;
 use super::history::History;
-use super::partitions::{Partitions, Source, Sum, TILE, Term, Terms, products};
+use super::partitions::{Partitions, Source, Sum, Term, Terms, products};
 use super::plan::{Segment, plan};
 use super::schedule::schedule;
 use super::stage::{Results, Stage};
