@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::head::Head;
 use super::history::History;
-use super::partitions::{Partitions, Source, Sum, Term, Terms, products};
+use super::partitions::{LONGEST_RUN, Partitions, Source, Sum, Term, Terms, products};
 use super::plan::{Segment, plan};
 use super::schedule::schedule;
 use super::stage::{Results, Stage};
@@ -69,14 +69,14 @@ fn partitions(inputs: usize, filters: &[Filter], segment: Segment) -> Partitions
     let (mut sources, mut all_terms, mut first_slot) = (Vec::new(), Vec::new(), 0);
     for input in 0..inputs {
         let list = terms(input, filters, segment);
-        let Some(last) = list.last() else { continue };
+        let Some(partitions) = list.iter().map(|term| term.partitions.end).max() else { continue };
         if !all_terms.ends_with(&list) {
             all_terms.extend_from_slice(&list);
         }
         let (start, end) = ((all_terms.len() - list.len()) as u32, all_terms.len() as u32);
-        let between = start + list.partition_point(|term| term.partition == 0) as u32;
+        let between = start + list.partition_point(|term| term.partitions.start == 0) as u32;
         let [prompt, ahead] = [start..between, between..end].map(|list| Terms { list, ..Terms::default() });
-        let slots = last.partition.max(1);
+        let slots = (partitions - 1).max(1);
         sources.push(Source { input, first_slot, slots, newest: 0, sounding: 0, prompt, ahead });
         first_slot += slots;
     }
@@ -121,36 +121,49 @@ fn filter_spectra(partitions: &Partitions, filters: &[Filter], segment: Segment,
     {
         let mut start = terms.filters;
         for term in partitions.list(terms) {
-            for (place, side) in term.sides.clone().enumerate() {
+            let sides = |partition| term.sides.clone().map(move |side| (partition, side));
+            for (place, (partition, side)) in term.partitions.clone().flat_map(sides).enumerate() {
                 block.fill(0.0);
                 for filter in
                     filters.iter().filter(|filter| (filter.input, filter.output) == (input, 2 * term.pair + side))
                 {
-                    add_partition(filter, segment.start + term.partition as usize * size, &mut block);
+                    add_partition(filter, segment.start + partition as usize * size, &mut block);
                 }
                 partitions.fft.forward(&block, &zeros, &mut spectrum);
                 for (tile, from) in spectrum.chunks(width).enumerate() {
-                    let to = bins[start + tile * terms.stride + place..].iter_mut().step_by(term.sides.len());
+                    let to = bins[start + tile * terms.stride + place..].iter_mut().step_by(term.products());
                     to.zip(from).for_each(|(to, from)| *to = *from);
                 }
             }
-            start += width * term.sides.len();
+            start += width * term.products();
         }
     }
     bins
 }
 
-/// An input's terms, by rising partition.
+/// An input's terms, the prompt ones first.
 fn terms(input: usize, filters: &[Filter], segment: Segment) -> Vec<Term> {
     let mut sides = BTreeMap::<_, Range<usize>>::new();
     for filter in filters.iter().filter(|filter| filter.input == input) {
         let side = filter.output % 2;
         for partition in segment.ages(filter) {
-            let known = sides.entry((partition, filter.output / 2)).or_insert(side..side + 1);
+            let known = sides.entry((partition > 0, filter.output / 2, partition as u32)).or_insert(side..side + 1);
             *known = known.start.min(side)..known.end.max(side + 1);
         }
     }
-    sides.into_iter().map(|((partition, pair), sides)| Term { partition: partition as u32, pair, sides }).collect()
+    let mut terms: Vec<Term> = Vec::new();
+    for ((_, pair, partition), sides) in sides {
+        let goes_on = |last: &&mut Term| (last.pair, &last.sides, last.partitions.end) == (pair, &sides, partition);
+        match terms
+            .last_mut()
+            .filter(goes_on)
+            .filter(|last| last.partitions.start > 0 && last.partitions.len() < LONGEST_RUN)
+        {
+            Some(last) => last.partitions.end += 1,
+            None => terms.push(Term { partitions: partition..partition + 1, pair, sides }),
+        }
+    }
+    terms
 }
 
 fn add_partition(filter: &Filter, start: usize, block: &mut [f32]) {

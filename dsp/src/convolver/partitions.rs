@@ -12,6 +12,11 @@ use crate::signal::simd::{Isa, LANES, with_simd};
 /// The most [`Bins`] that are summed at a time, so that the sums stay in the first-level cache.
 pub(super) const TILE: usize = 64;
 
+/// The most partitions that share one load and store of the sums.
+pub(super) const LONGEST_RUN: usize = 3;
+
+static SILENCE: [Bins; TILE] = [Bins { re: [0.0; LANES], im: [0.0; LANES] }; TILE];
+
 pub(super) struct Partitions {
     pub size: usize,
     pub fft: Fft,
@@ -47,13 +52,13 @@ pub(super) struct Terms {
     pub stride: usize,
 }
 
-/// One partition of the filters to a pair of outputs.
+/// A run of partitions of the filters to a pair of outputs.
 #[derive(Clone, PartialEq)]
 pub(super) struct Term {
-    /// Which of the filters' partitions, and so how many blocks before its output the input came.
-    pub partition: u32,
+    /// Which of the filters' partitions, and so how many blocks before their output the input came.
+    pub partitions: Range<u32>,
     pub pair: usize,
-    /// One of the pair, or both, whose bins then alternate.
+    /// One of the pair, or both. The filters go by bin, then by partition, then by side.
     pub sides: Range<usize>,
 }
 
@@ -106,22 +111,34 @@ impl Partitions {
     fn add(&self, source: &Source, terms: &Terms, tile: usize, sums: &mut [[Sum; 2]]) {
         let length = self.size / LANES;
         let (width, mut filters) = (length.min(TILE), &self.filters[terms.filters + tile * terms.stride..]);
-        let input_of = |term: &Term| {
-            let age = term.partition.saturating_sub(1);
-            let slot = source.first_slot + (source.newest + age).min((source.newest + age).wrapping_sub(source.slots));
-            (source.sounding >> age & 1 == 1).then(|| &self.spectra[slot as usize * length + tile * width..][..width])
-        };
         with_simd!(|isa| for term in self.list(terms) {
             let filter;
-            (filter, filters) = filters.split_at(width * term.sides.len());
-            match (input_of(term), &mut sums[term.pair][term.sides.clone()]) {
-                (None, _) => {}
-                (Some(input), [left, right]) => {
-                    add_products(isa, [left.tile(tile, width), right.tile(tile, width)], input, filter)
+            (filter, filters) = filters.split_at(width * term.products());
+            let first_age = term.partitions.start.saturating_sub(1);
+            if source.sounding >> first_age & ((1 << term.partitions.len()) - 1) == 0 {
+                continue;
+            }
+            let mut inputs = [&SILENCE[..width]; LONGEST_RUN];
+            for (input, age) in inputs.iter_mut().zip(first_age..).take(term.partitions.len()) {
+                let slot =
+                    source.first_slot + (source.newest + age).min((source.newest + age).wrapping_sub(source.slots));
+                if source.sounding >> age & 1 == 1 {
+                    *input = &self.spectra[slot as usize * length + tile * width..][..width];
                 }
-                (Some(input), one) => add_products(isa, [one[0].tile(tile, width)], input, filter),
+            }
+            let inputs = &inputs[..term.partitions.len()];
+            match &mut sums[term.pair][term.sides.clone()] {
+                [left, right] => add_run(isa, [left.tile(tile, width), right.tile(tile, width)], inputs, filter),
+                one => add_run(isa, [one[0].tile(tile, width)], inputs, filter),
             }
         })
+    }
+}
+
+impl Term {
+    /// How many filter partitions it has.
+    pub fn products(&self) -> usize {
+        self.partitions.len() * self.sides.len()
     }
 }
 
@@ -158,7 +175,7 @@ impl Sum {
 
 /// How many filters the terms have.
 pub(super) fn products(terms: &[Term]) -> usize {
-    terms.iter().map(|term| term.sides.len()).sum()
+    terms.iter().map(Term::products).sum()
 }
 
 pub(super) fn silence(sums: &mut [[Sum; 2]]) {
@@ -166,17 +183,38 @@ pub(super) fn silence(sums: &mut [[Sum; 2]]) {
 }
 
 #[inline(always)]
-fn add_products<I: Isa, const SIDES: usize>(isa: I, mut sums: [&mut [Bins]; SIDES], input: &[Bins], filter: &[Bins]) {
-    // Tiles are multiples of eight, and a fixed run needs no bounds checks.
-    for (run, (input, filter)) in
-        input.as_chunks::<LANES>().0.iter().zip(filter.as_chunks::<SIDES>().0.as_chunks::<LANES>().0).enumerate()
-    {
-        let sums = sums.each_mut().map(|sum| &mut sum.as_chunks_mut::<LANES>().0[run]);
-        for at in 0..LANES {
+fn add_run<I: Isa, const SIDES: usize>(isa: I, sums: [&mut [Bins]; SIDES], inputs: &[&[Bins]], filter: &[Bins]) {
+    match *inputs {
+        [a] => add_products(isa, sums, [a], filter),
+        [a, b] => add_products(isa, sums, [a, b], filter),
+        [a, b, c] => add_products(isa, sums, [a, b, c], filter),
+        _ => {}
+    }
+}
+
+#[inline(always)]
+fn add_products<I: Isa, const SIDES: usize, const RUN: usize>(
+    isa: I,
+    sums: [&mut [Bins]; SIDES],
+    inputs: [&[Bins]; RUN],
+    filter: &[Bins],
+) {
+    let filter = filter.as_chunks::<SIDES>().0.as_chunks::<RUN>().0;
+    // Equal lengths spare the loop its bounds checks.
+    let (mut sums, inputs) = (sums.map(|sum| &mut sum[..filter.len()]), inputs.map(|input| &input[..filter.len()]));
+    for (at, filter) in filter.iter().enumerate() {
+        let mut totals = [sums[0][at].load(isa); SIDES];
+        for side in 1..SIDES {
+            totals[side] = sums[side][at].load(isa);
+        }
+        for (input, filter) in inputs.iter().zip(filter) {
             let input = input[at].load(isa);
             for side in 0..SIDES {
-                sums[side][at] = sums[side][at].load(isa).add_product(input, filter[at][side].load(isa)).bins();
+                totals[side] = totals[side].add_product(input, filter[side].load(isa));
             }
+        }
+        for (sum, total) in sums.iter_mut().zip(totals) {
+            sum[at] = total.bins();
         }
     }
 }

@@ -10,7 +10,7 @@ use crate::signal::tick;
 const HOP_TICKS: usize = 8;
 
 /// The time over which energies are averaged.
-const SECONDS: f32 = 0.08;
+const SECONDS: f32 = 0.12;
 
 impl ContentGain {
     /// `weights` holds, for each downmix, the gain of every input in it.
@@ -31,6 +31,7 @@ impl ContentGain {
             buses: weights.into_iter().map(|weights| Bus::new(weights, &spectrum)).collect(),
             spectrum,
             crossovers: Crossovers::new(edges),
+            is_resting: false,
             clock: 0,
         }
     }

@@ -7,7 +7,7 @@ mod design;
 
 use crate::signal::fft::{Bins, Fft};
 use crate::signal::simd::{Floats, Isa, LANES, Lanes, with_simd};
-use crate::signal::{Feeds, phase, pieces};
+use crate::signal::{Feeds, phase, pieces, sounding};
 
 /// Inputs that cancel are not raised by more than 6 dB.
 const LARGEST_GAIN: f32 = 2.0;
@@ -28,6 +28,8 @@ pub(super) struct ContentGain {
     spectrum: Vec<Bins>,
     buses: Vec<Bus>,
     crossovers: Crossovers,
+    /// While sound goes on, every other hop is enough to measure. The first after silence always is.
+    is_resting: bool,
     clock: u64,
 }
 
@@ -57,7 +59,7 @@ impl ContentGain {
                 with_simd!(|isa| bus.apply(isa, &self.crossovers, &mut downmix[piece.clone()], filled, hop));
             }
             for ((samples, frames), feed) in self.samples.iter_mut().zip(&mut self.frames).zip(feeds) {
-                let Some(feed) = feed else { continue };
+                let Some(feed) = feed.filter(|_| !self.is_resting) else { continue };
                 samples[frames.unwrap_or(0)..filled].fill(0.0);
                 let weighted = samples[filled..].iter_mut().zip(&self.window[filled..]).zip(&feed[piece.clone()]);
                 with_simd!(|_isa| for ((slot, weight), sample) in weighted {
@@ -75,6 +77,7 @@ impl ContentGain {
     pub fn restart(&mut self, clock: u64) {
         self.clock = clock;
         self.frames.fill(None);
+        self.is_resting = false;
         for bus in &mut self.buses {
             (bus.apart, bus.together, bus.gains, bus.filters) =
                 ([0.0; LANES], [0.0; LANES], [[1.0; LANES]; 2], [[0.0; LANES]; 2]);
@@ -94,14 +97,15 @@ impl ContentGain {
         let mut has_sound = false;
         for (input, (samples, frames)) in self.samples.iter_mut().zip(&mut self.frames).enumerate() {
             let Some(frames) = frames.take() else { continue };
-            has_sound = true;
             samples[frames..].fill(0.0);
+            has_sound = has_sound || sounding(samples).is_some();
             let (older, newer) = samples.split_at(samples.len() / 2);
             self.fft.forward(older, newer, &mut self.spectrum);
             for bus in self.buses.iter_mut().filter(|bus| bus.weights[input] != 0.0) {
                 with_simd!(|isa| bus.add(isa, input, &self.spectrum));
             }
         }
+        self.is_resting = has_sound;
         for bus in &mut self.buses {
             bus.gains[0] = bus.gains[1];
             (bus.apart, bus.together) =
