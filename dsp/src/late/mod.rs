@@ -45,7 +45,7 @@ impl Tail {
         match (fdn, kind) {
             (Some(tail), _) => (Sends::default(), Self::Fdn(Box::new(tail))),
             (_, "off") => (Sends::default(), Self::Exact),
-            (_, "shared") if SharedTail::is_worthwhile(parts) => {
+            (_, "shared") if SharedTail::is_worthwhile(parts, settings) => {
                 let (sends, tail) = SharedTail::design(parts, settings, call, chunk);
                 (sends, Self::Shared(Box::new(tail)))
             }

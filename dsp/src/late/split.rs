@@ -7,6 +7,7 @@ use crate::signal::spectrum::{ramp, scale};
 use crate::signal::tick;
 
 const FADE_TICKS: usize = 2;
+const SHORTEST_TAIL_TICKS: usize = 64;
 const COARSEST_GRID_TICKS: usize = 16;
 
 /// The end of the early part: `idd` samples after the onset, rounded by at most an eighth of that,
@@ -45,6 +46,11 @@ impl Parts {
 
     pub fn late_length(&self) -> usize {
         self.late.first().map_or(0, |ears| ears[0].len())
+    }
+
+    /// Whether the late parts are a reverberation, and not just the end of an anechoic response.
+    pub fn has_tail(&self) -> bool {
+        self.late_length() > SHORTEST_TAIL_TICKS * tick(self.rate)
     }
 
     /// Gives each speaker's parts the gains of its distance.

@@ -68,7 +68,7 @@ impl FdnTail {
 fn sends(parts: &Parts, seats: &[Seat], is_mono: bool, chunk: usize) -> Vec<Send> {
     let energies: Vec<f64> = parts.late.iter().map(|[left, right]| energy(left) + energy(right)).collect();
     let mean = energies.iter().sum::<f64>() / energies.len() as f64;
-    let has_tails = super::super::SharedTail::is_worthwhile(parts) && mean > 0.0;
+    let has_tails = parts.has_tail() && mean > 0.0;
     let farthest = seats.iter().map(|seat| seat.metres).fold(0.0, f32::max);
     let send = |(seat, energy): (&Seat, f64)| {
         let weight = seat.late_gain * if has_tails { (energy / mean).sqrt() as f32 } else { 1.0 };

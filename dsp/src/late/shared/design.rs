@@ -16,9 +16,11 @@ use crate::{Param, Settings};
 const LONGEST_SEND_TICKS: usize = 32;
 
 impl SharedTail {
-    /// A tail not much longer than the sends is cheaper as it is.
-    pub(in crate::late) fn is_worthwhile(parts: &Parts) -> bool {
-        parts.late_length() > 2 * LONGEST_SEND_TICKS * tick(parts.rate)
+    /// Tails not much longer than the sends are cheaper as they are. So are the short ones of a
+    /// pair of speakers, which then add as `decorrelate` would have them.
+    pub(in crate::late) fn is_worthwhile(parts: &Parts, settings: &Settings) -> bool {
+        let is_short_pair = parts.late.len() <= 2 && parts.late_length() < parts.rate as usize / 2;
+        parts.has_tail() && !(is_short_pair && settings.choice(Param::GAIN_MODE) == "decorrelate")
     }
 
     pub(in crate::late) fn design(parts: &Parts, settings: &Settings, call: usize, chunk: usize) -> (Sends, Self) {
