@@ -1,0 +1,95 @@
+"""Writes each target's first inputs to work/TARGET/corpus."""
+
+import io
+import struct
+from collections.abc import Iterator
+from pathlib import Path
+
+import h5py  # type: ignore[import-untyped]
+import numpy as np
+import soundfile
+
+HERE = Path(__file__).resolve().parent
+REPOSITORY = HERE.parent
+NOISE = np.random.default_rng(1).uniform(-0.5, 0.5, (12, 16))
+
+# In the form that src/sofa.rs reads.
+SOFA_LISTS = [
+    """FIR
+Data.IR;;;3 2 4;1 0.5 -0.25 0 0
+Data.SamplingRate;;hertz;1;48000
+Data.Delay;;;3 2;0 1.5 -2 7
+SourcePosition;spherical;degree;3 3;30 0 2 330 0 2 0 90 1
+ListenerPosition;cartesian;metre;1 3;0
+ListenerView;cartesian;metre;1 3;1 0 0
+ListenerUp;;;1 3;0 0 1""",
+    """FIR-E
+Data.IR;;;2 2 3 2;1 0.5 0
+Data.SamplingRate;;;2;44100
+Data.Delay;;;1 2 2;3 0
+EmitterPosition;spherical;radian;2 3 1;0.5 0 2 -1.5 0.7 0
+SourcePosition;spherical;;1 3;0 0 1
+SourceView;cartesian;;1 3;-1 0 0
+SourceUp;cartesian;;1 3;0 0 1
+ListenerView;spherical;degree;2 3;0 0 1 90 0 1""",
+    """FIRE
+Data.IR;;;1 2 2 3;1 0.5
+Data.SamplingRate;;;1;8000
+EmitterPosition;cartesian;;2 3;1 1 0 1 -1 0""",
+]
+
+
+def audio() -> Iterator[bytes]:
+    for container in ["WAV", "WAVEX", "RF64"]:
+        encodings = ["PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE"]
+        for encoding, channels in zip(encodings, [16, 14, 7, 1, 2, 4]):
+            file = io.BytesIO()
+            soundfile.write(file, NOISE[:, :channels], 48000, encoding, format=container)
+            yield file.getvalue()
+    wav = file.getvalue()
+    yield b"BW64" + wav[4:12] + b"chna" + struct.pack("<I", 3) + b"odd\0" + wav[12:]
+
+
+def text() -> Iterator[bytes]:
+    for table in [
+        "file,azimuth,elevation\na.wav,30,0\né b.wav,-30,15\n",
+        'Title\r\n# note\r\nAz (deg);Name;El\r\n22,5°;"A.WAV";\u221210\r\n;;\r\n',
+        "a.wav\t110\n",
+    ]:
+        for encoding in ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "latin-1"]:
+            yield b"d" + table.encode(encoding, "replace")
+    for names in ["M+030\nuh-110", "R_E15_A-30\nazi_22.5_ele_-15", "-10deg\n45°", "FL\nLs\nLFE\nTop Back Left"]:
+        yield b"n" + names.encode()
+    for preset in [*REPOSITORY.glob("assets/presets/*.toml"), *REPOSITORY.glob("formats/tests/fixtures/preset-*")]:
+        yield b"p" + preset.read_bytes()
+    for value in ["tail=fdn", "idd=auto", "dlr=\u22123,5 dB", "t60_high_hz=8e3 Hz", "ch3_mute=on", "layout=7.1"]:
+        yield b"v" + value.encode()
+
+
+def sofa() -> Iterator[bytes]:
+    for listed in SOFA_LISTS:
+        yield listed.encode()
+        data_type, *variables = listed.splitlines()
+        for compression in [None, "gzip"]:
+            file = io.BytesIO()
+            # The earliest layout has no checksums, which would stop nearly every changed file.
+            with h5py.File(file, "w", libver="earliest") as hdf:
+                hdf.attrs["DataType"] = np.bytes_(data_type)
+                for name, kind, units, shape, values in (variable.split(";") for variable in variables):
+                    data = np.resize(np.array(values.split(), float), [int(size) for size in shape.split()])
+                    dataset = hdf.create_dataset(name, data=data, compression=compression if data.ndim > 2 else None)
+                    dataset.attrs.update(Type=np.bytes_(kind), Units=np.bytes_(units))
+            yield file.getvalue()
+
+
+def state() -> Iterator[bytes]:
+    for fixture in REPOSITORY.glob("*/**/fixtures/state-*"):
+        yield fixture.read_bytes()
+
+
+if __name__ == "__main__":
+    for target in [audio, sofa, state, text]:
+        corpus = HERE / "work" / target.__name__ / "corpus"
+        corpus.mkdir(parents=True, exist_ok=True)
+        for number, seed in enumerate(target()):
+            (corpus / f"seed-{number}").write_bytes(seed)
