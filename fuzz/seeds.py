@@ -85,6 +85,8 @@ def sofa() -> Iterator[bytes]:
 def state() -> Iterator[bytes]:
     for fixture in REPOSITORY.glob("*/**/fixtures/state-*"):
         yield fixture.read_bytes()
+    # The words of a room with one direction.
+    yield struct.pack("<IIffIffIf", 48000, 1, 30, 0, 2, 1, 0.5, 1, 0.25)
 
 
 if __name__ == "__main__":

@@ -11,9 +11,14 @@ mod render;
 mod session;
 mod setup;
 
+use std::panic;
 use std::process::ExitCode;
+use std::sync::{Mutex, PoisonError};
 
+use anyhow::anyhow;
 use clap::{Parser, Subcommand};
+
+static LAST_PANIC: Mutex<String> = Mutex::new(String::new());
 
 /// Puts a loudspeaker room on headphones.
 #[derive(Parser)]
@@ -27,7 +32,7 @@ struct Arguments {
 enum Command {
     /// Write a binaural walk around 7.1.4; needs no files
     Demo(demo::Arguments),
-    /// Render a WAV or FLAC file of 1 to 24 channels for headphones
+    /// Render an audio file of 1 to 24 channels for headphones
     Render(render::Arguments),
     /// Show a room's directions, timing and decay
     Inspect(inspect::Arguments),
@@ -36,12 +41,19 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    let command = Arguments::parse().command;
+    // A decoder's panic on a damaged file becomes an error, which should be the only message.
+    panic::set_hook(Box::new(|info| *LAST_PANIC.lock().unwrap_or_else(PoisonError::into_inner) = info.to_string()));
+    let outcome = panic::catch_unwind(|| match command {
         Command::Demo(arguments) => demo::run(&arguments),
         Command::Render(arguments) => render::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Params(arguments) => params::run(&arguments),
-    };
+    })
+    .unwrap_or_else(|_| {
+        let cause = LAST_PANIC.lock().unwrap_or_else(PoisonError::into_inner).replace('\n', " ");
+        Err(anyhow!("a fault in Auricle ({cause}). Nothing was written. Please report it."))
+    });
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

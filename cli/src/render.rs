@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, ensure};
 use auricle_dsp::{ChannelMap, Role};
-use auricle_formats::AudioReader;
+use auricle_formats::{AudioReader, SampleFormat};
 
 use crate::session::Session;
 use crate::{console, meter, setup};
@@ -14,10 +14,10 @@ const SIGNAL_THRESHOLD: f32 = 1e-4;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A WAV or FLAC file
+    /// A WAV, FLAC, AIFF, CAF or Ogg Vorbis file, or - for WAV on standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// The binaural result, as 32-bit float WAV
+    /// The binaural result, as WAV; - is standard output
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// A built-in room (studio, anechoic), a room folder, or a SOFA or WAV room [default: the preset's, or studio]
@@ -28,6 +28,18 @@ pub struct Arguments {
     /// Frames in each call to the engine, as a host's buffer size; changes the speed, not the sound [default: the fastest]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
     block: Option<u32>,
+    /// The output's samples: 32-bit float, or dithered integers
+    #[arg(long, value_enum, default_value = "float")]
+    bits: Bits,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Bits {
+    Float,
+    #[value(name = "16")]
+    Sixteen,
+    #[value(name = "24")]
+    TwentyFour,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -45,8 +57,19 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         map.layout,
         bus.channels() + map.missing
     );
-    let session =
-        Session::start(&setup, &bus, reader.rate(), arguments.block.map(|block| block as usize), &arguments.output)?;
+    let format = match arguments.bits {
+        Bits::Float => SampleFormat::Float,
+        Bits::Sixteen => SampleFormat::Int16,
+        Bits::TwentyFour => SampleFormat::Int24,
+    };
+    let session = Session::start(
+        &setup,
+        &bus,
+        reader.rate(),
+        arguments.block.map(|block| block as usize),
+        &arguments.output,
+        format,
+    )?;
 
     let labels: Vec<&str> = map.channels.iter().map(|channel| channel.label).collect();
     let (rate, layout, order, labels) = (reader.rate(), &map.layout, &map.order, labels.join(" "));

@@ -1,5 +1,6 @@
 //! Runs audio through an engine into a file, as `render` and `demo` both do.
 
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -7,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use auricle_dsp::{Bus, MAX_CHANNELS, OFFLINE_BLOCK, Player, Report, prepare};
-use auricle_formats::WavWriter;
+use auricle_formats::{SampleFormat, WavWriter};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
@@ -36,14 +37,27 @@ pub struct Session {
 
 impl Session {
     /// Does everything that can fail before the first sample. With no `block`, speed alone counts.
-    pub fn start(setup: &Setup, bus: &Bus, rate: u32, block: Option<usize>, output: &Path) -> Result<Self> {
+    pub fn start(
+        setup: &Setup,
+        bus: &Bus,
+        rate: u32,
+        block: Option<usize>,
+        output: &Path,
+        format: SampleFormat,
+    ) -> Result<Self> {
         let ending = output.extension().unwrap_or_default();
         let name = output.display();
         ensure!(
             !OTHER_FORMATS.iter().any(|other| ending.eq_ignore_ascii_case(other)),
             "{name}: only WAV can be written. End the name in .wav."
         );
-        ensure!(output != Path::new("-"), "-: standard output cannot be written to. Name a .wav file.");
+        if output == Path::new("-") {
+            ensure!(
+                !std::io::stdout().is_terminal(),
+                "-: standard output is a terminal. Pipe it on, or name a .wav file."
+            );
+            console::leave_stdout_to_audio();
+        }
         setup.protect_from(output)?;
         let (engine, report) = prepare(&setup.room, bus, &setup.settings, rate, block.unwrap_or(OFFLINE_BLOCK))
             .map_err(|error| setup.blame(error))?;
@@ -53,7 +67,11 @@ impl Session {
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register(signal, Arc::clone(&interrupted)).context("signals cannot be handled")?;
         }
-        let writer = WavWriter::create(output, rate, 2)?;
+        // Otherwise a limit on the file's size would kill the process, and leave the unfinished file.
+        #[cfg(unix)]
+        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())
+            .context("signals cannot be handled")?;
+        let writer = WavWriter::create_as(output, rate, 2, format)?;
         Ok(Self { report, player: Player::new(engine), writer, output: output.to_owned(), rate, block, interrupted })
     }
 
@@ -102,8 +120,9 @@ impl Session {
         )?;
 
         drop(progress);
+        let clipped = writer.clipped();
         writer.finish()?;
-        print_summary(&output, written as f64 / f64::from(rate), &meter);
+        print_summary(&output, written as f64 / f64::from(rate), &meter, clipped);
         Ok(())
     }
 }
@@ -129,12 +148,16 @@ impl Chunk {
     }
 }
 
-fn print_summary(output: &Path, seconds: f64, meter: &Meter) {
+fn print_summary(output: &Path, seconds: f64, meter: &Meter, clipped: u64) {
     let peak = 20.0 * meter.peak().log10();
     if peak > 0.0 {
+        let effect = if clipped > 0 {
+            format!("{clipped} samples were clipped")
+        } else {
+            "the float file holds it, but a player will clip".into()
+        };
         console::warn(format_args!(
-            "the peak is above full scale: the float file holds it, but a player will clip. \
-             Lower output_gain by {:.0} dB.",
+            "the peak is above full scale: {effect}. Lower output_gain by {:.0} dB.",
             (peak + 0.5).ceil()
         ));
     }

@@ -45,7 +45,10 @@ impl Fault {
             io::ErrorKind::NotFound => {
                 return Self::new("its folder does not exist", "Create the folder first");
             }
-            io::ErrorKind::StorageFull => "Free some space or write to another disk",
+            io::ErrorKind::BrokenPipe => "Check the program that reads it",
+            io::ErrorKind::StorageFull | io::ErrorKind::FileTooLarge | io::ErrorKind::QuotaExceeded => {
+                "Free some space or write to another disk"
+            }
             _ => "Choose a place that you can write to",
         };
         Self::new(format!("cannot be written: {}", error.kind()), remedy)

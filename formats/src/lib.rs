@@ -10,9 +10,11 @@ mod pending_file;
 pub mod plot;
 pub mod preset;
 mod room;
+#[doc(hidden)]
+pub mod state;
 mod text;
 
-pub use audio::{AudioReader, WavWriter};
+pub use audio::{AudioReader, SampleFormat, WavWriter};
 pub use embedded_head::default_head;
 pub use error::Error;
 pub use room::{LoadedRoom, LoadedSet, built_in_room, load_room, read_responses};

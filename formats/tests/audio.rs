@@ -118,7 +118,7 @@ fn refusals_name_the_file_and_the_cause() {
     let data = chunk(b"data", &HALVES);
     for (bytes, cause) in [
         (Vec::new(), "empty"),
-        (b"OggS and so on".to_vec(), "not a WAV or FLAC"),
+        (b"MThd and so on".to_vec(), "is not a WAV, FLAC"),
         (riff(&[&data]), "no format chunk"),
         (riff(&[&format(1, 2, 2, None)]), "ends before its audio"),
         (riff(&[&format(1, 0, 2, None), &data]), "0 channels"),

@@ -4,10 +4,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use auricle_dsp::{Analysis, Engine, Param, Report, Role, Settings, analyse, prepare};
+use auricle_formats::state::State;
 
 use crate::rooms::{self, RoomResult, SharedRoom};
 use crate::shared::Setup;
-use crate::state::State;
 use crate::status::Status;
 
 /// An engine on its way to the audio thread.
@@ -21,7 +21,7 @@ pub(crate) struct Delivery {
 
 pub(crate) struct Recipe {
     setup: Setup,
-    room: Arc<SharedRoom>,
+    pub room: Arc<SharedRoom>,
     settings: Settings,
 }
 
@@ -44,7 +44,7 @@ impl Builder {
     /// Returns a new engine, or `None` if the last one should stay. Errors go to `status`.
     pub fn build(&mut self, setup: &Setup, wanted: &State, status: &Status) -> Option<Delivery> {
         let settings = &wanted.settings;
-        let default_room = || rooms::built_in(Settings::default().choice(Param::ROOM));
+        let default_room = || rooms::built_in(Settings::default().choice(Param::ROOM), None);
         let last_room = self.built.as_ref().map(|built| built.room.clone());
         let mut error = None;
         let mut attempt = |builder: &mut Self, room: &dyn Fn() -> RoomResult, settings| {
@@ -90,7 +90,7 @@ impl Builder {
         let (engine, report) = prepare(&room.room, &setup.bus, &for_head_of(&room, settings), setup.rate, setup.block)
             .map_err(|error| error.to_string())?;
         let unused = unused_channels(&report);
-        let warnings = [room.warnings.as_slice(), &report.warnings].concat();
+        let warnings = [room.warnings(), &report.warnings].concat();
         status.set_report(report, warnings);
         self.built = Some(Arc::new(Recipe { setup: setup.clone(), room, settings: settings.clone() }));
         Ok(Some((engine, unused)))
@@ -99,12 +99,12 @@ impl Builder {
 
 fn wanted_room(wanted: &State) -> RoomResult {
     match (wanted.settings.choice(Param::ROOM), &wanted.files.room) {
-        ("file", Some(file)) => rooms::file(&file.path),
+        ("file", Some(file)) => rooms::file(file),
         ("file", None) => Err("the room is set to `file` but no file is chosen; choose a file or a room".into()),
         (name, _) => match (wanted.settings.choice(Param::HEAD), &wanted.files.head) {
-            ("file", Some(file)) => rooms::built_in_with_head(name, &file.path),
+            ("file", Some(file)) => rooms::built_in(name, Some(file)),
             ("file", None) => Err("the head is set to `file` but no file is chosen; choose a file or `kemar`".into()),
-            _ => rooms::built_in(name),
+            _ => rooms::built_in(name, None),
         },
     }
 }
@@ -112,7 +112,7 @@ fn wanted_room(wanted: &State) -> RoomResult {
 /// A fallback room may have another head than the one asked for, and must be treated as what it is.
 fn for_head_of(room: &SharedRoom, settings: &Settings) -> Settings {
     let mut settings = settings.clone();
-    let head = if room.head.is_some() { "file" } else { "kemar" };
+    let head = if room.has_users_head { "file" } else { "kemar" };
     settings.set(Param::HEAD, Param::HEAD.parse(head).unwrap_or_default());
     settings
 }
@@ -122,7 +122,7 @@ fn unused_channels(report: &Report) -> u32 {
     channels.filter(|(_, channel)| matches!(channel.role, Role::Unused)).fold(0, |bits, (index, _)| bits | 1 << index)
 }
 
-fn without_panic<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+pub(crate) fn without_panic<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
         let cause = (payload.downcast_ref::<&str>().copied())
             .or_else(|| payload.downcast_ref::<String>().map(String::as_str))

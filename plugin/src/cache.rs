@@ -18,8 +18,9 @@ pub(crate) struct Version {
 impl Version {
     /// `what` is the word for it in an error.
     pub fn of(path: &str, what: &str) -> Result<Self, String> {
-        let path = fs::canonicalize(path)
-            .map_err(|cause| format!("{path}: {cause}; put the {what} back there or choose another {what}"))?;
+        let path = fs::canonicalize(path).map_err(|cause| {
+            format!("{path}: {cause}; put the {what} back there, relink it, or choose another {what}")
+        })?;
         let describe = |file: PathBuf| {
             let metadata = fs::metadata(&file).ok().filter(fs::Metadata::is_file)?;
             Some((file, metadata.len(), metadata.modified().ok()))

@@ -12,7 +12,6 @@ mod rooms;
 mod shared;
 #[cfg(feature = "standalone")]
 mod standalone;
-mod state;
 mod status;
 #[cfg(test)]
 mod tests;

@@ -1,50 +1,101 @@
-//! Loads rooms and heads, each once in a process.
+//! Loads rooms and heads, each once in a process, whether from a file or from a saved state.
 
-use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use auricle_dsp::Room;
-use auricle_formats::{LoadedSet, load_room, read_responses};
+use auricle_dsp::{ResponseSet, Room};
+use auricle_formats::state::{ChosenFile, Packed, content_hash, pack, unpack};
+use auricle_formats::{default_head, read_responses};
+use parking_lot::Mutex;
 
 use crate::cache::{Cache, Version};
 
+/// Hashes are remembered for this many files, as every new engine asks for one.
+const REMEMBERED_HASHES: usize = 32;
+
+/// The responses in a user's file.
+pub(crate) struct Loaded {
+    pub sha256: String,
+    set: ResponseSet,
+    warnings: Vec<String>,
+    packed: OnceLock<Option<Packed>>,
+}
+
 pub(crate) struct SharedRoom {
     pub room: Room,
-    pub warnings: Vec<String>,
-    /// The user's head in a built-in room. Holding it spares other rooms from reading it again.
-    pub head: Option<Arc<LoadedSet>>,
+    /// The user's room, or the user's head in a built-in room. Holding it spares others from reading it again.
+    pub loaded: Option<Arc<Loaded>>,
+    pub has_users_head: bool,
 }
 
 pub(crate) type RoomResult = Result<Arc<SharedRoom>, String>;
 
+/// Files go by their content's hash.
 #[derive(PartialEq)]
 enum Source {
-    BuiltIn { name: &'static str, head: Option<Version> },
-    File(Version),
+    BuiltIn { name: &'static str, head: Option<String> },
+    File(String),
 }
 
 static ROOMS: Cache<Source, SharedRoom> = Cache::new();
-static HEADS: Cache<Version, LoadedSet> = Cache::new();
+static LOADED: Cache<String, Loaded> = Cache::new();
+static HASHES: Mutex<Vec<(Version, String)>> = Mutex::new(Vec::new());
 
-pub(crate) fn built_in(name: &'static str) -> RoomResult {
-    ROOMS.share(Source::BuiltIn { name, head: None }, || load(Path::new(name)))
+impl Loaded {
+    /// What a state carries, unless it is too large. The first call is slow.
+    pub fn packed(&self) -> Option<Packed> {
+        self.packed.get_or_init(|| pack(&self.set).map(|bytes| Packed(bytes.into()))).clone()
+    }
 }
 
-pub(crate) fn built_in_with_head(name: &'static str, head_path: &str) -> RoomResult {
-    let version = Version::of(head_path, "head")?;
-    let head = HEADS.share(version.clone(), || read_responses(&version.path).map_err(|error| error.to_string()))?;
-    ROOMS.share(Source::BuiltIn { name, head: Some(version) }, || {
-        let room = Room::built_in(name, head.set.clone()).ok_or_else(|| format!("{name} is no built-in room"))?;
-        Ok(SharedRoom { room, warnings: head.warnings.clone(), head: Some(head) })
+impl SharedRoom {
+    pub fn warnings(&self) -> &[String] {
+        self.loaded.as_ref().map_or(&[], |loaded| &loaded.warnings)
+    }
+}
+
+pub(crate) fn built_in(name: &'static str, head: Option<&ChosenFile>) -> RoomResult {
+    let loaded = head.map(|head| load(head, "head")).transpose()?;
+    ROOMS.share(Source::BuiltIn { name, head: loaded.as_ref().map(|head| head.sha256.clone()) }, || {
+        let set = loaded.as_ref().map_or_else(default_head, |head| head.set.clone());
+        let room = Room::built_in(name, set).ok_or_else(|| format!("{name} is no built-in room"))?;
+        Ok(SharedRoom { room, has_users_head: loaded.is_some(), loaded })
     })
 }
 
-pub(crate) fn file(path: &str) -> RoomResult {
-    let version = Version::of(path, "room")?;
-    ROOMS.share(Source::File(version.clone()), || load(&version.path))
+pub(crate) fn file(file: &ChosenFile) -> RoomResult {
+    let loaded = load(file, "room")?;
+    ROOMS.share(Source::File(loaded.sha256.clone()), || {
+        Ok(SharedRoom { room: Room::measured(loaded.set.clone()), loaded: Some(loaded), has_users_head: false })
+    })
 }
 
-fn load(source: &Path) -> Result<SharedRoom, String> {
-    let loaded = load_room(source).map_err(|error| error.to_string())?;
-    Ok(SharedRoom { room: loaded.room, warnings: loaded.warnings, head: None })
+/// `what` is the word for it in an error.
+fn load(file: &ChosenFile, what: &str) -> Result<Arc<Loaded>, String> {
+    if let (Some(sha256), Some(data)) = (&file.sha256, &file.data) {
+        return LOADED.share(sha256.clone(), || {
+            Ok(Loaded {
+                sha256: sha256.clone(),
+                set: unpack(&data.0)?,
+                warnings: Vec::new(),
+                packed: Some(data.clone()).into(),
+            })
+        });
+    }
+    let version = Version::of(&file.path, what)?;
+    let sha256 = hash_of(&version)?;
+    LOADED.share(sha256.clone(), || {
+        let read = read_responses(&version.path).map_err(|error| error.to_string())?;
+        Ok(Loaded { sha256, set: read.set, warnings: read.warnings, packed: OnceLock::new() })
+    })
+}
+
+fn hash_of(version: &Version) -> Result<String, String> {
+    if let Some((_, hash)) = HASHES.lock().iter().find(|(known, _)| known == version) {
+        return Ok(hash.clone());
+    }
+    let hash = content_hash(&version.path).map_err(|error| error.to_string())?;
+    let mut hashes = HASHES.lock();
+    hashes.insert(0, (version.clone(), hash.clone()));
+    hashes.truncate(REMEMBERED_HASHES);
+    Ok(hash)
 }

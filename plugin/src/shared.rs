@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst, fence};
 
 use auricle_dsp::{Bus, Settings, Speaker};
+use auricle_formats::state::{ChosenFile, Files, State};
 use parking_lot::Mutex;
 
 use crate::params::HostParams;
-use crate::state::{Files, State};
 use crate::status::Status;
 use crate::worker::Mailbox;
 
@@ -38,7 +38,7 @@ pub(crate) struct Shared {
 
 impl Shared {
     pub fn save(&self) -> Option<Vec<u8>> {
-        self.snapshot(HostParams::unmodulated).encode().ok()
+        self.snapshot(HostParams::unmodulated).to_bytes().ok()
     }
 
     /// What should be playing.
@@ -56,6 +56,12 @@ impl Shared {
         self.mailbox.request();
     }
 
+    /// Replaces a file's record by a fuller one, unless the user has chosen another meanwhile.
+    pub fn complete_file(&self, bare: &ChosenFile, full: &ChosenFile) {
+        let Files { room, head } = &mut *self.files.lock();
+        [room, head].into_iter().flatten().filter(|file| *file == bare).for_each(|file| file.clone_from(full));
+    }
+
     fn snapshot(&self, read: fn(&HostParams) -> Settings) -> State {
         let files = self.files.lock();
         State { settings: read(&self.params), files: files.clone() }
@@ -64,7 +70,7 @@ impl Shared {
     /// Applies a saved state, or refuses it and changes nothing. If the plugin is active, blocks
     /// until the engine is ready, so that the very next block has the restored sound.
     pub fn restore(&self, bytes: &[u8]) -> bool {
-        let state = match State::decode(bytes) {
+        let state = match State::from_bytes(bytes) {
             Ok(state) => state,
             Err(error) => {
                 self.status.set_error(Some(error));

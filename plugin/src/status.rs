@@ -6,10 +6,9 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use auricle_dsp::{Analysis, MAX_CHANNELS, Readings, Report};
+use auricle_formats::state::Files;
 use nice_plug_egui::RepaintNotifier;
 use parking_lot::Mutex;
-
-use crate::state::Files;
 
 /// The answer until an engine exists. Zero would tell the host that there is no tail at all.
 const PROVISIONAL_TAIL_FRAMES: u32 = 96_000;
@@ -22,6 +21,8 @@ pub(crate) struct Load {
     pub report: Option<Report>,
     pub warnings: Vec<String>,
     pub error: Option<String>,
+    /// Whether the error is that the room or head in use is not at its path.
+    pub can_relink: bool,
     /// The files of the last load that succeeded.
     pub files: Files,
     /// Made only for an open editor, and a little later than `report`.

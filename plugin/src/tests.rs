@@ -6,13 +6,13 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
 use auricle_dsp::{Bus, Kind, Param, Player, Room, Settings, prepare};
+use auricle_formats::state::{ChosenFile, State};
 use auricle_formats::{load_room, read_responses};
 use serde_json::json;
 
 use crate::renderer::Renderer;
 use crate::rooms;
 use crate::shared::{Setup, Shared};
-use crate::state::State;
 use crate::trap::forbid_allocation;
 
 pub(crate) const RATE: u32 = 48_000;
@@ -245,7 +245,7 @@ fn a_missing_room_is_reported_and_remembered_while_the_old_one_plays() {
 
     instance.activate(Bus::counted(2), 44_100);
     assert_same(&instance.play(noise(2)), &direct(&good, &[], 44_100));
-    let saved = State::decode(&instance.shared.save().unwrap()).unwrap();
+    let saved = State::from_bytes(&instance.shared.save().unwrap()).unwrap();
     assert_eq!(saved.settings.choice(Param::ROOM), "file");
     assert_eq!(Path::new(&saved.files.room.unwrap().path), missing);
 }
@@ -254,7 +254,7 @@ fn a_missing_room_is_reported_and_remembered_while_the_old_one_plays() {
 fn a_room_is_shared_until_it_changes_and_freed_with_its_last_user() {
     let folder = tempfile::tempdir().unwrap();
     let path = write_room(folder.path(), 5000);
-    let load = || rooms::file(path.to_str().unwrap()).unwrap();
+    let load = || rooms::file(&ChosenFile::at(path.to_str().unwrap())).unwrap();
     let instances = [Instance::stereo(), Instance::stereo()];
     instances.iter().for_each(|instance| instance.restore_file(&path));
     let room = load();
@@ -297,7 +297,7 @@ fn numbers_between_steps_are_restored_exactly() {
                 state.settings.set(param, min + random.f32() * (max - min));
             }
         }
-        let bytes = state.encode().unwrap();
+        let bytes = state.to_bytes().unwrap();
         assert!(shared.restore(&bytes));
         assert_eq!(shared.params.sounding(), state.settings);
         assert_eq!(shared.save().unwrap(), bytes);
@@ -333,14 +333,15 @@ fn a_head_is_heard_and_shared_between_rooms_and_a_missing_one_is_remembered() {
     instance.restore_head("anechoic", &good);
     assert_eq!(instance.error(), None);
     assert_same(&instance.play(noise(2)), &expected);
-    let head = |name| rooms::built_in_with_head(name, good.to_str().unwrap()).unwrap().head.clone().unwrap();
+    let head =
+        |name| rooms::built_in(name, Some(&ChosenFile::at(good.to_str().unwrap()))).unwrap().loaded.clone().unwrap();
     assert!(Arc::ptr_eq(&head("anechoic"), &head("studio")));
 
     instance.restore_head("anechoic", &missing);
     assert!(instance.error().unwrap().contains("gone.sofa"));
     instance.reset();
     assert_same(&instance.play(noise(2)), &expected);
-    let saved = State::decode(&instance.shared.save().unwrap()).unwrap();
+    let saved = State::from_bytes(&instance.shared.save().unwrap()).unwrap();
     assert_eq!(Path::new(&saved.files.head.unwrap().path), missing);
 }
 
@@ -351,4 +352,27 @@ fn a_head_that_is_not_chosen_leaves_the_default_playing() {
     instance.activate(Bus::counted(2), RATE);
     assert!(instance.error().unwrap().contains("head"));
     assert_same(&instance.play(noise(2)), &direct("studio", &[], RATE));
+}
+
+#[test]
+fn a_room_and_a_head_travel_in_the_state() {
+    let folder = tempfile::tempdir().unwrap();
+    for (taps, is_head) in [(7001, false), (201, true)] {
+        let path = write_room(folder.path(), taps);
+        let (saved, expected) = {
+            let mut first = Instance::stereo();
+            if is_head {
+                first.restore_head("anechoic", &path)
+            } else {
+                first.restore_file(&path)
+            }
+            (first.shared.save().unwrap(), first.play(noise(2)))
+        };
+        std::fs::remove_file(&path).unwrap();
+        let mut second = Instance::stereo();
+        assert!(second.shared.restore(&saved));
+        assert_eq!(second.error(), None);
+        assert!(second.play(noise(2)) == expected);
+        assert!(second.shared.save().unwrap() == saved);
+    }
 }

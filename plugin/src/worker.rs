@@ -1,19 +1,23 @@
 //! The instance's own thread, which makes and drops engines so that the audio thread need not.
 
 use std::io;
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle, Thread};
 use std::time::Duration;
 
 use auricle_dsp::{Engine, MAX_CHANNELS};
+use auricle_formats::state::{ChosenFile, Files};
 use crossbeam_queue::ArrayQueue;
 
 use crate::analyst::Analyst;
-use crate::builder::{Builder, Delivery};
+use crate::builder::{Builder, Delivery, without_panic};
+use crate::rooms::Loaded;
 use crate::shared::Shared;
 
 const RETIRED_CAPACITY: usize = 8;
+const CHANGED: &str = "is not the file that this project was saved with; load it again to accept it";
 const POLL_INTERVAL: Duration = Duration::from_micros(250);
 
 /// The way to and from the worker. Nothing here locks or allocates.
@@ -156,12 +160,41 @@ fn answer(shared: &Shared, builder: &mut Builder) {
         shared.status.set_tail_frames(delivery.engine.tail_frames());
         shared.mailbox.ready.force_push(delivery);
     }
+    let Files { room, head } = wanted.files_in_use();
+    let (file, has_failed) = (room.or(head), shared.status.load.lock().error.is_some());
+    if let (Some(file), Some(loaded), false) =
+        (&file, builder.recipe().and_then(|recipe| recipe.room.loaded.as_ref()), has_failed)
+    {
+        remember(shared, file, loaded);
+    }
+    let can_relink = has_failed && file.is_some_and(|file| !Path::new(&file.path).exists());
     let mut load = shared.status.load.lock();
-    load.busy = false;
+    (load.busy, load.can_relink) = (false, can_relink);
     if load.error.is_none() {
         load.files = wanted.files_in_use();
     }
     shared.status.repaint.request_repaint();
+}
+
+/// Gives the state what was read for a file, so that the project no longer depends on its path.
+fn remember(shared: &Shared, file: &ChosenFile, loaded: &Loaded) {
+    match &file.sha256 {
+        None => {
+            shared.status.load.lock().warnings.retain(|warning| !warning.ends_with(CHANGED));
+            let data = without_panic(|| Ok(loaded.packed())).unwrap_or_default();
+            shared.complete_file(
+                file,
+                &ChosenFile { path: file.path.clone(), sha256: Some(loaded.sha256.clone()), data },
+            );
+        }
+        Some(saved) if *saved != loaded.sha256 => {
+            let warning = format!("{} {CHANGED}", file.path);
+            if !shared.status.load.lock().warnings.contains(&warning) {
+                shared.status.add_warning(warning);
+            }
+        }
+        Some(_) => {}
+    }
 }
 
 fn report_strays(shared: &Shared, reported: &mut u32) {

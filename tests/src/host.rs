@@ -185,9 +185,14 @@ impl Track {
         bytes
     }
 
-    pub fn restore(&mut self, mut bytes: &[u8]) {
+    pub fn restore(&mut self, bytes: &[u8]) {
+        assert!(self.accepts(bytes), "the state was refused");
+    }
+
+    /// Offers a state, and tells whether it was loaded.
+    pub fn accepts(&mut self, mut bytes: &[u8]) -> bool {
         let (state, plugin) = self.extension::<PluginState>();
-        state.load(&plugin, &mut bytes).unwrap();
+        state.load(&plugin, &mut bytes).is_ok()
     }
 
     pub fn latency(&mut self) -> u32 {

@@ -37,7 +37,7 @@ struct Cue {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut setup = arguments.options.load(arguments.room.as_deref())?;
     let bus = setup.bus_of_layout()?;
-    let session = Session::start(&setup, &bus, RATE, None, &arguments.output)?;
+    let session = Session::start(&setup, &bus, RATE, None, &arguments.output, auricle_formats::SampleFormat::Float)?;
     let map = &session.report.map;
     let (cues, programme) = compose(map);
     console::status(format_args!("A walk around {} in {}, for headphones:", map.layout, setup.room_name));

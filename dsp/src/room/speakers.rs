@@ -16,6 +16,9 @@ const FRONT_PAIR: [Direction; 2] =
 /// Stands in where a room does not say how far its speakers are.
 const USUAL_METRES: f32 = 2.0;
 
+/// In all the speakers' responses as they are played. Preparing them takes about 24 bytes for each.
+const MOST_SAMPLES: f64 = (1 << 27) as f64;
+
 pub(crate) struct SpeakerResponses {
     pub rate: u32,
     /// One for each speaker, all of one length.
@@ -79,6 +82,7 @@ pub(crate) fn speaker_responses(
     if !(1e-12..1e12).contains(&loudness) {
         return Err(Error::Room("the level of its front responses is too far from full scale to be sound".into()));
     }
+    check_size(&ears, f64::from(rate) / f64::from(room.rate()) * f64::from(settings.get(Param::DECAY_SCALE).max(1.0)))?;
     resample(&mut ears, room.rate(), rate);
     let normalize = settings.is_on(Param::NORMALIZE);
     if normalize {
@@ -100,4 +104,15 @@ pub(crate) fn speaker_responses(
         metres: metres.unwrap_or(USUAL_METRES),
         warnings,
     })
+}
+
+/// `growth` is what resampling and `decay_scale` will multiply the length by.
+fn check_size(ears: &[Ears], growth: f64) -> Result<(), Error> {
+    let samples = growth * ears.iter().flatten().map(Vec::len).sum::<usize>() as f64;
+    if samples <= MOST_SAMPLES {
+        return Ok(());
+    }
+    Err(Error::Room(format!(
+        "its responses would hold {samples:.0} samples as played, over the limit of {MOST_SAMPLES}; shorten them, or lower the rate or `decay_scale`"
+    )))
 }

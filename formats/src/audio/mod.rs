@@ -1,7 +1,8 @@
 //! Streamed audio files.
 
-mod flac;
+mod other_formats;
 mod pcm;
+mod sample_format;
 mod wav_header;
 mod wav_reader;
 mod wav_writer;
@@ -14,7 +15,11 @@ use std::path::{Path, PathBuf};
 use auricle_dsp::{Bus, Speaker};
 
 use crate::error::{Error, Fault};
+pub use sample_format::SampleFormat;
 pub use wav_writer::WavWriter;
+
+/// The path that stands for standard input or output.
+const PIPE: &str = "-";
 
 const MAX_FILE_CHANNELS: usize = 256;
 const RATES: RangeInclusive<u32> = 8_000..=384_000;
@@ -34,7 +39,7 @@ trait Decoder: Send {
     fn decode(&mut self, channels: &mut [Vec<f32>], at: usize, frames: usize) -> Result<usize, Fault>;
 }
 
-/// Reads a WAV (RIFF, RF64, BW64) or FLAC file piece by piece, whatever its name ends in.
+/// Reads a WAV (RIFF, RF64, BW64), FLAC, AIFF, CAF or Ogg Vorbis file piece by piece, whatever its name ends in.
 pub struct AudioReader {
     path: PathBuf,
     description: Description,
@@ -43,7 +48,7 @@ pub struct AudioReader {
 }
 
 impl AudioReader {
-    /// Reads the header only.
+    /// Reads the header only. The path `-` is standard input; a pipe must carry WAV.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let (mut description, decoder) = open_decoder(path).map_err(|fault| fault.at(path))?;
         let positions = Speaker::from_wav_mask(description.mask).len();
@@ -147,23 +152,33 @@ impl AudioReader {
 }
 
 fn open_decoder(path: &Path) -> Result<(Description, Box<dyn Decoder>), Fault> {
+    if path == Path::new(PIPE) {
+        return wav_reader::open(std::io::stdin(), None);
+    }
     if path.is_dir() {
-        return Err(Fault::new("is a folder", "Name a WAV or FLAC file"));
+        return Err(Fault::new("is a folder", "Name an audio file"));
     }
     let mut file = File::open(path).map_err(Fault::reading)?;
-    let length = file.metadata().map_err(Fault::reading)?.len();
+    let metadata = file.metadata().map_err(Fault::reading)?;
+    if !metadata.is_file() {
+        return wav_reader::open(file, None);
+    }
     let mut magic = Vec::new();
     (file.by_ref().take(4).read_to_end(&mut magic)).and_then(|_| file.rewind()).map_err(Fault::reading)?;
     match magic.as_slice() {
-        b"RIFF" | b"RF64" | b"BW64" => wav_reader::open(file, length),
-        b"fLaC" | [b'I', b'D', b'3', _] => flac::open(file),
+        b"RIFF" | b"RF64" | b"BW64" => wav_reader::open(file, Some(metadata.len())),
+        b"fLaC" | b"OggS" | [b'I', b'D', b'3', _] => other_formats::open(file, true),
+        b"FORM" | b"caff" => other_formats::open(file, false),
         [] => Err(Fault::damaged("the file is empty")),
         _ => Err(unknown_format()),
     }
 }
 
 fn unknown_format() -> Fault {
-    Fault::new("is not a WAV or FLAC file", "Convert it, for example with `ffmpeg -i FILE -c:a pcm_f32le out.wav`")
+    Fault::new(
+        "is not a WAV, FLAC, AIFF, CAF or Ogg Vorbis file",
+        "Convert it, for example with `ffmpeg -i FILE -c:a pcm_f32le out.wav`",
+    )
 }
 
 fn check_format(rate: u32, channels: usize) -> Result<(), Fault> {

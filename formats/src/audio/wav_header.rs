@@ -13,13 +13,14 @@ const EXTENSIBLE: u16 = 0xFFFE;
 const AMBISONIC_GUID: [u8; 4] = [0x21, 0x07, 0xD3, 0x11];
 /// The longest prefix of any chunk that is interpreted: an extensible `fmt `.
 const BODY_BYTES: usize = 40;
+const PIPE_PLACEHOLDER: u32 = 0x7FFF_0000;
 
-/// Leaves `source` at the first sample. `file_bytes` is the size of the whole file.
-pub(super) fn read(source: &mut impl Read, file_bytes: u64) -> Result<(Description, Encoding), Fault> {
-    let mut source = source.take(file_bytes);
+/// Leaves `source` at the first sample. `file_bytes` is the size of the whole file, which a pipe lacks.
+pub(super) fn read(source: &mut impl Read, file_bytes: Option<u64>) -> Result<(Description, Encoding), Fault> {
+    let mut source = source.take(file_bytes.unwrap_or(u64::MAX));
     let mut riff = [0; 12];
     source.read_exact(&mut riff).map_err(Fault::reading)?;
-    if &riff[8..] != b"WAVE" {
+    if !matches!(&riff[..4], b"RIFF" | b"RF64" | b"BW64") || &riff[8..] != b"WAVE" {
         return Err(unknown_format());
     }
     let mut riff_bytes = u64::from(u32::from_le_bytes(field(&riff, 4)));
@@ -56,12 +57,14 @@ pub(super) fn read(source: &mut impl Read, file_bytes: u64) -> Result<(Descripti
     let stated = match (data_bytes, long_data_bytes) {
         (u32::MAX, None | Some(0 | u64::MAX)) => available,
         (u32::MAX, Some(bytes)) => bytes,
-        (0, _) if riff_bytes.saturating_add(8) != file_bytes => available,
+        (0, _) if Some(riff_bytes.saturating_add(8)) != file_bytes => available,
+        // Others leave a length just below 2 GB.
+        (bytes, _) if file_bytes.is_none() && bytes >= PIPE_PLACEHOLDER => available,
         (bytes, _) => u64::from(bytes),
     };
     let stride = (description.channels * encoding.bytes()) as u64;
     let frames = stated.min(available) / stride;
-    description.frames = Some(frames);
+    description.frames = Some(frames).filter(|_| file_bytes.is_some() || stated < available);
     if stated / stride > frames {
         description.warnings.push(format!("the file is cut short: it holds {frames} of {} frames", stated / stride));
     }

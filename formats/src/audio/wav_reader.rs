@@ -17,15 +17,15 @@ struct WavDecoder<R> {
 
 pub(super) fn open(
     source: impl Read + Send + 'static,
-    file_bytes: u64,
+    file_bytes: Option<u64>,
 ) -> Result<(Description, Box<dyn Decoder>), Fault> {
     let mut source = BufReader::new(source);
     let (description, encoding) = wav_header::read(&mut source, file_bytes)?;
     let decoder = WavDecoder {
         source,
         encoding,
-        unread_frames: description.frames.unwrap_or(0),
-        bytes: Vec::new(),
+        unread_frames: description.frames.unwrap_or(u64::MAX),
+        bytes: Vec::with_capacity(READ_BYTES),
         decoded_bytes: 0,
     };
     Ok((description, Box::new(decoder)))
@@ -36,11 +36,12 @@ impl<R: Read + Send> Decoder for WavDecoder<R> {
         let stride = channels.len() * self.encoding.bytes();
         if self.decoded_bytes == self.bytes.len() {
             let next = self.unread_frames.min((READ_BYTES / stride) as u64);
-            self.bytes.resize(next as usize * stride, 0);
-            self.decoded_bytes = self.bytes.len();
-            (self.source.read_exact(&mut self.bytes)).map_err(Fault::reading)?;
-            self.unread_frames -= next;
+            self.bytes.clear();
             self.decoded_bytes = 0;
+            self.source.by_ref().take(next * stride as u64).read_to_end(&mut self.bytes).map_err(Fault::reading)?;
+            // A pipe may end in the middle of a frame.
+            self.bytes.truncate(self.bytes.len() / stride * stride);
+            self.unread_frames -= next;
         }
         let waiting = &self.bytes[self.decoded_bytes..];
         let frames = frames.min(waiting.len() / stride);

@@ -1,32 +1,42 @@
-use std::io::{Seek, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use super::check_format;
+use super::sample_format::{Encoder, SampleFormat};
+use super::{PIPE, check_format};
 use crate::error::{Error, Fault};
 use crate::pending_file::PendingFile;
 
 const WRITE_BYTES: usize = 128 << 10;
 const HEADER_BYTES: u64 = 94;
 
-/// Writes 32-bit float WAV, or RF64 past 4 GB.
+/// Writes WAV, or RF64 past 4 GB.
 ///
 /// The file appears when [`finish`](Self::finish) succeeds. Until then, and if the writer is
-/// dropped, whatever was at the path stays as it was.
+/// dropped, whatever was at the path stays as it was. The path `-` is standard output, where the
+/// header leaves the length open.
 pub struct WavWriter {
     path: PathBuf,
-    output: PendingFile,
+    /// None for standard output.
+    output: Option<PendingFile>,
     rate: u32,
     channels: usize,
+    encoder: Encoder,
     frames: u64,
     waiting: Vec<u8>,
 }
 
 impl WavWriter {
-    /// Starts a file, failing now if its place cannot be written to.
+    /// Starts a file of 32-bit floats, failing now if its place cannot be written to.
     pub fn create(path: &Path, rate: u32, channels: usize) -> Result<Self, Error> {
-        let output =
-            check_format(rate, channels).and_then(|()| PendingFile::create(path)).map_err(|fault| fault.at(path))?;
-        Ok(Self { path: path.to_owned(), output, rate, channels, frames: 0, waiting: header(rate, channels, 0) })
+        Self::create_as(path, rate, channels, SampleFormat::Float)
+    }
+
+    /// The same, in any format.
+    pub fn create_as(path: &Path, rate: u32, channels: usize, format: SampleFormat) -> Result<Self, Error> {
+        let open = || (path != Path::new(PIPE)).then(|| PendingFile::create(path)).transpose();
+        let output = check_format(rate, channels).and_then(|()| open()).map_err(|fault| fault.at(path))?;
+        let waiting = header(rate, channels, format, None);
+        Ok(Self { path: path.to_owned(), output, rate, channels, encoder: Encoder::new(format), frames: 0, waiting })
     }
 
     /// Appends one slice per channel.
@@ -38,48 +48,51 @@ impl WavWriter {
         let frames = channels[0].len();
         assert!(channels.iter().all(|channel| channel.len() == frames));
         let start = self.waiting.len();
-        self.waiting.resize(start + 4 * frames * self.channels, 0);
-        let samples = self.waiting[start..].as_chunks_mut::<4>().0;
-        if let [left, right] = channels {
-            // With a fixed width the usual case becomes vector code.
-            let pairs = left.iter().zip(*right);
-            for (frame, (left, right)) in samples.as_chunks_mut().0.iter_mut().zip(pairs) {
-                *frame = [left.to_le_bytes(), right.to_le_bytes()];
-            }
-        } else {
-            for (index, channel) in channels.iter().enumerate() {
-                for (frame, sample) in samples.chunks_exact_mut(self.channels).zip(*channel) {
-                    frame[index] = sample.to_le_bytes();
-                }
-            }
-        }
+        self.waiting.resize(start + self.encoder.format.bytes() * frames * self.channels, 0);
+        self.encoder.encode(channels, &mut self.waiting[start..]);
         self.frames += frames as u64;
-        if self.waiting.len() >= WRITE_BYTES {
-            (self.output.file().write_all(&self.waiting)).map_err(|error| Fault::writing(error).at(&self.path))?;
-            self.waiting.clear();
-        }
-        Ok(())
+        if self.waiting.len() >= WRITE_BYTES { self.flush() } else { Ok(()) }
+    }
+
+    /// How many samples so far were beyond full scale, in a format that cannot hold them.
+    pub fn clipped(&self) -> u64 {
+        self.encoder.clipped
     }
 
     /// Completes the header and moves the file into place.
     pub fn finish(mut self) -> Result<(), Error> {
-        let file = self.output.file();
-        file.write_all(&self.waiting)
-            .and_then(|()| file.rewind())
-            .and_then(|()| file.write_all(&header(self.rate, self.channels, self.frames)))
+        let format = self.encoder.format;
+        // A chunk of odd length is padded.
+        if self.output.is_some() && self.frames % 2 == 1 && self.channels * format.bytes() % 2 == 1 {
+            self.waiting.push(0);
+        }
+        self.flush()?;
+        let Some(mut output) = self.output else { return Ok(()) };
+        let file = output.file();
+        file.rewind()
+            .and_then(|()| file.write_all(&header(self.rate, self.channels, format, Some(self.frames))))
             .map_err(Fault::writing)
-            .and_then(|()| self.output.commit())
+            .and_then(|()| output.commit())
             .map_err(|fault| fault.at(&self.path))
+    }
+
+    fn flush(&mut self) -> Result<(), Error> {
+        let written = match &mut self.output {
+            Some(output) => output.file().write_all(&self.waiting),
+            None => io::stdout().write_all(&self.waiting).and_then(|()| io::stdout().flush()),
+        };
+        self.waiting.clear();
+        written.map_err(|error| Fault::writing(error).at(&self.path))
     }
 }
 
 /// A `JUNK` chunk keeps the place of RF64's `ds64`, so both forms have the same length.
-fn header(rate: u32, channels: usize, frames: u64) -> Vec<u8> {
-    let frame_bytes = 4 * channels as u16;
+fn header(rate: u32, channels: usize, format: SampleFormat, known_frames: Option<u64>) -> Vec<u8> {
+    let (frames, frame_bytes) = (known_frames.unwrap_or(0), (format.bytes() * channels) as u16);
     let data_bytes = frames * u64::from(frame_bytes);
-    let riff_bytes = data_bytes + HEADER_BYTES - 8;
+    let riff_bytes = data_bytes.next_multiple_of(2) + HEADER_BYTES - 8;
     let long = riff_bytes >= u64::from(u32::MAX);
-    let short_size = |size: u64| if long { u32::MAX } else { size as u32 }.to_le_bytes();
+    let short_size = |size: u64| if long || known_frames.is_none() { u32::MAX } else { size as u32 }.to_le_bytes();
     let long_size = |size: u64| if long { size } else { 0 }.to_le_bytes();
     let parts: [&[u8]; 23] = [
         if long { b"RF64" } else { b"RIFF" },
@@ -93,12 +106,12 @@ fn header(rate: u32, channels: usize, frames: u64) -> Vec<u8> {
         &[0; 4],
         b"fmt ",
         &18u32.to_le_bytes(),
-        &3u16.to_le_bytes(),
+        &if format == SampleFormat::Float { 3u16 } else { 1 }.to_le_bytes(),
         &(channels as u16).to_le_bytes(),
         &rate.to_le_bytes(),
         &(rate * u32::from(frame_bytes)).to_le_bytes(),
         &frame_bytes.to_le_bytes(),
-        &32u16.to_le_bytes(),
+        &(8 * format.bytes() as u16).to_le_bytes(),
         &[0; 2],
         b"fact",
         &4u32.to_le_bytes(),
@@ -117,11 +130,11 @@ mod tests {
     #[test]
     fn lengths_on_both_sides_of_four_gigabytes_read_back() {
         for (frames, magic) in [(500_000_000, b"RIFF"), (600_000_000, b"RF64")] {
-            let bytes = header(48_000, 2, frames);
+            let bytes = header(48_000, 2, SampleFormat::Float, Some(frames));
             assert_eq!(bytes.len() as u64, HEADER_BYTES);
             assert_eq!(&bytes[..4], magic);
             let file_bytes = HEADER_BYTES + 8 * frames + 1000;
-            let (description, _) = wav_header::read(&mut &bytes[..], file_bytes).unwrap();
+            let (description, _) = wav_header::read(&mut &bytes[..], Some(file_bytes)).unwrap();
             assert_eq!(description.frames, Some(frames));
         }
     }

@@ -27,8 +27,8 @@ pub struct Preset {
     pub room_file: Option<PathBuf>,
     /// The head that is used when `head` is `file`.
     pub head_file: Option<PathBuf>,
-    /// The bus's parameters that the file sets to their default, as opposed to leaving them out.
-    bus_resets: Vec<Param>,
+    /// The set-up's parameters that the file sets to their default, as opposed to leaving them out.
+    setup_resets: Vec<Param>,
 }
 
 impl Preset {
@@ -39,7 +39,7 @@ impl Preset {
         for param in mutes_and_solos.chain([Param::BYPASS]) {
             settings.set(param, param.default_value());
         }
-        Self { name: name.into(), settings, room_file: None, head_file: None, bus_resets: Vec::new() }
+        Self { name: name.into(), settings, room_file: None, head_file: None, setup_resets: Vec::new() }
     }
 
     /// Reads a preset. Its room and head come back as absolute paths, and are not opened.
@@ -62,7 +62,8 @@ impl Preset {
         write().map_err(|fault| fault.at(path))
     }
 
-    /// Sets every parameter, but leaves layout, order, channel controls and bypass alone unless the preset names them.
+    /// Sets every parameter, but leaves the listener's set-up alone unless the preset names it:
+    /// layout, order, channel controls, head, output gain, limiter and bypass.
     pub fn apply_to(&self, settings: &mut Settings) {
         for param in self.params() {
             settings.set(param, self.settings.get(param));
@@ -71,9 +72,9 @@ impl Preset {
 
     fn params(&self) -> impl Iterator<Item = Param> {
         Param::all().filter(|&param| {
-            !belongs_to_bus(param)
+            !belongs_to_setup(param)
                 || self.settings.get(param) != param.default_value()
-                || self.bus_resets.contains(&param)
+                || self.setup_resets.contains(&param)
         })
     }
 
@@ -83,9 +84,11 @@ impl Preset {
     }
 }
 
-fn belongs_to_bus(param: Param) -> bool {
+fn belongs_to_setup(param: Param) -> bool {
     let first_of_channels = Param::channel(0, ChannelParam::Gain);
-    [Param::LAYOUT, Param::ORDER, Param::BYPASS].contains(&param) || param.index() >= first_of_channels.index()
+    [Param::LAYOUT, Param::ORDER, Param::BYPASS, Param::LIMITER, Param::OUTPUT_GAIN, Param::HEAD, Param::HEAD_EQ]
+        .contains(&param)
+        || param.index() >= first_of_channels.index()
 }
 
 fn folder_of(file: &Path) -> std::io::Result<PathBuf> {

@@ -6,7 +6,7 @@ use auricle_dsp::{Param, Settings};
 use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
-use super::{Preset, VERSION, belongs_to_bus};
+use super::{Preset, VERSION, belongs_to_setup};
 use crate::error::Fault;
 
 /// A key with its value, and the line that it stands on.
@@ -69,7 +69,7 @@ fn set_params(preset: &mut Preset, entries: &[Entry]) -> Result<Vec<Param>, Faul
         named.push(param);
     }
     let is_reset = |param: &Param| named.contains(param) && preset.settings.get(*param) == param.default_value();
-    preset.bus_resets = Param::all().filter(|&param| belongs_to_bus(param)).filter(is_reset).collect();
+    preset.setup_resets = Param::all().filter(|&param| belongs_to_setup(param)).filter(is_reset).collect();
     Ok(named)
 }
 

@@ -106,6 +106,16 @@ fn response_set(rate: u32, responses: Vec<(Direction, Ears)>) -> Result<Response
     ResponseSet::new(rate, responses).map_err(refused)
 }
 
+/// A set that did not come through a file reader, held to the same limits.
+pub(crate) fn checked_set(rate: u32, responses: Vec<(Direction, Ears)>) -> Result<ResponseSet, Fault> {
+    limits::check_directions(responses.len() as u64)?;
+    for ear in responses.iter().flat_map(|(_, ears)| ears) {
+        limits::check_response_frames(ear.len() as u64, rate)?;
+        check_samples(ear)?;
+    }
+    response_set(rate, responses)
+}
+
 fn refused(error: auricle_dsp::Error) -> Fault {
     let cause = error.to_string();
     Fault::new(cause.trim_end_matches('.'), "Check the measurement")

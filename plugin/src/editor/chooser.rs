@@ -29,6 +29,7 @@ enum Found {
 pub(super) struct Chooser {
     /// Present while the chooser is open.
     slot: Option<Slot>,
+    is_relinking: bool,
     folder: PathBuf,
     entries: Vec<Entry>,
     error: Option<String>,
@@ -39,11 +40,17 @@ pub(super) struct Chooser {
 
 impl Chooser {
     pub fn open(&mut self, slot: Slot, controls: &Controls) {
-        (self.slot, self.wants_focus) = (Some(slot), true);
+        (self.slot, self.wants_focus, self.is_relinking) = (Some(slot), true, false);
         self.typed.clear();
         let beside_current = controls.file(slot).and_then(|path| Path::new(&path).parent().map(Path::to_owned));
         let candidates = [beside_current, Some(self.folder.clone()), std::env::home_dir()];
         self.job.start(move || list(candidates.into_iter().flatten().find(|path| path.is_dir()).unwrap_or("/".into())));
+    }
+
+    /// Asks where the missing room or head is now.
+    pub fn relink(&mut self, controls: &Controls) {
+        self.open(if controls.choice(auricle_dsp::Param::ROOM) == "file" { Slot::Room } else { Slot::Head }, controls);
+        self.is_relinking = true;
     }
 
     pub fn is_busy(&self) -> bool {
@@ -82,6 +89,7 @@ impl Chooser {
             self.slot = None;
         }
         match chosen.map(|path| path.into_os_string().into_string()) {
+            Some(Ok(path)) if self.is_relinking => controls.relink(slot, path),
             Some(Ok(path)) => controls.play_file(slot, path),
             Some(Err(path)) => {
                 controls.complaint = Some(format!("{}: the path is not valid Unicode; rename it", path.display()))

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use auricle_dsp::{Param, Settings};
+use auricle_formats::state::{ChosenFile, Files};
 use nice_plug::context::gui::GuiContext;
 
 use crate::params::Gesture;
 use crate::shared::Shared;
-use crate::state::{ChosenFile, Files};
 
 /// Seconds for which an edit is shown although the host has not handed it back.
 const PATIENCE: f64 = 1.0;
@@ -142,13 +142,27 @@ impl Controls {
 
     pub fn name_file(&mut self, slot: Slot, path: String) {
         let mut files = self.files();
-        *(if slot == Slot::Room { &mut files.room } else { &mut files.head }) = Some(ChosenFile { path });
+        *(if slot == Slot::Room { &mut files.room } else { &mut files.head }) = Some(ChosenFile::at(path));
         self.shared.set_files(files);
     }
 
+    /// Points a missing file at its new place. It keeps its hash, so another file there is noticed.
+    pub fn relink(&mut self, slot: Slot, path: String) {
+        let mut files = self.files();
+        if let Some(file) = if slot == Slot::Room { &mut files.room } else { &mut files.head } {
+            file.path = path;
+        }
+        self.shared.set_files(files);
+        self.choose_file(slot);
+    }
+
     pub fn play_file(&mut self, slot: Slot, path: String) {
-        self.complaint = None;
         self.name_file(slot, path);
+        self.choose_file(slot);
+    }
+
+    fn choose_file(&mut self, slot: Slot) {
+        self.complaint = None;
         let param = if slot == Slot::Room { Param::ROOM } else { Param::HEAD };
         // Sent even if it is no change: an edit is how the host learns that the project needs saving.
         self.edit(param, param.parse("file").unwrap_or_default());

@@ -114,6 +114,6 @@ impl Editor {
             View::Tail => views::tail::show(ui, area, controls, live),
         });
         views::output::show(ui, output, controls, live);
-        views::footer::show(ui, footer, self.view, controls, live);
+        views::footer::show(ui, footer, self.view, controls, live, &mut self.chooser);
     }
 }

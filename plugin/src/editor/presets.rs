@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use auricle_formats::preset::{self, Preset};
+use auricle_formats::state::State;
 use egui::{Button, Key, Popup, PopupCloseBehavior, ScrollArea, TextEdit, Ui, vec2};
 
 use super::controls::{Controls, Slot};
 use super::job::Job;
 use super::theme;
 use super::widgets::{caption, heading, list_item, menu_button};
-use crate::state::State;
 
 const WIDTH: f32 = 230.0;
 

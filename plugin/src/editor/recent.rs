@@ -3,11 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use auricle_formats::state::Files;
 use serde::{Deserialize, Serialize};
 
 use super::controls::Slot;
 use super::job::Job;
-use crate::state::Files;
 
 const VERSION: u32 = 1;
 const MOST: usize = 8;
@@ -83,14 +83,14 @@ fn write(file: &Path, lists: &Lists) -> std::io::Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::state::ChosenFile;
+    use auricle_formats::state::ChosenFile;
 
     #[test]
     fn version_1_is_read_and_a_known_file_moves_to_the_front() {
         let folder = tempfile::tempdir().unwrap();
         let file = folder.path().join("recent.json");
         fs::write(&file, include_bytes!("../../fixtures/recent-v1.json")).unwrap();
-        add(&file, Files { room: Some(ChosenFile { path: "/rooms/b.sofa".into() }), head: None });
+        add(&file, Files { room: Some(ChosenFile::at("/rooms/b.sofa")), head: None });
         let lists = add(&file, Files::default());
         assert_eq!(lists.rooms, ["/rooms/b.sofa", "/rooms/a.sofa"]);
         assert_eq!(lists.heads, ["/heads/mine.sofa"]);

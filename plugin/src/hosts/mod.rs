@@ -37,7 +37,7 @@ pub(crate) fn take_offered() -> Option<Arc<Shared>> {
 fn read_state(mut read: impl FnMut(&mut [u8]) -> Option<usize>) -> Option<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut piece = [0; 4096];
-    while bytes.len() <= crate::state::MAX_BYTES {
+    while bytes.len() <= auricle_formats::state::MAX_BYTES {
         match read(&mut piece)? {
             0 => return Some(bytes),
             count => bytes.extend_from_slice(piece.get(..count)?),

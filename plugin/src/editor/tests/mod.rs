@@ -136,3 +136,31 @@ fn nothing_is_measured_without_an_editor() {
     drop(instance);
     assert!(shared.status.load.lock().analysis.is_none());
 }
+
+#[test]
+fn a_missing_room_keeps_its_hash_and_can_be_relinked() {
+    let mut rig = Rig::stereo();
+    let moved = write_room(rig.folder.path(), 6100);
+    let sha256 = auricle_formats::state::content_hash(&moved).unwrap();
+    let shared = rig.instance.shared.clone();
+    let reopen = |sha256: &str| {
+        let file = serde_json::json!({"path": "/gone/large.sofa", "sha256": sha256});
+        assert!(shared.restore(
+            serde_json::json!({"version": 1, "params": {"room": "file"}, "room_file": file}).to_string().as_bytes()
+        ));
+    };
+    let saved_hash =
+        || auricle_formats::state::State::from_bytes(&shared.save().unwrap()).unwrap().files.room.unwrap().sha256;
+
+    reopen(&sha256);
+    rig.settle();
+    assert!(rig.shows("large.sofa") && saved_hash() == Some(sha256.clone()));
+    rig.load("Relink…", &moved);
+    assert_same(&rig.sound(), &direct(&moved, &[], RATE));
+    assert!(!rig.shows("Not loaded") && !rig.shows("is not the file") && saved_hash() == Some(sha256));
+
+    reopen("another");
+    rig.settle();
+    rig.load("Relink…", &moved);
+    assert!(rig.shows("is not the file that this project was saved with"));
+}

@@ -7,6 +7,7 @@ use egui::{
 };
 
 use super::View;
+use crate::editor::chooser::Chooser;
 use crate::editor::controls::Controls;
 use crate::editor::layout::{Cut, row};
 use crate::editor::live::Live;
@@ -16,7 +17,7 @@ use crate::editor::{SMALLEST, theme};
 /// Seconds of work before progress is shown, so that turning a knob does not flash the footer.
 const NOTICEABLE: f32 = 0.2;
 
-pub fn show(ui: &mut Ui, area: Rect, view: View, controls: &Controls, live: &Live) {
+pub fn show(ui: &mut Ui, area: Rect, view: View, controls: &Controls, live: &Live, chooser: &mut Chooser) {
     ui.painter().rect_filled(area, 0.0, theme::PANEL);
     if live.busy_for > NOTICEABLE {
         // How long a load takes is not known beforehand, so the bar sweeps.
@@ -28,6 +29,17 @@ pub fn show(ui: &mut Ui, area: Rect, view: View, controls: &Controls, live: &Liv
     let mut inside = area.shrink2(vec2(22.0, 0.0));
     if !notices.is_empty() {
         row(ui, inside.cut_right(86.0), |ui| all_notices(ui, &notices));
+    }
+    if live.load.can_relink {
+        row(ui, inside.cut_right(86.0), |ui| {
+            if ui
+                .add_sized([80.0, theme::ROW], egui::Button::new("Relink…"))
+                .on_hover_text("Show where the file is now.")
+                .clicked()
+            {
+                chooser.relink(controls);
+            }
+        });
     }
     let (colour, text) = notices.first().cloned().unwrap_or((theme::DIM, view.hint().into()));
     let mut job = LayoutJob::simple(text, theme::CAPTION, colour, inside.width());

@@ -26,6 +26,7 @@ use std::sync::atomic::AtomicU32;
 use std::sync::{Arc, OnceLock};
 
 use atomic_refcell::AtomicRefCell;
+use clap_sys::ext::gui::CLAP_EXT_GUI;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
@@ -105,6 +106,13 @@ unsafe fn text<'a>(pointer: *const c_char) -> Option<&'a CStr> {
     (!pointer.is_null()).then(|| unsafe { CStr::from_ptr(pointer) })
 }
 
+/// # Safety
+/// `host` must be valid, and ready to be queried.
+unsafe fn offers(host: *const clap_host, id: &CStr) -> bool {
+    // SAFETY: guaranteed by the caller.
+    unsafe { !call!((*host).get_extension, host, id.as_ptr()).is_null() }
+}
+
 fn erased<T>(extension: &T) -> *const c_void {
     ptr::from_ref(extension).cast()
 }
@@ -155,6 +163,10 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
     // SAFETY: CLAP's contract.
     unsafe {
         let adapter = Adapter::of(plugin);
+        // The wrapper panics on opening an editor for a host that lacks its half of the extension.
+        if text(id) == Some(CLAP_EXT_GUI) && !offers(adapter.host, CLAP_EXT_GUI) {
+            return ptr::null();
+        }
         text(id)
             .and_then(|id| ports::extension(id).or_else(|| extensions::find(adapter, id)))
             .unwrap_or_else(|| call!(adapter.inner.get_extension, plugin, id))

@@ -61,3 +61,14 @@ fn a_requested_map_decides_the_order() {
         destroy(plugin);
     }
 }
+
+#[test]
+fn a_host_without_the_gui_extension_is_offered_no_editor() {
+    // SAFETY: the calls follow CLAP's contract.
+    unsafe {
+        let plugin: *const clap_plugin = Box::into_raw(Box::new(Adapter::new(&HOST))).cast();
+        assert!(init(plugin));
+        assert!(get_extension(plugin, CLAP_EXT_GUI.as_ptr()).is_null());
+        destroy(plugin);
+    }
+}

@@ -1,3 +1,5 @@
+//! FLAC, Ogg Vorbis, AIFF and CAF, through Symphonia.
+
 use std::fs::File;
 use std::io::ErrorKind;
 
@@ -11,18 +13,19 @@ use symphonia::core::meta::RawValue;
 use super::{Decoder, Description, check_format, unknown_format};
 use crate::error::{Fault, contain_panic};
 
-/// The speakers that FLAC assigns to 1 to 8 channels, as WAV masks.
+/// The speakers that FLAC and Vorbis assign to 1 to 8 channels, as WAV masks.
 const DEFAULT_MASKS: [u32; 8] = [0x4, 0x3, 0x7, 0x33, 0x37, 0x3F, 0x70F, 0x63F];
 const MASK_TAG: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
 
-struct FlacDecoder {
+struct PacketDecoder {
     format: Box<dyn FormatReader>,
     codec: Box<dyn AudioDecoder>,
     packet: Vec<Vec<f32>>,
     used_frames: usize,
 }
 
-pub(super) fn open(file: File) -> Result<(Description, Box<dyn Decoder>), Fault> {
+/// `has_usual_speakers` is for formats whose number of channels says which speakers they are.
+pub(super) fn open(file: File, has_usual_speakers: bool) -> Result<(Description, Box<dyn Decoder>), Fault> {
     contain_panic(|| {
         let stream = MediaSourceStream::new(Box::new(file), Default::default());
         let mut format = symphonia::default::get_probe()
@@ -35,7 +38,7 @@ pub(super) fn open(file: File) -> Result<(Description, Box<dyn Decoder>), Fault>
         let rate = parameters.sample_rate.unwrap_or(0);
         let channels = parameters.channels.as_ref().map_or(0, |c| c.count());
         check_format(rate, channels)?;
-        let default_mask = DEFAULT_MASKS.get(channels - 1).copied();
+        let default_mask = DEFAULT_MASKS.get(channels - 1).copied().filter(|_| has_usual_speakers);
         let description = Description {
             rate,
             channels,
@@ -46,7 +49,7 @@ pub(super) fn open(file: File) -> Result<(Description, Box<dyn Decoder>), Fault>
         let codec =
             symphonia::default::get_codecs().make_audio_decoder(parameters, &Default::default()).map_err(fault)?;
         let decoder: Box<dyn Decoder> =
-            Box::new(FlacDecoder { format, codec, packet: vec![Vec::new(); channels], used_frames: 0 });
+            Box::new(PacketDecoder { format, codec, packet: vec![Vec::new(); channels], used_frames: 0 });
         Ok((description, decoder))
     })
 }
@@ -65,11 +68,11 @@ fn fault(error: SymphoniaError) -> Fault {
     match error {
         SymphoniaError::IoError(error) => Fault::reading(error),
         SymphoniaError::Unsupported(_) => unknown_format(),
-        other => Fault::damaged(format!("the FLAC stream is damaged ({other})")),
+        other => Fault::damaged(format!("the audio stream is damaged ({other})")),
     }
 }
 
-impl FlacDecoder {
+impl PacketDecoder {
     /// False at the end of the stream.
     fn next_packet(&mut self) -> Result<bool, Fault> {
         let packet = match self.format.next_packet() {
@@ -91,7 +94,7 @@ impl FlacDecoder {
     }
 }
 
-impl Decoder for FlacDecoder {
+impl Decoder for PacketDecoder {
     fn decode(&mut self, channels: &mut [Vec<f32>], at: usize, frames: usize) -> Result<usize, Fault> {
         while self.used_frames == self.packet[0].len() {
             if !contain_panic(|| self.next_packet())? {

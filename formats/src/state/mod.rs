@@ -1,31 +1,74 @@
 //! What a host saves with a project: versioned JSON, the same in every plugin format.
+//!
+//! It is the plugin's, and no part of this crate's public interface.
+
+mod packing;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use auricle_dsp::{Param, Settings};
+use base64::prelude::{BASE64_STANDARD, Engine};
+pub use packing::{content_hash, pack, unpack};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 const VERSION: u64 = 1;
 
 /// Adapters stop reading a host's stream here.
-pub(crate) const MAX_BYTES: usize = 64 << 20;
+pub const MAX_BYTES: usize = 64 << 20;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct ChosenFile {
+pub struct ChosenFile {
     pub path: String,
+    /// The [`content_hash`] of what was there, once that has been read.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sha256: Option<String>,
+    /// The responses themselves, if they are small enough. They play in place of the file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub data: Option<Packed>,
+}
+
+/// What [`pack`] made, stored as Base64. Reading it checks that it unpacks.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct Packed(pub Arc<[u8]>);
+
+impl ChosenFile {
+    pub fn at(path: impl Into<String>) -> Self {
+        Self { path: path.into(), sha256: None, data: None }
+    }
+}
+
+impl From<Packed> for String {
+    fn from(packed: Packed) -> Self {
+        BASE64_STANDARD.encode(packed.0)
+    }
+}
+
+impl TryFrom<String> for Packed {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        if text.len() > 4 * packing::MAX_PACKED_BYTES.div_ceil(3) {
+            return Err("its responses are larger than a state carries".into());
+        }
+        let bytes = BASE64_STANDARD.decode(text).map_err(|_| "its responses are not Base64")?;
+        unpack(&bytes)?;
+        Ok(Self(bytes.into()))
+    }
 }
 
 /// What the `room` and `head` parameters mean by `file`.
 #[derive(Clone, Default, PartialEq)]
-pub(crate) struct Files {
+pub struct Files {
     pub room: Option<ChosenFile>,
     pub head: Option<ChosenFile>,
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct State {
+pub struct State {
     pub settings: Settings,
     pub files: Files,
 }
@@ -57,7 +100,7 @@ impl State {
         }
     }
 
-    pub fn encode(&self) -> serde_json::Result<Vec<u8>> {
+    pub fn to_bytes(&self) -> serde_json::Result<Vec<u8>> {
         let entry = |p: Param| (p.id().to_owned(), p.format(self.settings.get(p)).into());
         serde_json::to_vec(&Stored {
             version: VERSION,
@@ -68,7 +111,7 @@ impl State {
     }
 
     /// Reads a whole state or none of it. Parameters that it leaves out get their defaults.
-    pub fn decode(bytes: &[u8]) -> Result<Self, String> {
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, String> {
         let damaged = |cause| format!("the saved state is damaged ({cause}); restore the project from a backup");
         let Header { version } = serde_json::from_slice(bytes).map_err(damaged)?;
         if version != VERSION {
@@ -78,6 +121,15 @@ impl State {
             ));
         }
         let stored: Stored = serde_json::from_slice(bytes).map_err(damaged)?;
+        if [&stored.room_file, &stored.head_file]
+            .into_iter()
+            .flatten()
+            .any(|file| file.data.is_some() && file.sha256.is_none())
+        {
+            return Err(
+                "the saved state is damaged (responses without their hash); restore the project from a backup".into()
+            );
+        }
         let mut settings = Settings::default();
         for (id, value) in stored.params {
             let text = match value {
@@ -89,49 +141,5 @@ impl State {
                 .map_err(|cause| format!("the saved state is damaged or from a newer Auricle: {cause}"))?;
         }
         Ok(Self { settings, files: Files { room: stored.room_file, head: stored.head_file } })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    const VERSION_1: &[u8] = include_bytes!("../fixtures/state-v1.json");
-
-    #[test]
-    fn version_1_is_read() {
-        let State { settings, files } = State::decode(VERSION_1).unwrap();
-        assert_eq!(settings.choice(Param::ROOM), "file");
-        assert_eq!(settings.choice(Param::LAYOUT), "7.1");
-        assert_eq!(settings.choice(Param::TAIL), "exact");
-        assert_eq!(settings.get(Param::IDD), 40.0);
-        assert_eq!(settings.get(Param::OUTPUT_GAIN), -4.5);
-        assert!(settings.is_on(Param::from_id("ch3_mute").unwrap()));
-        assert_eq!(files.room.unwrap().path, "/rooms/Régie 2.sofa");
-        assert_eq!(files.head.unwrap().path, "/heads/mine.sofa");
-    }
-
-    #[test]
-    fn damaged_and_newer_states_are_refused() {
-        for text in [
-            "",
-            "{}",
-            r#"{"version":0}"#,
-            r#"{"version":1,"params":[]}"#,
-            r#"{"version":1,"params":{"tail":"sideways"}}"#,
-            r#"{"version":1,"params":{"tail":1}}"#,
-            r#"{"version":1,"params":{"no_such_id":"1"}}"#,
-            r#"{"version":1,"params":{"output_gain":"NaN"}}"#,
-            r#"{"version":1,"params":{"output_gain":null}}"#,
-            r#"{"version":1,"room_file":{"path":7}}"#,
-            r#"{"version":1,"surplus":true}"#,
-        ] {
-            assert!(State::decode(text.as_bytes()).is_err(), "{text}");
-        }
-        let newer = State::decode(br#"{"version":2,"params":"another shape"}"#);
-        assert!(newer.err().unwrap().contains("update Auricle"));
-        for length in 0..VERSION_1.trim_ascii_end().len() {
-            assert!(State::decode(&VERSION_1[..length]).is_err());
-        }
     }
 }

@@ -1,0 +1,87 @@
+//! The plugin's saved state.
+
+use auricle_dsp::{Direction, Param, ResponseSet};
+use auricle_formats::state::{State, content_hash, pack, unpack};
+
+const VERSION_1: &[u8] = include_bytes!("fixtures/state-v1.json");
+
+#[test]
+fn version_1_is_read() {
+    let State { settings, files } = State::from_bytes(VERSION_1).unwrap();
+    assert_eq!(settings.choice(Param::ROOM), "file");
+    assert_eq!(settings.choice(Param::LAYOUT), "7.1");
+    assert_eq!(settings.choice(Param::TAIL), "exact");
+    assert_eq!(settings.get(Param::IDD), 40.0);
+    assert_eq!(settings.get(Param::OUTPUT_GAIN), -4.5);
+    assert!(settings.is_on(Param::from_id("ch3_mute").unwrap()));
+    let room = files.room.unwrap();
+    assert_eq!(room.path, "/rooms/Régie 2.sofa");
+    let set = unpack(&room.data.unwrap().0).unwrap();
+    assert_eq!((set.rate(), set.directions()), (44_100, &[Direction::new(30.0, -10.0)][..]));
+    assert_eq!(set.read(0).unwrap(), [vec![1.0, -0.25], vec![0.5]]);
+    assert_eq!(files.head.unwrap().path, "/heads/mine.sofa");
+}
+
+#[test]
+fn damaged_and_newer_states_are_refused() {
+    for text in [
+        "",
+        "{}",
+        r#"{"version":0}"#,
+        r#"{"version":1,"params":[]}"#,
+        r#"{"version":1,"params":{"tail":"sideways"}}"#,
+        r#"{"version":1,"params":{"tail":1}}"#,
+        r#"{"version":1,"params":{"no_such_id":"1"}}"#,
+        r#"{"version":1,"params":{"output_gain":"NaN"}}"#,
+        r#"{"version":1,"params":{"output_gain":null}}"#,
+        r#"{"version":1,"room_file":{"path":7}}"#,
+        r#"{"version":1,"room_file":{"path":"x","sha256":"0","data":"AAAA"}}"#,
+        r#"{"version":1,"surplus":true}"#,
+    ] {
+        assert!(State::from_bytes(text.as_bytes()).is_err(), "{text}");
+    }
+    let newer = State::from_bytes(br#"{"version":2,"params":"another shape"}"#);
+    assert!(newer.err().unwrap().contains("update Auricle"));
+    for length in 0..VERSION_1.trim_ascii_end().len() {
+        assert!(State::from_bytes(&VERSION_1[..length]).is_err());
+    }
+}
+
+#[test]
+fn a_mutated_state_is_refused_or_whole() {
+    let (mut random, whole) = (fastrand::Rng::with_seed(1), State::from_bytes(VERSION_1).unwrap());
+    let responses =
+        |state: &State| Some(unpack(&state.files.room.as_ref()?.data.as_ref()?.0).unwrap().read(0).unwrap());
+    for _ in 0..3000 {
+        let mut bytes = VERSION_1.to_vec();
+        bytes[random.usize(..VERSION_1.len())] = random.u8(32..127);
+        if let Ok(state) = State::from_bytes(&bytes) {
+            assert_eq!(responses(&state), responses(&whole));
+            assert!(State::from_bytes(&state.to_bytes().unwrap()).unwrap().files == state.files);
+        }
+    }
+}
+
+#[test]
+fn responses_are_packed_without_loss_up_to_the_limit() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut set_of = |taps: usize| {
+        let ears = [0, 1].map(|_| (0..taps).map(|_| random.f32() - 0.5).collect());
+        ResponseSet::new(96_000, vec![(Direction::new(-110.5, 7.0), ears)]).unwrap()
+    };
+    let set = set_of(1_000_000);
+    assert!(unpack(&pack(&set).unwrap()).unwrap().read(0) == set.read(0));
+    assert!(pack(&set_of(1_500_000)).is_none());
+}
+
+#[test]
+fn the_hash_follows_content_and_not_place_or_hidden_files() {
+    let folders = [0, 1].map(|_| tempfile::tempdir().unwrap());
+    let write = |folder: usize, name: &str| std::fs::write(folders[folder].path().join(name), "abc").unwrap();
+    let are_same = || content_hash(folders[0].path()).unwrap() == content_hash(folders[1].path()).unwrap();
+    [(0, "FL.wav"), (1, "FL.wav"), (1, ".DS_Store")].into_iter().for_each(|(folder, name)| write(folder, name));
+    assert!(are_same());
+    assert!(content_hash(&folders[0].path().join("FL.wav")).unwrap().starts_with("ba7816bf8f01cfea"));
+    write(1, "FR.wav");
+    assert!(!are_same());
+}

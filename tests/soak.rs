@@ -1,0 +1,121 @@
+//! Everything that a host may do to Auricle.clap, at random and for a long time. The bundle has the
+//! allocation trap, and the host checks that every sample is finite.
+//!
+//! `AURICLE_SOAK_SECONDS` sets the length of audio.
+
+#![cfg(all(target_os = "linux", target_env = "gnu"))]
+
+use auricle_dsp::{Param, Settings};
+use auricle_tests::command::generated_room;
+use auricle_tests::host::{MAX_BLOCK, Track};
+use auricle_tests::signal::noise;
+use auricle_tests::state::with_room;
+use clack_extensions::render::RenderMode;
+use fastrand::Rng;
+
+const WIDTHS: [usize; 5] = [1, 2, 6, 8, 12];
+const RATES: [u32; 4] = [44_100, 48_000, 48_000, 96_000];
+const INSTANCES: usize = 3;
+
+/// Seconds of audio between two looks at the process.
+const STRETCH: f64 = 20.0;
+
+struct Instance {
+    track: Track,
+    width: usize,
+    rate: u32,
+}
+
+impl Instance {
+    fn new(random: &mut Rng) -> Self {
+        let width = WIDTHS[random.usize(..WIDTHS.len())];
+        let mut instance = Self { track: Track::new(width), width, rate: 0 };
+        instance.restart(random);
+        instance
+    }
+
+    fn restart(&mut self, random: &mut Rng) {
+        self.rate = RATES[random.usize(..RATES.len())];
+        self.track.stop();
+        self.track.start(self.rate, if random.bool() { RenderMode::Realtime } else { RenderMode::Offline });
+    }
+
+    fn automate(&mut self, param: Param, random: &mut Rng) {
+        self.track.automate(param, &param.format(param.from_normalized(random.f32())), 0);
+    }
+
+    /// Returns the seconds played.
+    fn play(&mut self, random: &mut Rng) -> f64 {
+        let blocks = [0; 5].map(|_| random.usize(1..=MAX_BLOCK));
+        let mut input = noise(self.width, random.usize(1..12_000), random.u64(..));
+        input.iter_mut().filter(|_| random.u8(..4) == 0).for_each(|channel| channel.fill(0.0));
+        if random.u8(..20) == 0 {
+            input[0][0] = f32::NAN;
+        }
+        self.track.play(&input, &blocks);
+        input[0].len() as f64 / f64::from(self.rate)
+    }
+}
+
+/// A figure of /proc/self/status.
+fn status(key: &str) -> usize {
+    let text = std::fs::read_to_string("/proc/self/status").unwrap();
+    text.lines().find_map(|line| line.strip_prefix(key)?.split_whitespace().next()?.parse().ok()).unwrap()
+}
+
+/// Kilobytes that are allocated and not freed.
+#[allow(unsafe_code)]
+fn heap() -> usize {
+    // SAFETY: it takes no arguments and only reads the allocator's counters.
+    let counters = unsafe { libc::mallinfo2() };
+    (counters.uordblks + counters.hblkhd) / 1024
+}
+
+#[test]
+fn soak() {
+    let seconds: f64 = std::env::var("AURICLE_SOAK_SECONDS").map_or(100.0, |text| text.parse().unwrap());
+    let rooms = [generated_room(0.2, 1), generated_room(0.5, 2)];
+    let needs_rebuild = |param: &Param| {
+        let mut moved = Settings::default();
+        moved.set(*param, param.from_normalized(f32::from(param.to_normalized(param.default_value()) < 0.5)));
+        moved.needs_rebuild(&Settings::default())
+    };
+    let (slow, live): (Vec<Param>, Vec<Param>) = Param::all().partition(needs_rebuild);
+    // Most parameters are the channels', which would drown the others.
+    let slow: Vec<Param> =
+        slow.into_iter().filter(|param| !param.id().starts_with("ch") || param.id().starts_with("ch1_")).collect();
+
+    let (mut random, mut saved) = (Rng::with_seed(6), Track::new(2).save());
+    let (threads, mut at_rest, mut counts) = (status("Threads:"), Vec::new(), [0; 6]);
+    while at_rest.len() as f64 * STRETCH < seconds {
+        let mut instances: Vec<Instance> = (0..INSTANCES).map(|_| Instance::new(&mut random)).collect();
+        let mut played = 0.0;
+        while played < STRETCH {
+            let instance = &mut instances[random.usize(..INSTANCES)];
+            let event = random.usize(..100);
+            match event {
+                0 => instance.automate(slow[random.usize(..slow.len())], &mut random),
+                1 => instance.track.restore(&with_room(&saved, rooms[random.usize(..2)].path())),
+                2 if random.bool() => saved = instance.track.save(),
+                2 => instance.track.restore(&saved),
+                3 => instance.track.reset(),
+                4 => instance.restart(&mut random),
+                5 => *instance = Instance::new(&mut random),
+                _ => instance.automate(live[random.usize(..live.len())], &mut random),
+            }
+            counts.get_mut(event).into_iter().for_each(|count| *count += 1);
+            played += instance.play(&mut random);
+            assert!(status("Threads:") <= threads + 2 * INSTANCES);
+        }
+        drop(instances);
+        at_rest.push(heap() - saved.capacity() / 1024);
+    }
+    // A joined thread may still be listed for a moment.
+    std::thread::sleep(std::time::Duration::from_millis(100));
+    assert_eq!(status("Threads:"), threads);
+    let (first, last) = (at_rest[0], at_rest[at_rest.len() - 1]);
+    println!(
+        "rebuilds, rooms, states, resets, restarts, new instances: {counts:?}; heap at rest: {first} to {last} kB"
+    );
+    assert!(last < first + 1024, "the heap grew: {at_rest:?} kB");
+}
