@@ -75,7 +75,7 @@ fn a_failure_is_one_line_and_changes_no_file() {
         ("in.wav room", "room", "folder"),
         ("in.wav nowhere/out.wav", "out.wav", "folder does not exist"),
         ("in.wav out.mp3", "out.mp3", "only WAV"),
-        ("in.wav out.wav --room hall", "hall", "studio"),
+        ("in.wav out.wav --room chapel", "chapel", "studio"),
         ("in.wav out.wav --room text.wav", "text.wav", "not a SOFA"),
         ("in.wav out.wav --room room --head room", "room", "own head"),
         ("in.wav out.wav --room stadio --head room", "stadio", "studio"),

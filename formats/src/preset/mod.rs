@@ -74,6 +74,7 @@ impl Preset {
         Param::all().filter(|&param| {
             !belongs_to_setup(param)
                 || self.settings.get(param) != param.default_value()
+                || (param == Param::HEAD && self.head_file.is_some())
                 || self.setup_resets.contains(&param)
         })
     }

@@ -68,7 +68,10 @@ fn set_params(preset: &mut Preset, entries: &[Entry]) -> Result<Vec<Param>, Faul
         preset.settings.set(param, value);
         named.push(param);
     }
-    let is_reset = |param: &Param| named.contains(param) && preset.settings.get(*param) == param.default_value();
+    let is_implied = |param: &Param| *param == Param::HEAD && preset.head_file.is_some();
+    let is_reset = |param: &Param| {
+        named.contains(param) && !is_implied(param) && preset.settings.get(*param) == param.default_value()
+    };
     preset.setup_resets = Param::all().filter(|&param| belongs_to_setup(param)).filter(is_reset).collect();
     Ok(named)
 }
