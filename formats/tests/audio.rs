@@ -96,13 +96,30 @@ fn odd_chunks_are_passed_with_or_without_their_padding() {
 
 #[test]
 fn a_length_that_was_never_filled_in_means_the_rest_of_the_file() {
-    for unknown in [[0; 4], [0xFF; 4]] {
+    for unknown in [0, 0x7FFF_F000, 0x8000_0000, u32::MAX].map(u32::to_le_bytes) {
         let bytes = [b"RIFF", &unknown, b"WAVE", &format(1, 1, 2, None)[..], b"data", &unknown, &HALVES].concat();
         let (reader, audio) = read(&bytes).unwrap();
         assert_eq!((audio, reader.warnings().len()), (vec![vec![0.5, -0.5]], 0));
     }
     let empty = riff(&[&format(1, 1, 2, None), &chunk(b"data", &[]), &chunk(b"LIST", &[1; 8])]);
     assert_eq!(read(&empty).unwrap().0.frames(), Some(0));
+}
+
+/// The files are sparse, and take no space.
+#[cfg(unix)]
+#[test]
+fn plain_files_too_long_for_their_header_are_read_to_the_end_of_their_audio() {
+    let frames = |stated: u32, bytes: u64| {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let [whole, data] = [stated + 36, stated].map(u32::to_le_bytes);
+        fs::write(&file, [b"RIFF", &whole, b"WAVE", &format(1, 1, 1, None)[..], b"data", &data].concat()).unwrap();
+        file.as_file().set_len(44 + bytes).unwrap();
+        AudioReader::open(file.path()).unwrap().frames().unwrap()
+    };
+    let long = 5_000_000_000;
+    assert_eq!(frames(long as u32, long + 300), long, "wrapped at 4 GB, with a tag after it");
+    assert_eq!(frames(0x7FFF_F000, long), long, "saved from a pipe");
+    assert_eq!(frames(3_000_000_000, 3_000_000_300), 3_000_000_000, "correct, with a tag after it");
 }
 
 #[test]

@@ -10,7 +10,7 @@ use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::MediaSourceStream;
 use symphonia::core::meta::RawValue;
 
-use super::{Decoder, Description, check_format, unknown_format};
+use super::{Decoder, Description, check_format};
 use crate::error::{Fault, contain_panic};
 
 /// The speakers that FLAC and Vorbis assign to 1 to 8 channels, as WAV masks.
@@ -32,11 +32,11 @@ pub(super) fn open(file: File, has_usual_speakers: bool) -> Result<(Description,
             .probe(&Hint::new(), stream, Default::default(), Default::default())
             .map_err(fault)?;
         let tagged_mask = tagged_mask(format.as_mut());
-        let track = (format.default_track(TrackType::Audio)).ok_or_else(unknown_format)?;
+        let track = (format.default_track(TrackType::Audio)).ok_or_else(unsupported)?;
         let parameters =
-            (track.codec_params.as_ref()).and_then(|parameters| parameters.audio()).ok_or_else(unknown_format)?;
+            (track.codec_params.as_ref()).and_then(|parameters| parameters.audio()).ok_or_else(unsupported)?;
         let rate = parameters.sample_rate.unwrap_or(0);
-        let channels = parameters.channels.as_ref().map_or(0, |c| c.count());
+        let channels = parameters.channels.as_ref().ok_or_else(unsupported)?.count();
         check_format(rate, channels)?;
         let default_mask = DEFAULT_MASKS.get(channels - 1).copied().filter(|_| has_usual_speakers);
         let description = Description {
@@ -64,10 +64,17 @@ fn tagged_mask(format: &mut dyn FormatReader) -> Option<u32> {
     u32::from_str_radix(text.to_lowercase().trim_start_matches("0x"), 16).ok()
 }
 
+fn unsupported() -> Fault {
+    Fault::new(
+        "its encoding is not PCM, FLAC, or Vorbis of up to 8 channels",
+        "Convert it, for example with `ffmpeg -i FILE -c:a pcm_f32le out.wav`",
+    )
+}
+
 fn fault(error: SymphoniaError) -> Fault {
     match error {
         SymphoniaError::IoError(error) => Fault::reading(error),
-        SymphoniaError::Unsupported(_) => unknown_format(),
+        SymphoniaError::Unsupported(_) => unsupported(),
         other => Fault::damaged(format!("the audio stream is damaged ({other})")),
     }
 }

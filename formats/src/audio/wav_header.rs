@@ -13,7 +13,6 @@ const EXTENSIBLE: u16 = 0xFFFE;
 const AMBISONIC_GUID: [u8; 4] = [0x21, 0x07, 0xD3, 0x11];
 /// The longest prefix of any chunk that is interpreted: an extensible `fmt `.
 const BODY_BYTES: usize = 40;
-const PIPE_PLACEHOLDER: u32 = 0x7FFF_0000;
 
 /// Leaves `source` at the first sample. `file_bytes` is the size of the whole file, which a pipe lacks.
 pub(super) fn read(source: &mut impl Read, file_bytes: Option<u64>) -> Result<(Description, Encoding), Fault> {
@@ -52,14 +51,16 @@ pub(super) fn read(source: &mut impl Read, file_bytes: Option<u64>) -> Result<(D
     let (mut description, encoding) =
         format.ok_or_else(|| Fault::damaged("no format chunk comes before the audio data"))?;
 
-    // Recorders that were interrupted, and writers to pipes, leave 0 or all ones as the length.
+    // Recorders that were interrupted, and writers to pipes, leave 0, about 2 GB or about 4 GB as the length.
     let available = source.limit();
     let stated = match (data_bytes, long_data_bytes) {
         (u32::MAX, None | Some(0 | u64::MAX)) => available,
         (u32::MAX, Some(bytes)) => bytes,
-        (0, _) if Some(riff_bytes.saturating_add(8)) != file_bytes => available,
-        // Others leave a length just below 2 GB.
-        (bytes, _) if file_bytes.is_none() && bytes >= PIPE_PLACEHOLDER => available,
+        (0 | 0x7FFF_0000..=0x8000_0000 | 0xFFFF_0000.., _) if Some(riff_bytes.saturating_add(8)) != file_bytes => {
+            available
+        }
+        // A writer that knows no RF64 lets the length wrap around at 4 GB.
+        (bytes, _) if file_bytes.is_some() => u64::from(bytes) + (available.saturating_sub(bytes.into()) >> 32 << 32),
         (bytes, _) => u64::from(bytes),
     };
     let stride = (description.channels * encoding.bytes()) as u64;
