@@ -11,6 +11,7 @@ use hdf5_pure::{AttrValue, FileBuilder};
 use tempfile::{NamedTempFile, TempPath};
 
 struct Sofa {
+    convention: &'static str,
     data_type: &'static str,
     variables: BTreeMap<&'static str, (Vec<u64>, Vec<f64>, &'static str)>,
 }
@@ -18,7 +19,7 @@ struct Sofa {
 impl Sofa {
     fn new(data_type: &'static str, shape: &[u64]) -> Self {
         let samples: Vec<f64> = (1..=shape.iter().product::<u64>()).map(|n| n as f64).collect();
-        let empty = Self { data_type, variables: BTreeMap::new() };
+        let empty = Self { convention: "GeneralFIR", data_type, variables: BTreeMap::new() };
         empty.with("Data.IR", shape, &samples).with("Data.SamplingRate", &[1], &[48_000.0])
     }
 
@@ -39,6 +40,7 @@ impl Sofa {
 
     fn write(self) -> TempPath {
         let mut file = FileBuilder::new();
+        file.set_attr("SOFAConventions", AttrValue::String(self.convention.into()));
         file.set_attr("DataType", AttrValue::String(self.data_type.into()));
         for (name, (shape, values, kind)) in self.variables {
             let dataset = file.create_dataset(name).with_f64_data(&values).with_shape(&shape);
@@ -140,6 +142,7 @@ fn faulty_files_are_refused_by_name() {
         (samples(0.0), "silent"),
         (samples(9.969e36), "never filled in"),
         (spectra, "type TF"),
+        (Sofa { convention: "SimpleHeadphoneIR", ..Sofa::pair(1) }, "headphones"),
         (Sofa::new("FIR", &[0, 2, 8]), "no responses"),
         (Sofa::new("FIR", &[1, 4, 8]), "4 receiver"),
         (Sofa::new("FIR", &[100_001, 2, 1]), "limit"),

@@ -45,6 +45,12 @@ impl Responses {
     pub fn open(file: &File) -> Result<Self, Fault> {
         let attributes = file.root().attrs().map_err(unreadable)?;
         let data_type = variable::text_attribute(&attributes, "DataType").to_uppercase();
+        if variable::text_attribute(&attributes, "SOFAConventions").contains("headphoneir") {
+            return Err(Fault::new(
+                "holds the responses of headphones, not of a room or a head",
+                "Use a file measured from several directions",
+            ));
+        }
         if !variable::exists(file, "Data.IR")? {
             return Err(match data_type.as_str() {
                 "" => Fault::new("is HDF5, but not SOFA", "Check that this is the right file"),
