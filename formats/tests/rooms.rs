@@ -48,8 +48,9 @@ fn a_table_means_the_same_however_it_was_saved() {
     let plain = "file,azimuth,elevation\né.wav,22.5,0\nb.wav,-30,45\n";
     let utf16 =
         |mark: &str, order: fn(u16) -> [u8; 2]| format!("{mark}{plain}").encode_utf16().flat_map(order).collect();
-    let tables: [Vec<u8>; 9] = [
+    let tables: [Vec<u8>; 10] = [
         plain.into(),
+        plain.replace('é', "e\u{301}").into(),
         format!("\u{FEFF}{}", plain.replace('\n', "\r\n")).into(),
         utf16("\u{FEFF}", u16::to_le_bytes),
         utf16("", u16::to_be_bytes),
@@ -69,9 +70,13 @@ fn a_table_means_the_same_however_it_was_saved() {
 #[test]
 fn a_faulty_table_is_refused_with_the_place_of_the_fault() {
     let folder = folder_of(&["a.wav"]);
-    for (rows, cause) in
-        [("a.wav,left,0", "line 2"), ("a.wav,nan,0", "azimuth"), ("b.wav,0,0", "b.wav"), ("", "no files")]
-    {
+    for (rows, cause) in [
+        ("a.wav,left,0", "line 2"),
+        ("a.wav,nan,0", "azimuth"),
+        ("a.wav,22,5,0", "decimals with a point"),
+        ("b.wav,0,0", "b.wav"),
+        ("", "no files"),
+    ] {
         fs::write(folder.path().join("directions.csv"), format!("file,azimuth,elevation\n{rows}")).unwrap();
         assert_refused(folder.path(), &["directions.csv", cause]);
     }

@@ -10,6 +10,7 @@ const REMEDY: &str = "Write each row as file,azimuth,elevation with the angles i
 
 struct Columns {
     separator: char,
+    count: usize,
     file: usize,
     azimuth: usize,
     elevation: Option<usize>,
@@ -38,6 +39,12 @@ pub(super) fn parse(table: &str) -> Result<Vec<(String, Direction)>, Fault> {
         if cell(columns.file).is_empty() {
             return Err(fault("the file name is missing".into()));
         }
+        if columns.separator == ',' && cells.iter().skip(columns.count).any(|cell| text::number(cell).is_some()) {
+            return Err(Fault::new(
+                format!("line {number}: has more numbers than the table has columns"),
+                "Write decimals with a point, and give every column a heading",
+            ));
+        }
         let azimuth = angle("azimuth", cell(columns.azimuth))?;
         let elevation = match columns.elevation.map_or("", cell) {
             "" => 0.0,
@@ -65,6 +72,7 @@ fn header(line: &str) -> Option<Columns> {
         };
         Some(Columns {
             separator,
+            count: cells.len(),
             file: column(&["file", "filename", "path"]).or_else(|| column(&["name"]))?,
             azimuth: column(&["azimuth", "azim", "azi", "az"])?,
             elevation: column(&["elevation", "elev", "ele", "el"]),
@@ -74,5 +82,5 @@ fn header(line: &str) -> Option<Columns> {
 
 fn unnamed_columns(table: &str) -> Columns {
     let separator = ['\t', ';'].into_iter().find(|&c| table.contains(c));
-    Columns { separator: separator.unwrap_or(','), file: 0, azimuth: 1, elevation: Some(2) }
+    Columns { separator: separator.unwrap_or(','), count: 3, file: 0, azimuth: 1, elevation: Some(2) }
 }

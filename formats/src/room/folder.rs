@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use auricle_dsp::{Direction, Ears, Speaker};
+use unicode_normalization::UnicodeNormalization;
 
 use super::file_names::{self, Place};
 use super::{LoadedSet, directions_csv, limits, packed_wav, speaker_names};
@@ -97,11 +98,12 @@ fn find<'a>(files: &'a [PathBuf], wanted: &str) -> Option<&'a PathBuf> {
 
 fn place_by_table(folder: &Path, table: &Path, files: &[PathBuf]) -> Result<Placed, Error> {
     let rows = text::read(table).and_then(|text| directions_csv::parse(&text)).map_err(|fault| fault.at(table))?;
-    // A table written where letter case does not count should work everywhere.
-    let caseless: HashMap<_, _> = files.iter().map(|f| (name(f).to_lowercase(), f)).collect();
+    // A table should work everywhere, though written where letter case does not count or accents are stored apart.
+    let fold = |name: &str| name.to_lowercase().nfd().collect::<String>();
+    let by_folded_name: HashMap<_, _> = files.iter().map(|f| (fold(&name(f)), f)).collect();
     let locate = |(file, direction): (String, Direction)| {
         let exact = folder.join(&file);
-        match caseless.get(&file.to_lowercase()) {
+        match by_folded_name.get(&fold(&file)) {
             _ if exact.is_file() => Ok((exact, direction)),
             Some(&path) => Ok((path.clone(), direction)),
             None => {
