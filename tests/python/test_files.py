@@ -62,7 +62,21 @@ def test_ogg_vorbis_keeps_its_speakers_and_its_timing(bench):
     source = write(bench.dir / "in.wav", audio * np.hanning(RATE))
     ogg = bench.dir / "in.ogg"
     subprocess.run(["ffmpeg", "-v", "error", "-i", source, "-c:a", "libvorbis", "-q:a", "8", ogg], check=True)
-    assert residual_db(render(bench, ogg, *AS_IS)[0], render(bench, source, *AS_IS)[0]) < -25
+    # The encoder loses much of the LFE channel, so the reference is ffmpeg's decoding and not the source.
+    subprocess.run(["ffmpeg", "-v", "error", "-y", "-i", ogg, "-c:a", "pcm_f32le", source], check=True)
+    assert residual_db(render(bench, ogg, *AS_IS)[0], render(bench, source, *AS_IS)[0]) < -80
+
+
+@needs_ffmpeg
+@pytest.mark.parametrize(
+    ("name", "codec", "channels"), [("in.caf", "alac", 2), ("in.ogg", "libopus", 2), ("in.ogg", "libvorbis", 12)]
+)
+def test_an_encoding_that_is_not_read_is_named_as_the_cause(bench, name, codec, channels):
+    source = write(bench.dir / "in.wav", noise(channels))
+    subprocess.run(["ffmpeg", "-v", "error", "-i", source, "-c:a", codec, bench.dir / name], check=True)
+    done = bench.run("render", bench.dir / name, bench.dir / "out.wav")
+    assert done.returncode == 1
+    assert "its encoding is not" in done.stderr
 
 
 @pytest.mark.parametrize("bits", [16, 24])
@@ -70,14 +84,18 @@ def test_integer_output_is_dithered_and_reports_clipping(bench, bits):
     source = write(bench.dir / "in.wav", noise(2))
     exact = render(bench, source)[0]
     rounded, printed = render(bench, source, "--bits", bits)
-    assert sf.info(bench.dir / "out.wav").subtype == f"PCM_{bits}" and "clipped" not in printed
+    assert sf.info(bench.dir / "out.wav").subtype == f"PCM_{bits}"
+    assert "clipped" not in printed
     # Triangular dither and rounding leave half a step, also where the signal has faded away.
     error = (rounded - exact) * 2 ** (bits - 1)
-    assert abs(error.std() - 0.5) < 0.02 and abs(error[:, -2000:].std() - 0.5) < 0.03 and abs(error.mean()) < 0.02
+    assert abs(error.std() - 0.5) < 0.02
+    assert abs(error[:, -2000:].std() - 0.5) < 0.03
+    assert abs(error.mean()) < 0.02
 
     loud = ["--set", "output_gain=20"]
     over = int((abs(render(bench, source, *loud)[0]) > 1).sum())
-    assert over > 0 and f"{over} samples were clipped" in render(bench, source, "--bits", bits, *loud)[1]
+    assert over > 0
+    assert f"{over} samples were clipped" in render(bench, source, "--bits", bits, *loud)[1]
 
 
 @needs_ffmpeg
@@ -101,8 +119,10 @@ def test_a_disk_that_fills_up_leaves_the_old_output(bench):
         text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000)),
     )
-    assert done.returncode == 1 and "out.wav: cannot be written" in done.stderr
-    assert out.read_text() == "old" and sorted(bench.dir.iterdir()) == [source, out]
+    assert done.returncode == 1
+    assert "out.wav: cannot be written" in done.stderr
+    assert out.read_text() == "old"
+    assert sorted(bench.dir.iterdir()) == [source, out]
 
 
 def test_a_room_too_large_to_play_is_refused(bench):
@@ -111,7 +131,38 @@ def test_a_room_too_large_to_play_is_refused(bench):
     done = bench.run(
         "render", source, bench.dir / "out.wav", "--room", room, "--set", "trim=off", "--set", "decay_scale=4"
     )
-    assert done.returncode == 1 and "over the limit" in done.stderr and "room" in done.stderr
+    assert done.returncode == 1
+    assert "over the limit" in done.stderr
+    assert "room" in done.stderr
+
+
+@pytest.mark.parametrize(("channels", "rate", "limit"), [(300, RATE, "256"), (2, 4000, "8000"), (2, 768000, "384000")])
+def test_audio_past_a_limit_is_refused(bench, channels, rate, limit):
+    source = write(bench.dir / "in.wav", noise(channels, 10), rate)
+    done = bench.run("render", source, bench.dir / "out.wav")
+    assert done.returncode == 1
+    assert limit in done.stderr.replace(str(source), "")
+
+
+def test_text_past_its_limit_is_refused(bench):
+    room = pair_room(bench.dir / "room")
+    (room / "directions.csv").write_text("FL.wav,30,0" + "\n" * 2**24)
+    done = bench.run("inspect", room)
+    assert done.returncode == 1
+    assert "directions.csv: is over the 16 MB limit" in done.stderr
+
+
+@pytest.mark.parametrize("tail", ["shared", "fdn", "exact"])
+def test_silence_after_a_click_costs_no_more_than_sound(bench, tail):
+    def cpu_seconds(source):
+        before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
+        assert bench.run("render", source, bench.dir / "out.wav", "--set", f"tail={tail}").returncode == 0
+        return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
+
+    audio = {"click": 0.5 * np.eye(2, 120 * RATE), "noise": noise(2, 120 * RATE)}
+    sources = [write(bench.dir / f"{name}.wav", samples) for name, samples in audio.items()]
+    silence, sound = np.min([[cpu_seconds(source) for source in sources] for _ in range(3)], axis=0)
+    assert silence <= sound
 
 
 def test_level_and_leading_silence_of_a_room_do_not_matter(bench):
@@ -146,7 +197,9 @@ def test_every_channel_is_heard_in_a_room_without_heights(bench):
     clicks = np.kron(np.eye(12), np.eye(1, RATE // 2))
     ears, printed = render(bench, write(bench.dir / "in.wav", clicks), "--room", pair_room(bench.dir / "room"))
     levels = np.delete(db((ears[:, : clicks.shape[1]].reshape(2, 12, -1) ** 2).sum((0, 2))), 3)
-    assert np.ptp(levels) < 3 and "Ltf" in printed and "panned" in printed
+    assert np.ptp(levels) < 3
+    assert "Ltf" in printed
+    assert "panned" in printed
 
 
 def test_every_programme_file_renders(bench, data):
@@ -154,7 +207,8 @@ def test_every_programme_file_renders(bench, data):
     assert len(files) >= 16
     for file in files:
         ears = render(bench, file, *AS_IS)[0]
-        assert np.isfinite(ears).all() and abs(ears).max() > 1e-3, file
+        assert np.isfinite(ears).all(), file
+        assert abs(ears).max() > 1e-3, file
 
 
 @pytest.mark.parametrize("room", ["surrey-d", "sofa/UniS_Room_A_BRIR_16k.sofa"])
@@ -162,4 +216,5 @@ def test_clockwise_sets_are_named_and_can_be_mirrored(bench, data, room):
     source = write(bench.dir / "in.wav", np.eye(2, 1))
     assert "mirror" in render(bench, source, "--room", data / "rooms" / room)[1]
     ears, printed = render(bench, source, "--room", data / "rooms" / room, "--set", "mirror=on")
-    assert "mirror" not in printed and abs(ears[0]).max() > 1.4 * abs(ears[1]).max()
+    assert "mirror" not in printed
+    assert abs(ears[0]).max() > 1.4 * abs(ears[1]).max()
