@@ -2,7 +2,9 @@
 
 mod console;
 mod demo;
+mod eq;
 mod inspect;
+mod measuring;
 mod meter;
 mod params;
 mod pipeline;
@@ -36,6 +38,13 @@ enum Command {
     Render(render::Arguments),
     /// Show a room's directions, timing and decay
     Inspect(inspect::Arguments),
+    /// Write the test signal for a measurement
+    Sweep(measuring::SweepArguments),
+    /// Turn recordings of a sweep into impulse responses, or into a room
+    Deconvolve(measuring::DeconvolveArguments),
+    /// Make an equaliser for headphones or a room
+    #[command(subcommand)]
+    Eq(eq::Command),
     /// List the parameters that --set takes
     Params(params::Arguments),
 }
@@ -48,6 +57,9 @@ fn main() -> ExitCode {
         Command::Demo(arguments) => demo::run(&arguments),
         Command::Render(arguments) => render::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
+        Command::Sweep(arguments) => measuring::write_sweep(&arguments),
+        Command::Deconvolve(arguments) => measuring::write_responses(&arguments),
+        Command::Eq(command) => eq::run(&command),
         Command::Params(arguments) => params::run(&arguments),
     })
     .unwrap_or_else(|_| {

@@ -1,19 +1,18 @@
 //! Runs audio through an engine into a file, as `render` and `demo` both do.
 
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use auricle_dsp::{Bus, MAX_CHANNELS, OFFLINE_BLOCK, Player, Report, prepare};
+use auricle_dsp::{Bus, MAX_CHANNELS, OFFLINE_BLOCK, Player, Report};
 use auricle_formats::{SampleFormat, WavWriter};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::meter::Meter;
-use crate::setup::Setup;
+use crate::setup::{self, Setup};
 use crate::{console, pipeline};
 
 /// Audio moves in chunks of whole blocks, about this long: 24 channels of it stay in cache.
@@ -21,9 +20,6 @@ const CHUNK_FRAMES: usize = 512;
 /// The frames and the number of chunks when reading, rendering and writing overlap. Longer ones
 /// wake the threads less often.
 const OVERLAPPED_CHUNKS: (usize, usize) = (2 * OFFLINE_BLOCK, 4);
-/// Endings that promise a format which is not written.
-const OTHER_FORMATS: [&str; 12] =
-    ["aac", "aif", "aiff", "caf", "flac", "m4a", "mka", "mp3", "mp4", "ogg", "opus", "sofa"];
 
 pub struct Session {
     pub report: Report,
@@ -45,22 +41,9 @@ impl Session {
         output: &Path,
         format: SampleFormat,
     ) -> Result<Self> {
-        let ending = output.extension().unwrap_or_default();
-        let name = output.display();
-        ensure!(
-            !OTHER_FORMATS.iter().any(|other| ending.eq_ignore_ascii_case(other)),
-            "{name}: only WAV can be written. End the name in .wav."
-        );
-        if output == Path::new("-") {
-            ensure!(
-                !std::io::stdout().is_terminal(),
-                "-: standard output is a terminal. Pipe it on, or name a .wav file."
-            );
-            console::leave_stdout_to_audio();
-        }
+        setup::claim_wav(output)?;
         setup.protect_from(output)?;
-        let (engine, report) = prepare(&setup.room, bus, &setup.settings, rate, block.unwrap_or(OFFLINE_BLOCK))
-            .map_err(|error| setup.blame(error))?;
+        let (engine, report) = setup.prepare(bus, rate, block.unwrap_or(OFFLINE_BLOCK))?;
 
         // From here on a signal must unwind, so that the unfinished file is removed.
         let interrupted = Arc::new(AtomicBool::new(false));

@@ -1,15 +1,21 @@
 //! From the shared options to a room, settings and an engine.
 
 use std::fs;
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use auricle_dsp::{Bus, ChannelMap, MAX_CHANNELS, Param, Report, Role, Room, Settings};
+use auricle_dsp::{Bus, ChannelMap, Engine, Equaliser, MAX_CHANNELS, Param, Report, Role, Room, Settings, prepare};
+use auricle_formats::eq::read_equaliser;
 use auricle_formats::preset::Preset;
 
 use crate::{console, params, presets};
 
-#[derive(clap::Args)]
+/// Endings that promise a format which is not written.
+const OTHER_FORMATS: [&str; 12] =
+    ["aac", "aif", "aiff", "caf", "flac", "m4a", "mka", "mp3", "mp4", "ogg", "opus", "sofa"];
+
+#[derive(clap::Args, Default)]
 pub struct Options {
     /// A preset file, or the name of a factory or user preset; other options win over it
     #[arg(long, value_name = "FILE|NAME")]
@@ -21,6 +27,9 @@ pub struct Options {
     layout: Option<String>,
     #[arg(long, value_name = "ORDER", help = choices("Channel order", Param::ORDER))]
     order: Option<String>,
+    /// An equaliser after the room: a ParametricEQ, GraphicEQ or FIR file
+    #[arg(long, value_name = "FILE")]
+    eq: Option<PathBuf>,
     /// Set a parameter; repeat for more. `auricle params` lists them
     #[arg(long, value_name = "ID=VALUE")]
     set: Vec<String>,
@@ -37,16 +46,30 @@ pub struct Setup {
     pub room_name: String,
     /// The file or folder that the responses come from.
     source: Option<PathBuf>,
-    preset_file: Option<PathBuf>,
+    /// The other files that were read.
+    inputs: Vec<PathBuf>,
+    pub equaliser: Option<Equaliser>,
     pub warnings: Vec<String>,
 }
 
 impl Options {
     pub fn load(&self, room: Option<&Path>) -> Result<Setup> {
+        let mut setup = self.load_room(room)?;
+        if let Some(path) = &self.eq {
+            let loaded = read_equaliser(path)?;
+            setup.equaliser = Some(loaded.equaliser);
+            setup.warnings.extend(loaded.warnings);
+            setup.inputs.push(path.clone());
+        }
+        Ok(setup)
+    }
+
+    fn load_room(&self, room: Option<&Path>) -> Result<Setup> {
         let (preset, preset_file) = match &self.preset {
             Some(wanted) => presets::find(wanted)?,
             None => (Preset::new("", Settings::default()), None),
         };
+        let inputs = Vec::from_iter(preset_file);
         let settings = self.settings(preset.settings)?;
         let path = match (room, settings.choice(Param::ROOM)) {
             (Some(room), _) => room,
@@ -72,7 +95,8 @@ impl Options {
                 settings,
                 room_name,
                 source,
-                preset_file,
+                inputs,
+                equaliser: None,
                 warnings: loaded.warnings,
             });
         };
@@ -85,7 +109,15 @@ impl Options {
         ensure!(built_in, refusal());
         let head = auricle_formats::read_responses(head_path)?;
         let room = Room::built_in(&room_name, head.set).ok_or_else(refusal)?;
-        Ok(Setup { room, settings, room_name, source: Some(head_path.clone()), preset_file, warnings: head.warnings })
+        Ok(Setup {
+            room,
+            settings,
+            room_name,
+            source: Some(head_path.clone()),
+            inputs,
+            equaliser: None,
+            warnings: head.warnings,
+        })
     }
 
     fn settings(&self, mut settings: Settings) -> Result<Settings> {
@@ -115,6 +147,13 @@ impl Setup {
         Ok(Bus::counted(map.channels.iter().filter(|channel| channel.role != Role::Unused).count()))
     }
 
+    pub fn prepare(&self, bus: &Bus, rate: u32, block: usize) -> Result<(Box<Engine>, Report)> {
+        let (mut engine, report) =
+            prepare(&self.room, bus, &self.settings, rate, block).map_err(|error| self.blame(error))?;
+        self.equaliser.iter().try_for_each(|equaliser| engine.equalise(equaliser))?;
+        Ok((engine, report))
+    }
+
     /// Names the room's file in a complaint about its responses.
     pub fn blame(&self, error: auricle_dsp::Error) -> anyhow::Error {
         match &self.source {
@@ -123,9 +162,9 @@ impl Setup {
         }
     }
 
-    /// Refuses an output that would replace the preset, or the room's or the head's own files.
+    /// Refuses an output that would replace the preset, the equaliser, or the room's or the head's own files.
     pub fn protect_from(&self, output: &Path) -> Result<()> {
-        self.source.iter().chain(&self.preset_file).try_for_each(|input| protect(input, output))
+        self.source.iter().chain(&self.inputs).try_for_each(|input| protect(input, output))
     }
 
     pub fn print_warnings(&self, report: &Report) {
@@ -142,6 +181,21 @@ pub fn protect(input: &Path, output: &Path) -> Result<()> {
             written.parent() != Some(&read),
             "{name}: is in the room's folder, and would be overwritten. Write to another folder."
         );
+    }
+    Ok(())
+}
+
+/// Checks that WAV may go to `output`. If that is standard output, status lines keep out of it from now on.
+pub fn claim_wav(output: &Path) -> Result<()> {
+    let ending = output.extension().unwrap_or_default();
+    let name = output.display();
+    ensure!(
+        !OTHER_FORMATS.iter().any(|other| ending.eq_ignore_ascii_case(other)),
+        "{name}: only WAV can be written. End the name in .wav."
+    );
+    if output == Path::new("-") {
+        ensure!(!std::io::stdout().is_terminal(), "-: standard output is a terminal. Pipe it on, or name a .wav file.");
+        console::leave_stdout_to_audio();
     }
     Ok(())
 }

@@ -2,9 +2,11 @@
 
 mod convolver;
 mod engine;
+mod eq;
 mod error;
 mod late;
 mod layout;
+mod measuring;
 mod params;
 mod placement;
 mod room;
@@ -13,9 +15,11 @@ mod signal;
 mod testing;
 
 pub use engine::{Engine, OFFLINE_BLOCK, Player, Readings, Report, prepare};
+pub use eq::{Correction, Curve, EqFilter, EqShape, Equaliser, Fit, FitOptions, fit, mean_of};
 pub use error::Error;
 pub use late::CurvePoint;
 pub use layout::{Bus, Channel, ChannelMap, Direction, MAX_CHANNELS, Role, Speaker};
+pub use measuring::{Deconvolved, deconvolve, sweep};
 pub use params::{AUTO, ChannelParam, Kind, Param, Settings};
 pub use room::{Analysis, Ears, Octave, ResponseSet, Room, analyse, equalise_head};
 #[doc(hidden)]

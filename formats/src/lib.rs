@@ -1,9 +1,10 @@
-//! Bytes to `auricle-dsp` values and back: audio files, rooms, presets and plots.
+//! Bytes to `auricle-dsp` values and back: audio files, rooms, equalisers, presets and plots.
 //!
 //! Everything here may block on the disk, so none of it belongs on an audio thread.
 
 mod audio;
 mod embedded_head;
+pub mod eq;
 mod error;
 mod pending_file;
 #[cfg(feature = "plot")]

@@ -1,6 +1,7 @@
 //! Output that appears under its name only once it is complete.
 
 use std::fs::{self, File};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -44,4 +45,11 @@ impl PendingFile {
             Err(failure) => Err(Fault::writing(failure.error)),
         }
     }
+}
+
+/// Writes the whole file or nothing.
+pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> Result<(), Fault> {
+    let mut pending = PendingFile::create(path)?;
+    pending.file().write_all(bytes).map_err(Fault::writing)?;
+    pending.commit()
 }

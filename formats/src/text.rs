@@ -65,3 +65,8 @@ pub(crate) fn number(cell: &str) -> Option<f32> {
     let plain = cell.replace(',', ".").replace('\u{2212}', "-");
     plain.trim().parse().ok().filter(|x: &f32| x.is_finite())
 }
+
+/// The start of something that a message quotes.
+pub(crate) fn excerpt(text: &str) -> String {
+    text.chars().filter(|c| !c.is_control()).take(60).collect()
+}

@@ -1,13 +1,13 @@
 //! The plugin's saved state.
 
-use auricle_dsp::{Direction, Param, ResponseSet};
+use auricle_dsp::{Direction, EqShape, Equaliser, Param, ResponseSet};
 use auricle_formats::state::{State, content_hash, pack, unpack};
 
 const VERSION_1: &[u8] = include_bytes!("fixtures/state-v1.json");
 
 #[test]
 fn version_1_is_read() {
-    let State { settings, files } = State::from_bytes(VERSION_1).unwrap();
+    let State { settings, files, equaliser, tuning } = State::from_bytes(VERSION_1).unwrap();
     assert_eq!(settings.choice(Param::ROOM), "file");
     assert_eq!(settings.choice(Param::LAYOUT), "7.1");
     assert_eq!(settings.choice(Param::TAIL), "exact");
@@ -20,6 +20,10 @@ fn version_1_is_read() {
     assert_eq!((set.rate(), set.directions()), (44_100, &[Direction::new(30.0, -10.0)][..]));
     assert_eq!(set.read(0).unwrap(), [vec![1.0, -0.25], vec![0.5]]);
     assert_eq!(files.head.unwrap().path, "/heads/mine.sofa");
+    let Equaliser { left, right } = &equaliser.as_ref().unwrap().equaliser;
+    assert_eq!((left.preamp_db, left.filters[0].shape, left.filters[0].q), (-3.0, EqShape::LowShelf, 0.7));
+    assert_eq!((right.curve.as_ref().unwrap().at(20.0), &right.fir), (1.0, &Some((48_000, vec![1.0]))));
+    assert_eq!(tuning.unwrap().measurements[0].points[1], [1000.0, 2.0]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use auricle_dsp::{Analysis, Engine, Param, Report, Role, Settings, analyse, prepare};
-use auricle_formats::state::State;
+use auricle_formats::state::{NamedEqualiser, State};
 
 use crate::rooms::{self, RoomResult, SharedRoom};
 use crate::shared::Setup;
@@ -23,12 +23,13 @@ pub(crate) struct Recipe {
     setup: Setup,
     pub room: Arc<SharedRoom>,
     settings: Settings,
+    equaliser: Option<Arc<NamedEqualiser>>,
 }
 
 impl Recipe {
     /// Measures the room as this engine plays it.
     pub fn analyse(&self) -> Option<Analysis> {
-        let Self { setup, room, settings } = self;
+        let Self { setup, room, settings, .. } = self;
         let settings = for_head_of(room, settings);
         without_panic(|| analyse(&room.room, &setup.bus, &settings, setup.rate).map_err(|error| error.to_string())).ok()
     }
@@ -47,16 +48,16 @@ impl Builder {
         let default_room = || rooms::built_in(Settings::default().choice(Param::ROOM), None);
         let last_room = self.built.as_ref().map(|built| built.room.clone());
         let mut error = None;
-        let mut attempt = |builder: &mut Self, room: &dyn Fn() -> RoomResult, settings| {
-            without_panic(|| builder.attempt(setup, room()?, settings, status))
+        let mut attempt = |builder: &mut Self, room: &dyn Fn() -> RoomResult, state| {
+            without_panic(|| builder.attempt(setup, room()?, state, status))
                 .map_err(|cause| _ = error.get_or_insert(cause))
                 .ok()
         };
-        let defaults = Settings::default();
+        let defaults = State::default();
         // With a room or head that cannot be used, the other controls go on working in the previous one.
         let fallback_room = || last_room.clone().map_or_else(default_room, Ok);
-        let outcome = attempt(self, &|| wanted_room(wanted), settings)
-            .or_else(|| attempt(self, &fallback_room, settings))
+        let outcome = attempt(self, &|| wanted_room(wanted), wanted)
+            .or_else(|| attempt(self, &fallback_room, wanted))
             .or_else(|| self.serves(setup).then_some(None))
             .or_else(|| attempt(self, &default_room, &defaults));
         status.set_error(error);
@@ -79,20 +80,30 @@ impl Builder {
         &mut self,
         setup: &Setup,
         room: Arc<SharedRoom>,
-        settings: &Settings,
+        State { settings, equaliser, .. }: &State,
         status: &Status,
     ) -> Result<Option<(Box<Engine>, u32)>, String> {
         if self.built.as_ref().is_some_and(|built| {
-            built.setup == *setup && Arc::ptr_eq(&built.room, &room) && !built.settings.needs_rebuild(settings)
+            built.setup == *setup
+                && Arc::ptr_eq(&built.room, &room)
+                && built.equaliser == *equaliser
+                && !built.settings.needs_rebuild(settings)
         }) {
             return Ok(None);
         }
-        let (engine, report) = prepare(&room.room, &setup.bus, &for_head_of(&room, settings), setup.rate, setup.block)
-            .map_err(|error| error.to_string())?;
+        let (mut engine, report) =
+            prepare(&room.room, &setup.bus, &for_head_of(&room, settings), setup.rate, setup.block)
+                .map_err(|error| error.to_string())?;
+        equaliser.iter().try_for_each(|named| engine.equalise(&named.equaliser)).map_err(|error| error.to_string())?;
         let unused = unused_channels(&report);
         let warnings = [room.warnings(), &report.warnings].concat();
         status.set_report(report, warnings);
-        self.built = Some(Arc::new(Recipe { setup: setup.clone(), room, settings: settings.clone() }));
+        self.built = Some(Arc::new(Recipe {
+            setup: setup.clone(),
+            room,
+            settings: settings.clone(),
+            equaliser: equaliser.clone(),
+        }));
         Ok(Some((engine, unused)))
     }
 }

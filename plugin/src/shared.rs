@@ -30,8 +30,9 @@ pub(crate) struct Shared {
     pub offline: AtomicBool,
     /// Present while the plugin is active.
     pub setup: Mutex<Option<Setup>>,
-    /// Held throughout a restore, so that whoever takes it sees parameters and paths agree.
-    files: Mutex<Files>,
+    /// Held throughout a restore, so that whoever takes it sees parameters and files agree. Its settings are not
+    /// kept up.
+    kept: Mutex<State>,
     /// Odd during a restore, which tells the audio thread the same without a lock.
     restores: AtomicU64,
 }
@@ -47,24 +48,28 @@ impl Shared {
     }
 
     pub fn files(&self) -> Files {
-        self.files.lock().clone()
+        self.kept.lock().files.clone()
     }
 
     /// Names other files, and has them read if they are in use. Does not wait for that.
     pub fn set_files(&self, files: Files) {
-        *self.files.lock() = files;
+        self.kept.lock().files = files;
         self.mailbox.request();
+    }
+
+    /// Reads or changes what the state holds besides parameters.
+    pub fn with_kept<T>(&self, work: impl FnOnce(&mut State) -> T) -> T {
+        work(&mut self.kept.lock())
     }
 
     /// Replaces a file's record by a fuller one, unless the user has chosen another meanwhile.
     pub fn complete_file(&self, bare: &ChosenFile, full: &ChosenFile) {
-        let Files { room, head } = &mut *self.files.lock();
+        let Files { room, head } = &mut self.kept.lock().files;
         [room, head].into_iter().flatten().filter(|file| *file == bare).for_each(|file| file.clone_from(full));
     }
 
     fn snapshot(&self, read: fn(&HostParams) -> Settings) -> State {
-        let files = self.files.lock();
-        State { settings: read(&self.params), files: files.clone() }
+        self.with_kept(|kept| State { settings: read(&self.params), ..kept.clone() })
     }
 
     /// Applies a saved state, or refuses it and changes nothing. If the plugin is active, blocks
@@ -78,11 +83,11 @@ impl Shared {
             }
         };
         {
-            let mut files = self.files.lock();
+            let mut kept = self.kept.lock();
             self.restores.fetch_add(1, SeqCst);
             fence(SeqCst);
             self.params.overwrite(&state.settings);
-            *files = state.files;
+            *kept = state;
             self.restores.fetch_add(1, SeqCst);
         }
         self.status.repaint.request_repaint();

@@ -6,6 +6,7 @@ mod dist;
 mod head_asset;
 mod install;
 mod plots;
+mod python;
 mod screenshot;
 mod standalone;
 mod test;

@@ -2,10 +2,9 @@
 
 use crate::workspace::{self, cargo};
 use crate::{bundle, standalone};
-use anyhow::{Context, Result};
-use std::path::{Path, PathBuf};
+use anyhow::Result;
+use std::env;
 use std::process::Command;
-use std::{env, fs};
 
 /// Building and testing select the same packages and features, so nothing is compiled twice.
 const SELECTION: [&str; 3] = ["--workspace", "--features", "auricle-plugin/allocation-trap,auricle-tests/products"];
@@ -23,7 +22,7 @@ pub(crate) fn run(with_standalone: bool) -> Result<()> {
     if with_standalone {
         products.push(("AURICLE_TEST_STANDALONE", standalone::for_tests()?));
     }
-    let python = match python_environment() {
+    let python = match crate::python::environment("venv", "tests/requirements.txt") {
         Ok(python) => {
             workspace::run(Command::new(python).current_dir(workspace::root()).args(["-m", "pytest"]).envs(products))
         }
@@ -36,31 +35,4 @@ pub(crate) fn run(with_standalone: bool) -> Result<()> {
         }
     };
     rust.and(python)
-}
-
-/// The interpreter of a virtual environment under `target` that has the pinned test packages.
-fn python_environment() -> Result<PathBuf> {
-    let folder = workspace::target()?.join("venv");
-    let (system, python) = if cfg!(windows) {
-        ("python", folder.join(r"Scripts\python.exe"))
-    } else {
-        ("python3", folder.join("bin/python"))
-    };
-    let requirements = workspace::root().join("tests/requirements.txt");
-    let installed = folder.join("installed.txt");
-    if python.exists() && same_contents(&requirements, &installed) {
-        return Ok(python);
-    }
-    let mut create = Command::new(system);
-    workspace::run(create.args(["-m", "venv"]).arg(&folder))
-        .context("install Python 3.11 or later, with its venv module")?;
-    let install = ["-m", "pip", "install", "--quiet", "--requirement"];
-    workspace::run(Command::new(&python).args(install).arg(&requirements))
-        .context("the packages in tests/requirements.txt could not be installed")?;
-    workspace::copy(&requirements, &installed)?;
-    Ok(python)
-}
-
-fn same_contents(a: &Path, b: &Path) -> bool {
-    matches!((fs::read(a), fs::read(b)), (Ok(a), Ok(b)) if a == b)
 }

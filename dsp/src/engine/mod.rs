@@ -15,6 +15,7 @@ use self::faders::Faders;
 use self::fold_down::FoldDown;
 use self::lfe::Lfe;
 use crate::convolver::Convolver;
+use crate::eq::EqStage;
 use crate::late::Tail;
 use crate::signal::add_scaled;
 use crate::signal::glide::Glide;
@@ -26,6 +27,8 @@ pub struct Engine {
     /// Those that it was prepared with.
     settings: Settings,
     rate: u32,
+    /// The usual number of frames per call.
+    call: usize,
     faders: Faders,
     /// The input channel of each speaker.
     speakers: Vec<usize>,
@@ -36,6 +39,7 @@ pub struct Engine {
     late_gain: Glide,
     fold_down: FoldDown,
     lfe: Lfe,
+    equaliser: Option<EqStage>,
     output_gain: Glide,
     /// Fades the output of an engine that has to make room before its tail has ended.
     level: Glide,
@@ -44,7 +48,8 @@ pub struct Engine {
 impl Engine {
     /// How long the sound goes on after the input has ended.
     pub fn tail_frames(&self) -> usize {
-        self.convolver.length().saturating_sub(1).max(self.tail.length()).max(self.lfe.length())
+        let room = self.convolver.length().saturating_sub(1).max(self.tail.length()).max(self.lfe.length());
+        room + self.equaliser.as_ref().map_or(0, EqStage::ringing)
     }
 
     /// The most frames that one call may hold.
@@ -66,6 +71,7 @@ impl Engine {
         self.convolver.restart(clock);
         self.tail.restart(clock);
         self.lfe.reset();
+        self.equaliser.iter_mut().for_each(|equaliser| equaliser.restart(clock));
         self.faders.settle();
         self.fold_down.settle();
         [&mut self.late_gain, &mut self.lfe.gain, &mut self.output_gain].into_iter().for_each(Glide::settle);
@@ -87,6 +93,9 @@ impl Engine {
         self.fold_down.process(&feeds, first_frames(ears, frames));
         if let Some(lfe) = self.lfe.process(&channels, frames) {
             ears.iter_mut().for_each(|ear| add_scaled(ear, lfe, 1.0));
+        }
+        if let Some(equaliser) = &mut self.equaliser {
+            equaliser.process(ears, frames);
         }
         self.output_gain.scale(first_frames(ears, frames));
         self.level.scale(first_frames(ears, frames));

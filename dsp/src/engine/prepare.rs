@@ -5,6 +5,7 @@ use super::faders::Faders;
 use super::fold_down::{FoldDown, Loudness};
 use super::lfe::Lfe;
 use crate::convolver::{Convolver, Filter};
+use crate::eq::EqStage;
 use crate::late::{EARLIEST_BANK_SPLIT_MS, Parts, Tail, split_point};
 use crate::placement::Seat;
 use crate::room::loudness::pair_gain;
@@ -12,7 +13,7 @@ use crate::room::{SpeakerResponses, speaker_responses};
 use crate::signal::flush::FlushGuard;
 use crate::signal::glide::Glide;
 use crate::signal::spectrum::{SharedPlans, samples_in};
-use crate::{Bus, ChannelMap, ChannelParam, Ears, Error, Param, Role, Room, Settings};
+use crate::{Bus, ChannelMap, ChannelParam, Ears, Equaliser, Error, Param, Role, Room, Settings};
 
 /// The size of call that renders fastest where nobody waits for the sound.
 pub const OFFLINE_BLOCK: usize = 4096;
@@ -65,6 +66,7 @@ pub fn prepare(
     let mut engine = Box::new(Engine {
         settings: settings.clone(),
         rate,
+        call,
         faders: Faders::new(roles().map(|role| role != Role::Unused), rate, chunk),
         speakers: report.map.speakers().map(|(channel, ..)| channel).collect(),
         convolver: Convolver::new(&filters, call),
@@ -73,12 +75,34 @@ pub fn prepare(
         late_gain: Glide::new(1.0, rate),
         fold_down: FoldDown::new(&seats, loudness, rate, chunk),
         lfe: Lfe::new(lfe_channels, responses.direct, responses.loudness_gain, rate, chunk),
+        equaliser: None,
         output_gain: Glide::new(1.0, rate),
         level: Glide::new(1.0, rate),
     });
     engine.set(settings);
     engine.restart(0);
     Ok((engine, report))
+}
+
+impl Engine {
+    /// Adds an equaliser after the room, as far as `eq` and `eq_amount` asked for one when the engine
+    /// was prepared. Like [`prepare`], this is for a worker thread. On an error nothing changes.
+    pub fn equalise(&mut self, equaliser: &Equaliser) -> Result<(), Error> {
+        let (_flush, _plans) = (FlushGuard::new(), SharedPlans::new());
+        equaliser.left.check()?;
+        equaliser.right.check()?;
+        let amount = self.settings.get(Param::EQ) * self.settings.get(Param::EQ_AMOUNT) / 100.0;
+        self.equaliser = (amount > 0.0).then(|| {
+            let left = equaliser.left.impulse_response(amount, self.rate);
+            let right = if equaliser.right == equaliser.left {
+                left.clone()
+            } else {
+                equaliser.right.impulse_response(amount, self.rate)
+            };
+            EqStage::new(&[left, right], self.call, self.chunk())
+        });
+        Ok(())
+    }
 }
 
 /// The responses of the bus's speakers, and where they are to be split.

@@ -142,6 +142,12 @@ table! {
         COH_HZ: "coh_hz", "Coherence frequency", log(50.0, 5000.0, 1.0), "Hz", 700.0, Curve,
             "The frequency by which the coherence has reached its high-frequency value.";
     }
+    "Equaliser" {
+        EQ: "eq", "Equaliser", Kind::Switch, "", ON, Rebuild,
+            "Applies the loaded or fitted correction after the room, and in bypass too. Without one it does nothing.";
+        EQ_AMOUNT: "eq_amount", "Equaliser amount", linear(0.0, 100.0, 1.0), "%", 100.0, Rebuild,
+            "The share of the correction's decibels that is applied.";
+    }
     "Output" {
         OUTPUT_GAIN: "output_gain", "Output gain", linear(-60.0, 24.0, 0.1), "dB", 0.0, Live,
             "Level of the headphone signal.";

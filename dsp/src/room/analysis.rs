@@ -2,7 +2,7 @@
 
 use super::measure::{Band, band_energies, decay_curve, t60};
 use crate::engine::survey;
-use crate::{Bus, Error, Param, Report, Room, Settings};
+use crate::{Bus, Curve, Error, Param, Report, Room, Settings};
 
 const DECAY_POINTS: usize = 400;
 /// A late part with less than this share of the early part's energy counts as none.
@@ -20,6 +20,8 @@ pub struct Analysis {
     pub octaves: Vec<Octave>,
     /// The energy decay curve: milliseconds after the onset, and the energy still to come in dB.
     pub decay: Vec<[f32; 2]>,
+    /// The mean frequency response, unless no speaker is heard.
+    pub response: Option<Curve>,
     /// The values of the FDN's curves that come nearest to `octaves`; empty for a room with no reverberation.
     pub nearest_manual: Vec<(Param, f32)>,
 }
@@ -61,6 +63,7 @@ pub fn analyse(room: &Room, bus: &Bus, settings: &Settings, rate: u32) -> Result
         length_ms: ears.first().map_or(0, |ears| ears[0].len()) as f32 * 1000.0 / rate as f32,
         nearest_manual: crate::late::nearest_manual(&octaves),
         octaves,
+        response: Curve::of_responses(ears.as_flattened(), rate).ok(),
         decay: decay_curve(ears, responses.onset, DECAY_POINTS, rate),
     })
 }

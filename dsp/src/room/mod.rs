@@ -21,8 +21,10 @@ mod trim;
 
 pub use analysis::{Analysis, Octave, analyse};
 pub use equalise::equalise_head;
+pub(crate) use resample::resample;
 pub use response_set::{Ears, ResponseSet};
 pub(crate) use speakers::{SpeakerResponses, speaker_responses};
+pub(crate) use trim::{BLOCK_MS, NoiseFloor};
 
 use self::model::{DESIGNS, Design};
 use crate::Direction;

@@ -13,7 +13,7 @@ const RINGING: usize = 24;
 
 /// Resamples responses of one length. If they start too early to hold the band limit's ringing, without which
 /// their gain would be wrong, all are delayed by just enough.
-pub(super) fn resample(responses: &mut [Ears], from: u32, to: u32) {
+pub(crate) fn resample(responses: &mut [Ears], from: u32, to: u32) {
     if from == to || responses.is_empty() {
         return;
     }

@@ -6,7 +6,7 @@ use super::spectrum::{energy, excerpt, fade_out, ramp, samples_in};
 
 /// What is kept before the first arrival. It is fixed, so that nothing before it can move the start.
 const LEAD_MS: f32 = 0.5;
-pub(super) const BLOCK_MS: f32 = 5.0;
+pub(crate) const BLOCK_MS: f32 = 5.0;
 /// A decay with no noise under it ends where this share of its energy is left.
 const INAUDIBLE: f64 = 1e-9;
 
@@ -45,7 +45,7 @@ pub(super) fn trim(responses: &mut [Ears], rate: u32) {
 }
 
 /// Steady noise under a decay, found from the energies of blocks of [`BLOCK_MS`].
-pub(super) struct NoiseFloor {
+pub(crate) struct NoiseFloor {
     /// The noise's energy in one block.
     pub energy: f64,
     /// The block at which the decay has sunk to the noise.

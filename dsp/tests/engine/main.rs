@@ -1,9 +1,12 @@
 //! The engine through its public interface, on generated rooms, against direct convolution.
 
 mod controls;
+mod equaliser;
 mod exact;
 mod fdn;
+mod fit;
 mod hand_over;
 mod measure;
+mod measuring;
 mod shared_tail;
 mod support;

@@ -165,13 +165,36 @@ fn open_decoder(path: &Path) -> Result<(Description, Box<dyn Decoder>), Fault> {
     }
     let mut magic = Vec::new();
     (file.by_ref().take(4).read_to_end(&mut magic)).and_then(|_| file.rewind()).map_err(Fault::reading)?;
-    match magic.as_slice() {
-        b"RIFF" | b"RF64" | b"BW64" => wav_reader::open(file, Some(metadata.len())),
-        b"fLaC" | b"OggS" | [b'I', b'D', b'3', _] => other_formats::open(file, true),
-        b"FORM" | b"caff" => other_formats::open(file, false),
-        [] => Err(Fault::damaged("the file is empty")),
-        _ => Err(unknown_format()),
+    match container(&magic) {
+        Some(Container::Wav) => wav_reader::open(file, Some(metadata.len())),
+        Some(other) => other_formats::open(file, other == Container::Xiph),
+        None if magic.is_empty() => Err(Fault::damaged("the file is empty")),
+        None => Err(unknown_format()),
     }
+}
+
+#[derive(PartialEq)]
+enum Container {
+    Wav,
+    Xiph,
+    Apple,
+}
+
+fn container(magic: &[u8]) -> Option<Container> {
+    match magic {
+        b"RIFF" | b"RF64" | b"BW64" => Some(Container::Wav),
+        b"fLaC" | b"OggS" | [b'I', b'D', b'3', _] => Some(Container::Xiph),
+        b"FORM" | b"caff" => Some(Container::Apple),
+        _ => None,
+    }
+}
+
+/// Whether it is a file that begins as audio does.
+pub(crate) fn is_audio(path: &Path) -> bool {
+    let mut magic = [0; 4];
+    path.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok()
+        && container(&magic).is_some()
 }
 
 fn unknown_format() -> Fault {

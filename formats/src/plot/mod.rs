@@ -5,11 +5,10 @@ mod drawing;
 mod png;
 mod svg;
 
-use std::io::Write;
 use std::path::Path;
 
 use crate::error::{Error, Fault};
-use crate::pending_file::PendingFile;
+use crate::pending_file::write_whole;
 pub use axis::Axis;
 
 /// Panels in rows of two, under one title.
@@ -57,9 +56,7 @@ impl Plot {
                     return Err(Fault::new("is not a known kind of picture", remedy));
                 }
             };
-            let mut output = PendingFile::create(path)?;
-            output.file().write_all(&bytes).map_err(Fault::writing)?;
-            output.commit()
+            write_whole(path, &bytes)
         };
         write().map_err(|fault| fault.at(path))
     }

@@ -4,7 +4,6 @@ mod library;
 mod parse;
 mod print;
 
-use std::io::Write;
 use std::path::{self, Path, PathBuf};
 
 use auricle_dsp::{ChannelParam, MAX_CHANNELS, Param, Settings};
@@ -12,7 +11,7 @@ use auricle_dsp::{ChannelParam, MAX_CHANNELS, Param, Settings};
 pub use library::{factory, user_folder, user_presets};
 
 use crate::error::{Error, Fault};
-use crate::pending_file::PendingFile;
+use crate::pending_file::write_whole;
 use crate::text;
 
 const VERSION: u32 = 1;
@@ -55,15 +54,13 @@ impl Preset {
     pub fn write(&self, path: &Path) -> Result<(), Error> {
         let write = || {
             let text = print::preset(self, &folder_of(path).map_err(Fault::writing)?)?;
-            let mut pending = PendingFile::create(path)?;
-            pending.file().write_all(text.as_bytes()).map_err(Fault::writing)?;
-            pending.commit()
+            write_whole(path, text.as_bytes())
         };
         write().map_err(|fault| fault.at(path))
     }
 
     /// Sets every parameter, but leaves the listener's set-up alone unless the preset names it:
-    /// layout, order, channel controls, head, output gain, limiter and bypass.
+    /// layout, order, channel controls, head, equaliser, output gain, limiter and bypass.
     pub fn apply_to(&self, settings: &mut Settings) {
         for param in self.params() {
             settings.set(param, self.settings.get(param));
@@ -87,8 +84,8 @@ impl Preset {
 
 fn belongs_to_setup(param: Param) -> bool {
     let first_of_channels = Param::channel(0, ChannelParam::Gain);
-    [Param::LAYOUT, Param::ORDER, Param::BYPASS, Param::LIMITER, Param::OUTPUT_GAIN, Param::HEAD, Param::HEAD_EQ]
-        .contains(&param)
+    [Param::LAYOUT, Param::ORDER, Param::HEAD, Param::HEAD_EQ].contains(&param)
+        || ["Equaliser", "Output"].contains(&param.group())
         || param.index() >= first_of_channels.index()
 }
 

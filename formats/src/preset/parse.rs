@@ -106,7 +106,7 @@ fn syntax_fault(text: &str, error: &toml::de::Error) -> Fault {
     let offset = error.span().map_or(0, |span| span.start);
     let index = text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
     let line = text.lines().nth(index).unwrap_or_default().trim();
-    let excerpt: String = line.chars().filter(|c| !c.is_control()).take(60).collect();
+    let excerpt = crate::text::excerpt(line);
     let remedy = match error.message() {
         message if message.contains("duplicate") => "Remove one of the lines",
         _ if !line.is_ascii() && line.contains('\\') => "Save the file as UTF-8, with any path in single quotes",

@@ -2,6 +2,7 @@
 //!
 //! It is the plugin's, and no part of this crate's public interface.
 
+mod equaliser;
 mod packing;
 
 use std::collections::BTreeMap;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 
 use auricle_dsp::{Param, Settings};
 use base64::prelude::{BASE64_STANDARD, Engine};
+pub use equaliser::{NamedCurve, NamedEqualiser, Tuning};
 pub use packing::{content_hash, pack, unpack};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -71,6 +73,8 @@ pub struct Files {
 pub struct State {
     pub settings: Settings,
     pub files: Files,
+    pub equaliser: Option<Arc<NamedEqualiser>>,
+    pub tuning: Option<Arc<Tuning>>,
 }
 
 #[derive(Deserialize)]
@@ -88,6 +92,10 @@ struct Stored {
     room_file: Option<ChosenFile>,
     #[serde(default)]
     head_file: Option<ChosenFile>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    equaliser: Option<Arc<NamedEqualiser>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    tuning: Option<Arc<Tuning>>,
 }
 
 impl State {
@@ -107,6 +115,8 @@ impl State {
             params: Param::all().map(entry).collect(),
             room_file: self.files.room.clone(),
             head_file: self.files.head.clone(),
+            equaliser: self.equaliser.clone(),
+            tuning: self.tuning.clone(),
         })
     }
 
@@ -140,6 +150,7 @@ impl State {
                 .set_text(&id, &text)
                 .map_err(|cause| format!("the saved state is damaged or from a newer Auricle: {cause}"))?;
         }
-        Ok(Self { settings, files: Files { room: stored.room_file, head: stored.head_file } })
+        let files = Files { room: stored.room_file, head: stored.head_file };
+        Ok(Self { settings, files, equaliser: stored.equaliser, tuning: stored.tuning })
     }
 }

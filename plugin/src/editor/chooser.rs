@@ -12,7 +12,45 @@ use super::recent::Recent;
 use super::widgets::{caption, heading, list_item};
 use super::{theme, words};
 
-const EXTENSIONS: [&str; 3] = ["sofa", "wav", "flac"];
+/// What a file is being chosen for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Wanted {
+    Play(Slot),
+    Relink(Slot),
+    Measurement,
+    Target,
+    Correction,
+}
+
+impl Wanted {
+    /// A title, advice, and the endings of the files that are listed.
+    fn words(self) -> (&'static str, &'static str, &'static [&'static str]) {
+        const RESPONSES: &[&str] = &["sofa", "wav", "flac"];
+        match self {
+            Self::Play(Slot::Room) | Self::Relink(Slot::Room) => (
+                "Load a room",
+                "A SOFA file, a HeSuVi, Impulcifer or true-stereo file, or a folder of responses.",
+                RESPONSES,
+            ),
+            Self::Play(Slot::Head) | Self::Relink(Slot::Head) => {
+                ("Load a head", "Anechoic responses from many directions, usually a SOFA file.", RESPONSES)
+            }
+            Self::Measurement => (
+                "Add a measurement",
+                "A curve (AutoEq CSV, REW text, FRD) or an impulse response.",
+                &["csv", "txt", "frd", "wav", "flac"],
+            ),
+            Self::Target => ("Load a target", "A table of frequencies and levels.", &["csv", "txt", "frd"]),
+            Self::Correction => {
+                ("Load a correction", "A ParametricEQ or GraphicEQ file, or a FIR.", &["txt", "wav", "flac"])
+            }
+        }
+    }
+
+    fn slot(self) -> Option<Slot> {
+        if let Self::Play(slot) | Self::Relink(slot) = self { Some(slot) } else { None }
+    }
+}
 
 struct Entry {
     path: PathBuf,
@@ -28,8 +66,7 @@ enum Found {
 #[derive(Default)]
 pub(super) struct Chooser {
     /// Present while the chooser is open.
-    slot: Option<Slot>,
-    is_relinking: bool,
+    wanted: Option<Wanted>,
     folder: PathBuf,
     entries: Vec<Entry>,
     error: Option<String>,
@@ -40,62 +77,81 @@ pub(super) struct Chooser {
 
 impl Chooser {
     pub fn open(&mut self, slot: Slot, controls: &Controls) {
-        (self.slot, self.wants_focus, self.is_relinking) = (Some(slot), true, false);
-        self.typed.clear();
-        let beside_current = controls.file(slot).and_then(|path| Path::new(&path).parent().map(Path::to_owned));
-        let candidates = [beside_current, Some(self.folder.clone()), std::env::home_dir()];
-        self.job.start(move || list(candidates.into_iter().flatten().find(|path| path.is_dir()).unwrap_or("/".into())));
+        self.start(Wanted::Play(slot), controls.file(slot));
+    }
+
+    pub fn ask(&mut self, wanted: Wanted) {
+        self.start(wanted, None);
     }
 
     /// Asks where the missing room or head is now.
     pub fn relink(&mut self, controls: &Controls) {
-        self.open(if controls.choice(auricle_dsp::Param::ROOM) == "file" { Slot::Room } else { Slot::Head }, controls);
-        self.is_relinking = true;
+        let slot = if controls.choice(auricle_dsp::Param::ROOM) == "file" { Slot::Room } else { Slot::Head };
+        self.start(Wanted::Relink(slot), controls.file(slot));
+    }
+
+    fn start(&mut self, wanted: Wanted, current: Option<String>) {
+        (self.wanted, self.wants_focus) = (Some(wanted), true);
+        self.typed.clear();
+        let beside_current = current.and_then(|path| Path::new(&path).parent().map(Path::to_owned));
+        let candidates = [beside_current, Some(self.folder.clone()), std::env::home_dir()];
+        self.job.start(move || list(candidates.into_iter().flatten().find(|path| path.is_dir()).unwrap_or("/".into())));
     }
 
     pub fn is_busy(&self) -> bool {
-        self.slot.is_some() && self.job.is_busy()
+        self.wanted.is_some() && self.job.is_busy()
     }
 
-    pub fn show(&mut self, context: &Context, controls: &mut Controls, recent: &Recent) {
-        let Some(slot) = self.slot else { return };
+    /// Plays a room or head itself, and returns any other choice.
+    pub fn show(&mut self, context: &Context, controls: &mut Controls, recent: &Recent) -> Option<(Wanted, PathBuf)> {
+        let wanted = self.wanted?;
+        let (title, advice, endings) = wanted.words();
         let mut chosen = None;
         match self.job.poll() {
             Some(Found::File(path)) => chosen = Some(path),
             Some(Found::Folder(folder, entries)) => {
                 self.error = entries.as_ref().err().cloned();
                 (self.folder, self.entries) = (folder, entries.unwrap_or_default());
+                let is_listed =
+                    |ending: &std::ffi::OsStr| endings.iter().any(|listed| ending.eq_ignore_ascii_case(listed));
+                self.entries.retain(|entry| entry.is_folder || entry.path.extension().is_some_and(is_listed));
             }
             None => {}
         }
         let frame = Frame::popup(&context.global_style()).inner_margin(16.0);
         let modal = Modal::new(Id::unique("chooser")).frame(frame).show(context, |ui| {
             let (_, mut area) = ui.allocate_space(vec2(700.0, 440.0));
-            column(ui, area.cut_top(44.0), |ui| introduce(ui, slot));
+            column(ui, area.cut_top(44.0), |ui| (ui.heading(title), caption(ui, advice)));
             let (buttons, path) = (area.cut_bottom(theme::ROW), area.cut_bottom(theme::ROW));
-            self.places(ui, area.cut_left(180.0), recent.paths(slot), &mut chosen);
+            if let Some(slot) = wanted.slot() {
+                self.places(ui, area.cut_left(180.0), recent.paths(slot), &mut chosen);
+            }
             self.listing(ui, area, &mut chosen);
             self.path_field(ui, path);
             place(ui, buttons, Layout::right_to_left(Align::Center), |ui| {
                 if ui.button("Cancel").clicked() {
-                    self.slot = None;
+                    self.wanted = None;
                 }
-                if ui.button("Load this folder").on_hover_text("For a folder with one file per speaker.").clicked() {
+                if wanted.slot().is_some()
+                    && ui.button("Load this folder").on_hover_text("For a folder with one file per speaker.").clicked()
+                {
                     chosen = Some(self.folder.clone());
                 }
             });
         });
         if modal.should_close() || chosen.is_some() {
-            self.slot = None;
+            self.wanted = None;
         }
-        match chosen.map(|path| path.into_os_string().into_string()) {
-            Some(Ok(path)) if self.is_relinking => controls.relink(slot, path),
-            Some(Ok(path)) => controls.play_file(slot, path),
-            Some(Err(path)) => {
+        let path = chosen?;
+        match (wanted, path.to_str()) {
+            (Wanted::Play(slot), Some(text)) => controls.play_file(slot, text.into()),
+            (Wanted::Relink(slot), Some(text)) => controls.relink(slot, text.into()),
+            (_, Some(_)) => return Some((wanted, path)),
+            (_, None) => {
                 controls.complaint = Some(format!("{}: the path is not valid Unicode; rename it", path.display()))
             }
-            None => {}
         }
+        None
     }
 
     fn visit(&mut self, path: PathBuf) {
@@ -130,7 +186,7 @@ impl Chooser {
         ui.painter().rect_filled(area, theme::ROUNDING, theme::WELL);
         column(ui, area.shrink(6.0), |ui| {
             if self.job.is_busy() || self.entries.is_empty() {
-                let empty = self.error.as_deref().unwrap_or("No folders and no SOFA, WAV or FLAC files here.");
+                let empty = self.error.as_deref().unwrap_or("No folders and no files of this kind here.");
                 caption(ui, if self.job.is_busy() { "Reading the folder…" } else { empty });
                 return;
             }
@@ -170,26 +226,11 @@ impl Chooser {
     }
 }
 
-fn introduce(ui: &mut Ui, slot: Slot) {
-    let (title, advice) = match slot {
-        Slot::Room => {
-            ("Load a room", "A SOFA file, a HeSuVi, Impulcifer or true-stereo file, or a folder of responses.")
-        }
-        Slot::Head => ("Load a head", "Anechoic responses from many directions, usually a SOFA file."),
-    };
-    ui.heading(title);
-    caption(ui, advice);
-}
-
 fn list(folder: PathBuf) -> Found {
     let entries = fs::read_dir(&folder).map(|entries| {
-        let is_audio =
-            |path: &Path| path.extension().is_some_and(|e| EXTENSIONS.iter().any(|x| e.eq_ignore_ascii_case(x)));
         let mut entries: Vec<Entry> = (entries.flatten())
             .map(|entry| Entry { is_folder: entry.path().is_dir(), path: entry.path() })
-            .filter(|entry| {
-                !words::file_name(&entry.path).starts_with('.') && (entry.is_folder || is_audio(&entry.path))
-            })
+            .filter(|entry| !words::file_name(&entry.path).starts_with('.'))
             .collect();
         entries.sort_by_cached_key(|entry| (!entry.is_folder, words::file_name(&entry.path).to_lowercase()));
         entries

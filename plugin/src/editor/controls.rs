@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use auricle_dsp::{Param, Settings};
-use auricle_formats::state::{ChosenFile, Files};
+use auricle_formats::state::{ChosenFile, Files, NamedEqualiser, Tuning};
 use nice_plug::context::gui::GuiContext;
 
 use crate::params::Gesture;
@@ -161,11 +161,34 @@ impl Controls {
         self.choose_file(slot);
     }
 
+    pub fn equaliser(&self) -> Option<Arc<NamedEqualiser>> {
+        self.shared.with_kept(|kept| kept.equaliser.clone())
+    }
+
+    pub fn set_equaliser(&mut self, equaliser: Option<NamedEqualiser>) {
+        self.shared.with_kept(|kept| kept.equaliser = equaliser.map(Arc::new));
+        self.shared.mailbox.request();
+        self.touch(Param::EQ, 1.0);
+    }
+
+    pub fn tuning(&self) -> Option<Arc<Tuning>> {
+        self.shared.with_kept(|kept| kept.tuning.clone())
+    }
+
+    pub fn set_tuning(&mut self, tuning: Tuning) {
+        self.shared.with_kept(|kept| kept.tuning = Some(Arc::new(tuning)));
+        self.touch(Param::EQ, self.get(Param::EQ));
+    }
+
     fn choose_file(&mut self, slot: Slot) {
-        self.complaint = None;
         let param = if slot == Slot::Room { Param::ROOM } else { Param::HEAD };
-        // Sent even if it is no change: an edit is how the host learns that the project needs saving.
-        self.edit(param, param.parse("file").unwrap_or_default());
+        self.touch(param, param.parse("file").unwrap_or_default());
+    }
+
+    /// Sends a value even if it is no change: an edit is how the host learns that the project needs saving.
+    fn touch(&mut self, param: Param, value: f32) {
+        self.complaint = None;
+        self.edit(param, value);
     }
 
     fn edit(&mut self, param: Param, value: f32) {

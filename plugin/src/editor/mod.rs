@@ -11,6 +11,7 @@ mod recent;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod tuner;
 mod views;
 mod widgets;
 mod window;
@@ -29,6 +30,7 @@ use self::layout::{Cut, GAP};
 use self::live::Live;
 use self::presets::Presets;
 use self::recent::Recent;
+use self::tuner::Tuner;
 use self::views::View;
 pub(crate) use self::window::create;
 use crate::shared::Shared;
@@ -43,6 +45,7 @@ pub(crate) struct Editor {
     presets: Presets,
     recent: Recent,
     chooser: Chooser,
+    tuner: Tuner,
     view: View,
     selected_channel: usize,
     shows_whole_decay: bool,
@@ -56,6 +59,7 @@ impl Editor {
             recent: Recent::new(preset_folder.as_ref().map(|folder| folder.with_file_name("recent.json"))),
             presets: Presets::new(preset_folder),
             chooser: Chooser::default(),
+            tuner: Tuner::default(),
             view: View::Listen,
             selected_channel: 0,
             shows_whole_decay: false,
@@ -91,11 +95,21 @@ impl Editor {
         } else {
             self.panels(ui, window);
         }
-        self.chooser.show(ui.ctx(), &mut self.controls, &self.recent);
+        if let Some((wanted, path)) = self.chooser.show(ui.ctx(), &mut self.controls, &self.recent) {
+            self.tuner.read(wanted, path);
+        }
+        let is_button_down = ui.input(|input| input.pointer.any_down());
+        self.tuner.poll(&mut self.controls, is_button_down);
 
-        self.controls.end_frame(ui.input(|input| input.pointer.any_down()));
-        let is_waiting = self.controls.is_waiting() || self.presets.is_busy() || self.recent.is_busy();
-        self.shared.status.repaint.request_repaint_with(is_waiting || self.chooser.is_busy() || self.live.is_moving());
+        self.controls.end_frame(is_button_down);
+        self.shared
+            .status
+            .repaint
+            .request_repaint_with(self.controls.is_waiting() || self.is_busy() || self.live.is_moving());
+    }
+
+    fn is_busy(&self) -> bool {
+        self.presets.is_busy() || self.recent.is_busy() || self.chooser.is_busy() || self.tuner.is_busy()
     }
 
     fn panels(&mut self, ui: &mut Ui, mut area: Rect) {
@@ -104,7 +118,7 @@ impl Editor {
         let footer = area.cut_bottom(42.0);
         area = area.shrink2(vec2(GAP, 0.0));
         let output = area.cut_right(128.0);
-        let Self { controls, live, chooser, .. } = self;
+        let Self { controls, live, chooser, tuner, .. } = self;
         // Each view has ids of its own, so focus and half-typed values do not pass to the next.
         ui.push_id(self.view.name(), |ui| match self.view {
             View::Listen => views::listen::show(ui, area, controls, live, chooser, &mut self.selected_channel),
@@ -112,6 +126,7 @@ impl Editor {
             View::Room => views::room::show(ui, area, controls, live, chooser),
             View::Split => views::split::show(ui, area, controls, live, &mut self.shows_whole_decay),
             View::Tail => views::tail::show(ui, area, controls, live),
+            View::Equaliser => views::equaliser::show(ui, area, controls, live, chooser, tuner),
         });
         views::output::show(ui, output, controls, live);
         views::footer::show(ui, footer, self.view, controls, live, &mut self.chooser);

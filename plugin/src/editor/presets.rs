@@ -152,7 +152,8 @@ impl Presets {
             return Err(format!("`{name}` cannot be a file's name; leave out a leading dot and / \\ : * ? \" < > |"));
         }
         let folder = self.folder.clone().ok_or("there is no home folder to keep presets in; set HOME and restart")?;
-        let files = State { settings: controls.settings().clone(), files: controls.files() }.files_in_use();
+        let files =
+            State { settings: controls.settings().clone(), files: controls.files(), ..State::default() }.files_in_use();
         let mut preset = Preset::new(name, controls.settings().clone());
         preset.room_file = files.room.map(|file| file.path.into());
         preset.head_file = files.head.map(|file| file.path.into());

@@ -9,7 +9,7 @@ use std::time::Instant;
 const CHAINS: usize = 10;
 const STEPS: usize = 100_000;
 
-pub(super) fn print() {
+pub(super) fn run() -> anyhow::Result<()> {
     let (seconds, lanes) =
         (best_seconds(|| _ = Arch::new().dispatch(MultiplyAdds)), Arch::new().dispatch(MultiplyAdds));
     println!("Multiply-adds: {:.0} billion a second", (CHAINS * STEPS * lanes) as f64 / seconds / 1e9);
@@ -38,6 +38,7 @@ pub(super) fn print() {
         let [ours_ns, theirs_ns] = [ours, theirs].map(|seconds| 1e9 * seconds / repeats as f64);
         println!("| {samples} | {ours_ns:.0} | {theirs_ns:.0} | {:.1} |", theirs / ours);
     }
+    Ok(())
 }
 
 /// The least of many runs, as a floor is what is wanted.

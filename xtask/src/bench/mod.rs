@@ -4,6 +4,7 @@ mod afir;
 mod auricle;
 mod case;
 mod contender;
+mod equaliser;
 mod fft_convolver;
 mod in_process;
 mod machine;
@@ -35,11 +36,16 @@ const TRIAL_FRAMES: usize = 65_536;
 /// After the first round, a peer's setup that costs this many times the best peer plays no more.
 const HOPELESS: f64 = 2.0;
 
+type Other = fn() -> Result<()>;
+
+const OTHERS: [(&str, Other); 2] = [("--machine", machine::run), ("--eq", equaliser::run)];
+
 pub(crate) struct Plan {
     cases: Vec<Case>,
     contenders: Vec<Contender>,
     repeats: usize,
-    measures_machine: bool,
+    /// Takes the place of the table.
+    other: Option<Other>,
     /// Where the table and its plot are saved.
     folder: Option<PathBuf>,
 }
@@ -64,14 +70,13 @@ impl Plan {
         }
         let repeats = arguments.opt_value_from_str("--repeats")?.unwrap_or(9);
         ensure!(repeats > 0, "--repeats must be at least 1");
-        let (measures_machine, folder) = (arguments.contains("--machine"), arguments.opt_value_from_str("--save")?);
-        Ok(Self { cases, contenders, repeats, measures_machine, folder })
+        let other = OTHERS.into_iter().find(|(flag, _)| arguments.contains(*flag)).map(|(_, run)| run);
+        Ok(Self { cases, contenders, repeats, other, folder: arguments.opt_value_from_str("--save")? })
     }
 
     pub(crate) fn run(&self) -> Result<()> {
-        if self.measures_machine {
-            machine::print();
-            return Ok(());
+        if let Some(other) = self.other {
+            return other();
         }
         report::print_heading(self.repeats);
         let mut rows = Vec::new();

@@ -77,7 +77,7 @@ fn a_clip_is_held_until_it_is_clicked() {
 fn every_parameter_has_a_labelled_control() {
     let mut rig = Rig::stereo();
     let mut labels = HashSet::from([Param::ROOM.name().to_owned()]);
-    for step in ["Speakers view", "Room view", "Split view", "Tail view", "Tail: FDN"] {
+    for step in ["Speakers view", "Room view", "Split view", "Tail view", "Tail: FDN", "EQ view"] {
         rig.click(step);
         let found = rig.window.root().children_recursive().filter_map(|node| node.accesskit_node().label());
         labels.extend(found.map(|label| label.split(':').next().unwrap().to_owned()));

@@ -95,7 +95,7 @@ impl Rig {
     /// Runs frames until the disk, the host and the worker have answered.
     pub fn settle(&mut self) {
         for _ in 0..3 {
-            self.until(|editor| !(editor.presets.is_busy() || editor.chooser.is_busy() || editor.recent.is_busy()));
+            self.until(|editor| !editor.is_busy());
             self.instance.shared.mailbox.wait();
         }
     }

@@ -16,7 +16,7 @@ pub fn show(ui: &mut Ui, area: Rect, view: &mut View, presets: &mut Presets, con
     let mut area = area.shrink2(vec2(GAP, 0.0));
     row(ui, area.cut_left(140.0), name);
     for tab in View::ALL {
-        let rect = area.cut_left(72.0).expand2(vec2(GAP / 2.0, 0.0));
+        let rect = area.cut_left(24.0 + 6.0 * tab.name().len() as f32).expand2(vec2(GAP / 2.0, 0.0));
         let response = ui.interact(rect, ui.scope_id().with(("tab", tab.name())), Sense::click());
         if response.clicked() {
             *view = tab;

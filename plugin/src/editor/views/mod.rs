@@ -2,6 +2,7 @@
 
 mod channel_list;
 mod curves;
+pub mod equaliser;
 pub mod footer;
 pub mod header;
 pub mod listen;
@@ -20,10 +21,11 @@ pub enum View {
     Room,
     Split,
     Tail,
+    Equaliser,
 }
 
 impl View {
-    pub const ALL: [Self; 5] = [Self::Listen, Self::Speakers, Self::Room, Self::Split, Self::Tail];
+    pub const ALL: [Self; 6] = [Self::Listen, Self::Speakers, Self::Room, Self::Split, Self::Tail, Self::Equaliser];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -32,6 +34,7 @@ impl View {
             Self::Room => "Room",
             Self::Split => "Split",
             Self::Tail => "Tail",
+            Self::Equaliser => "EQ",
         }
     }
 
@@ -48,6 +51,9 @@ impl View {
                 "Drag a knob, with Shift for fine steps. Double-click resets it, and a click on its value lets you type."
             }
             Self::Split => "Drag the handle to move the split. Double-click it to return to the automatic value.",
+            Self::Equaliser => {
+                "Drag the target's points to shape the sound. Double-click the plot to add one, or a point to remove it."
+            }
             Self::Tail => {
                 "The tail is the room's late reverberation. With the FDN you can draw your own: drag the handles on the curves."
             }

@@ -93,7 +93,7 @@ impl Plot {
         self.frame.lerp_inside(vec2(self.x.along(x), 1.0 - self.y.along(y)))
     }
 
-    fn value(&self, position: Pos2) -> [f32; 2] {
+    pub fn value(&self, position: Pos2) -> [f32; 2] {
         let along = (position - self.frame.min) / self.frame.size();
         [self.x.value(along.x), self.y.value(1.0 - along.y)]
     }
@@ -134,6 +134,27 @@ impl Plot {
         self.painter.text(self.frame.center(), Align2::CENTER_CENTER, text, theme::CAPTION, theme::DIM);
     }
 
+    /// A point that is no parameter's, and where dragging or the arrow keys have taken it.
+    pub fn point(&self, ui: &Ui, name: &str, at: [f32; 2], colour: Color32) -> (Response, Option<[f32; 2]>) {
+        let (response, dragged) = self.grip(ui, ui.scope_id().with(name), at, colour);
+        response.widget_info(|| WidgetInfo::labeled(egui::Role::Slider, true, name));
+        let keyed = Some(arrows(&response) * vec2(3.0, -3.0)).filter(|by| by.length() > 0.0);
+        let moved = dragged.or(keyed.map(|by| self.value(self.frame.clamp(self.position(at) + by))));
+        (response.on_hover_and_drag_cursor(CursorIcon::Move), moved)
+    }
+
+    fn grip(&self, ui: &Ui, id: egui::Id, at: [f32; 2], colour: Color32) -> (Response, Option<[f32; 2]>) {
+        let centre = self.frame.clamp(self.position(at));
+        let response = ui.interact(Rect::from_center_size(centre, vec2(22.0, 22.0)), id, Sense::click_and_drag());
+        let is_active = response.hovered() || response.dragged() || response.has_focus();
+        if is_active {
+            ui.painter().circle_filled(centre, 11.0, colour.gamma_multiply(0.25));
+        }
+        ui.painter().circle(centre, 5.5, if is_active { colour } else { theme::WELL }, theme::line(2.0, colour));
+        let dragged = dragged_to(&response, centre).map(|to| self.value(self.frame.clamp(to)));
+        (response, dragged)
+    }
+
     /// `to_values` turns a point of the plot into the values of the handle's parameters.
     pub fn handle(
         &self,
@@ -142,14 +163,9 @@ impl Plot {
         handle: Handle,
         to_values: impl Fn([f32; 2]) -> [f32; 2],
     ) -> Response {
-        let centre = self.frame.clamp(self.position(handle.at));
         let params = handle.params;
-        let response = ui.interact(
-            Rect::from_center_size(centre, vec2(22.0, 22.0)),
-            ui.scope_id().with(params),
-            Sense::click_and_drag(),
-        );
-        let dragged = dragged_to(&response, centre).map(|to| to_values(self.value(self.frame.clamp(to))));
+        let (response, dragged) = self.grip(ui, ui.scope_id().with(params), handle.at, handle.colour);
+        let dragged = dragged.map(to_values);
         let presses = arrows(&response);
         for (axis, param) in params.into_iter().enumerate() {
             let Some(param) = param else { continue };
@@ -162,16 +178,6 @@ impl Plot {
                 controls.reset(param);
             }
         }
-        let is_active = response.hovered() || response.dragged() || response.has_focus();
-        if is_active {
-            ui.painter().circle_filled(centre, 11.0, handle.colour.gamma_multiply(0.25));
-        }
-        ui.painter().circle(
-            centre,
-            5.5,
-            if is_active { handle.colour } else { theme::WELL },
-            theme::line(2.0, handle.colour),
-        );
 
         let (main, cursor) = match params {
             [Some(_), Some(y)] => (y, CursorIcon::Move),

@@ -1,0 +1,32 @@
+//! Runs the equaliser, with no latency.
+
+use crate::Ears;
+use crate::convolver::{Convolver, Filter};
+use crate::signal::sounding;
+
+pub(crate) struct EqStage {
+    convolver: Convolver,
+    ears: Ears,
+}
+
+impl EqStage {
+    /// Allocates. `call` is the usual number of frames per call, and `chunk` the most.
+    pub fn new(responses: &Ears, call: usize, chunk: usize) -> Self {
+        let filters = [0, 1].map(|ear| Filter { input: ear, output: ear, delay: 0, taps: &responses[ear] });
+        Self { convolver: Convolver::new(&filters, call), ears: [0, 1].map(|_| vec![0.0; chunk]) }
+    }
+
+    pub fn process(&mut self, ears: &mut Ears, frames: usize) {
+        self.convolver.process(&ears.each_ref().map(|ear| sounding(&ear[..frames])), &mut self.ears, frames);
+        std::mem::swap(ears, &mut self.ears);
+    }
+
+    pub fn restart(&mut self, clock: u64) {
+        self.convolver.restart(clock);
+    }
+
+    /// How long it sounds after its input.
+    pub fn ringing(&self) -> usize {
+        self.convolver.length().saturating_sub(1)
+    }
+}

@@ -1,0 +1,89 @@
+//! Frequency responses and equalisers, as measuring tools and other equalisers write them.
+
+mod apo;
+mod curve;
+mod write;
+
+use std::path::Path;
+
+use auricle_dsp::{Correction, Curve, Equaliser};
+pub use write::{parametric_text, write_equaliser};
+
+use crate::error::{Error, Fault};
+use crate::{AudioReader, audio, text};
+
+const LONGEST_RESPONSE_SECONDS: usize = 30;
+const MOST_CHANNELS: usize = 32;
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LoadedEqualiser {
+    pub equaliser: Equaliser,
+    pub warnings: Vec<String>,
+}
+
+/// A table of frequencies and levels: AutoEq's CSV, REW's text, FRD, or a microphone's calibration.
+pub fn read_curve(path: &Path) -> Result<Curve, Error> {
+    text::read(path).and_then(|table| curve::parse(&table)).map_err(|fault| fault.at(path))
+}
+
+/// The curve of a table, or that of each channel of an audio file that holds impulse responses.
+pub fn read_measurements(path: &Path) -> Result<Vec<Curve>, Error> {
+    if !audio::is_audio(path) {
+        return Ok(vec![read_curve(path)?]);
+    }
+    let (rate, channels) = read_taps(path)?;
+    let curve = |(index, taps): (usize, &Vec<f32>)| {
+        let fault = |cause: String, remedy| Fault::new(format!("channel {}: {cause}", index + 1), remedy).at(path);
+        if !is_impulse(taps) {
+            return Err(fault(
+                "it is a recording and no impulse response".into(),
+                "Run `auricle deconvolve` on it first",
+            ));
+        }
+        Curve::of_responses(&[taps], rate).map_err(|error| fault(error.to_string(), "Measure it again"))
+    };
+    channels.iter().enumerate().map(curve).collect()
+}
+
+/// An Equalizer APO configuration, such as AutoEq's ParametricEQ and GraphicEQ files, or an audio file that holds
+/// one impulse response, or one for each ear.
+pub fn read_equaliser(path: &Path) -> Result<LoadedEqualiser, Error> {
+    let mut loaded = if audio::is_audio(path) {
+        let (rate, channels) = read_taps(path)?;
+        if channels.len() > 2 {
+            let cause = format!("has {} channels", channels.len());
+            return Err(Fault::new(cause, "Give one response for both ears, or one for each").at(path));
+        }
+        let [left, right] = [0, channels.len() - 1].map(|channel| {
+            let mut correction = Correction::default();
+            correction.fir = Some((rate, channels[channel].clone()));
+            correction
+        });
+        LoadedEqualiser { equaliser: Equaliser { left, right }, warnings: Vec::new() }
+    } else {
+        text::read(path).and_then(|text| apo::parse(&text)).map_err(|fault| fault.at(path))?
+    };
+    for correction in [&loaded.equaliser.left, &loaded.equaliser.right] {
+        correction
+            .check()
+            .map_err(|error| Fault::new(error.to_string(), "Check that this is the right file").at(path))?;
+    }
+    loaded.warnings.iter_mut().for_each(|warning| *warning = format!("{}: {warning}", path.display()));
+    Ok(loaded)
+}
+
+fn read_taps(path: &Path) -> Result<(u32, Vec<Vec<f32>>), Error> {
+    let mut reader = AudioReader::open(path)?;
+    if reader.channels() > MOST_CHANNELS {
+        return Err(Fault::new(format!("has more than {MOST_CHANNELS} channels"), "Split it").at(path));
+    }
+    Ok((reader.rate(), reader.read_to_end(LONGEST_RESPONSE_SECONDS * reader.rate() as usize)?))
+}
+
+/// A response of some length has a peak far above its mean, and a recorded sweep or noise has none.
+fn is_impulse(taps: &[f32]) -> bool {
+    let (peak, energy) =
+        taps.iter().fold((0f32, 0f64), |(peak, sum), tap| (peak.max(tap.abs()), sum + f64::from(tap * tap)));
+    taps.len() < 1 << 16 || !energy.is_normal() || f64::from(peak * peak) > 200.0 * energy / taps.len() as f64
+}
