@@ -10,6 +10,7 @@ mod params;
 mod pipeline;
 mod presets;
 mod render;
+mod scene;
 mod session;
 mod setup;
 
@@ -34,9 +35,9 @@ struct Arguments {
 enum Command {
     /// Write a binaural walk around 7.1.4; needs no files
     Demo(demo::Arguments),
-    /// Render an audio file of 1 to 24 channels for headphones
+    /// Render an audio file of 1 to 24 channels for headphones, or a scene of objects
     Render(render::Arguments),
-    /// Show a room's directions, timing and decay
+    /// Show a room's directions, timing and decay, or the sound field of a scene
     Inspect(inspect::Arguments),
     /// Write the test signal for a measurement
     Sweep(measuring::SweepArguments),

@@ -34,7 +34,7 @@ impl Meter {
         }
     }
 
-    pub fn add(&mut self, mut left: &[f32], mut right: &[f32]) {
+    fn add(&mut self, mut left: &[f32], mut right: &[f32]) {
         self.peak = self.peak.max(peak(left)).max(peak(right));
         while !left.is_empty() {
             let frames = left.len().min(self.step_frames - self.frames_in_step);
@@ -52,6 +52,14 @@ impl Meter {
                 (self.frames_in_step, self.energy_in_step) = (0, 0.0);
             }
             (left, right) = (&left[frames..], &right[frames..]);
+        }
+    }
+
+    /// Only two channels have a loudness.
+    pub fn add_all(&mut self, channels: &[&[f32]]) {
+        match *channels {
+            [left, right] => self.add(left, right),
+            _ => self.peak = channels.iter().map(|samples| peak(samples)).fold(self.peak, f32::max),
         }
     }
 

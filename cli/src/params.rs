@@ -1,7 +1,7 @@
 //! `auricle params`
 
 use anyhow::Result;
-use auricle_dsp::{ChannelParam, Kind, MAX_CHANNELS, Param};
+use auricle_dsp::{Kind, MAX_CHANNELS, Param};
 
 use crate::console;
 
@@ -36,13 +36,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     console::answer(format_args!("{introduction}\n\n{}", sections.join("\n\n")))
 }
 
-/// The table, with the first channel's rows standing for those of all channels.
+/// The table, with the first channel's and object's rows standing for those of all.
 fn rows() -> Vec<Row> {
-    let channel_group = |index| Param::channel(index, ChannelParam::Gain).group();
-    let row = |param: Param| match (0..MAX_CHANNELS).position(|index| channel_group(index) == param.group()) {
+    let row = |param: Param| match param.group().split_once(' ').filter(|(_, number)| number.parse::<usize>().is_ok()) {
         None => Some(Row { group: param.group().into(), id: param.id().into(), name: param.name().into(), param }),
-        Some(0) => Some(Row {
-            group: format!("Channel N, from 1 to {MAX_CHANNELS}"),
+        Some((kind, "1")) => Some(Row {
+            group: format!("{kind} N, from 1 to {MAX_CHANNELS}"),
             id: param.id().replacen('1', "N", 1),
             name: param.name().replacen('1', "N", 1),
             param,

@@ -3,26 +3,30 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, ensure};
-use auricle_dsp::{ChannelMap, Role};
+use auricle_dsp::{ChannelMap, Engine, Motion, Param, Report, Role};
+use auricle_formats::scene::Stems;
 use auricle_formats::{AudioReader, SampleFormat};
 
-use crate::session::Session;
-use crate::{console, meter, setup};
+use crate::session::{Session, Stream};
+use crate::setup::{self, Setup};
+use crate::{console, meter, scene};
 
 /// -80 dBFS, just above the dither of 16-bit audio.
 const SIGNAL_THRESHOLD: f32 = 1e-4;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A WAV, FLAC, AIFF, CAF or Ogg Vorbis file, or - for WAV on standard input
+    /// A WAV, FLAC, AIFF, CAF or Ogg Vorbis file, - for WAV on standard input, or a scene (.toml)
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// The binaural result, as WAV; - is standard output
+    /// The result, as WAV; - is standard output
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// A built-in room (studio, anechoic), a room folder, or a SOFA or WAV room [default: the preset's, or studio]
     #[arg(long, value_name = "NAME|PATH")]
     room: Option<PathBuf>,
+    #[arg(long, value_name = "binaural|LAYOUT", help = scene::TO_HELP)]
+    to: Option<String>,
     #[command(flatten)]
     options: setup::Options,
     /// Frames in each call to the engine, as a host's buffer size; changes the speed, not the sound [default: the fastest]
@@ -43,12 +47,74 @@ enum Bits {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let name = arguments.input.display();
+    let mut setup = arguments.options.load(arguments.room.as_deref())?;
+    if scene::is_scene(&arguments.input) {
+        let scene = scene::read(&mut setup, &arguments.input)?;
+        let mut stems = Stems::open(&scene)?;
+        let session = arguments.start_objects(&mut setup, &scene.motions(), stems.rate())?;
+        stems.notes().iter().for_each(|note| console::status(format_args!("Note:  {note}")));
+        return session.run(stems.frames(), |objects| Ok(stems.read(objects)?));
+    }
     let mut reader = AudioReader::open(&arguments.input)?;
-    ensure!(reader.frames() != Some(0), "{name}: holds no audio. Export it again.");
-    setup::protect(&arguments.input, &arguments.output)?;
-    let setup = arguments.options.load(arguments.room.as_deref())?;
-    let bus = reader.bus();
+    ensure!(reader.frames() != Some(0), "{}: holds no audio. Export it again.", arguments.input.display());
+    setup.inputs.push(arguments.input.clone());
+    if setup.settings.choice(Param::MODE) == "objects" {
+        let session =
+            arguments.start_objects(&mut setup, &vec![Motion::default(); reader.channels()], reader.rate())?;
+        reader.warnings().iter().for_each(console::warn);
+        return session.run(reader.frames(), |objects| Ok(reader.read(objects)?));
+    }
+    ensure!(
+        arguments.to.as_ref().is_none_or(|to| to.eq_ignore_ascii_case("binaural")),
+        "--to: only objects can be panned to loudspeakers. Give a scene, or --set mode=objects to make each channel one."
+    );
+    speakers(arguments, &setup, reader)
+}
+
+impl Arguments {
+    fn start(
+        &self,
+        setup: &Setup,
+        inputs: usize,
+        rate: u32,
+        prepare: impl FnOnce(usize) -> Result<(Box<Engine>, Report)>,
+    ) -> Result<Session> {
+        let format = match self.bits {
+            Bits::Float => SampleFormat::Float,
+            Bits::Sixteen => SampleFormat::Int16,
+            Bits::TwentyFour => SampleFormat::Int24,
+        };
+        Session::start(
+            setup,
+            Stream { inputs, rate, block: self.block.map(|block| block as usize) },
+            &self.output,
+            format,
+            prepare,
+        )
+    }
+
+    fn start_objects(&self, setup: &mut Setup, motions: &[Motion], rate: u32) -> Result<Session> {
+        let outputs = scene::choose_output(setup, self.to.as_deref())?;
+        let session =
+            self.start(setup, motions.len(), rate, |block| scene::prepare(setup, motions, &outputs, rate, block))?;
+        console::status(format_args!("Input: {}, {rate} Hz, {} object(s)", self.input.display(), motions.len()));
+        if setup.settings.feeds_loudspeakers() {
+            console::status(format_args!("To:    {}", describe(&session.report.map)));
+        } else {
+            console::status(format_args!("Room:  {}", setup.room_name));
+        }
+        setup.print_warnings(&session.report);
+        Ok(session)
+    }
+}
+
+fn describe(map: &ChannelMap) -> String {
+    let labels: Vec<&str> = map.channels.iter().map(|channel| channel.label).collect();
+    format!("layout {} in {} order ({})", map.layout, map.order, labels.join(" "))
+}
+
+fn speakers(arguments: &Arguments, setup: &Setup, mut reader: AudioReader) -> Result<()> {
+    let (name, bus, rate) = (arguments.input.display(), reader.bus(), reader.rate());
     let map = ChannelMap::resolve(&bus, &setup.settings).map_err(|error| anyhow!("{name}: {error}"))?;
     ensure!(
         map.missing == 0,
@@ -57,23 +123,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         map.layout,
         bus.channels() + map.missing
     );
-    let format = match arguments.bits {
-        Bits::Float => SampleFormat::Float,
-        Bits::Sixteen => SampleFormat::Int16,
-        Bits::TwentyFour => SampleFormat::Int24,
-    };
-    let session = Session::start(
-        &setup,
-        &bus,
-        reader.rate(),
-        arguments.block.map(|block| block as usize),
-        &arguments.output,
-        format,
-    )?;
+    let session = arguments.start(setup, bus.channels(), rate, |block| setup.prepare(&bus, rate, block))?;
 
-    let labels: Vec<&str> = map.channels.iter().map(|channel| channel.label).collect();
-    let (rate, layout, order, labels) = (reader.rate(), &map.layout, &map.order, labels.join(" "));
-    console::status(format_args!("Input: {name}, {rate} Hz, layout {layout} in {order} order ({labels})"));
+    let layout = &map.layout;
+    console::status(format_args!("Input: {name}, {rate} Hz, {}", describe(&map)));
     map.notes.iter().for_each(|note| console::status(format_args!("Note:  {note}")));
     console::status(format_args!("Room:  {}", setup.room_name));
     reader.warnings().iter().for_each(console::warn);

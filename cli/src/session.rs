@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use auricle_dsp::{Bus, MAX_CHANNELS, OFFLINE_BLOCK, Player, Report};
+use auricle_dsp::{Engine, OFFLINE_BLOCK, Player, Report};
 use auricle_formats::{SampleFormat, WavWriter};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -21,29 +21,34 @@ const CHUNK_FRAMES: usize = 512;
 /// wake the threads less often.
 const OVERLAPPED_CHUNKS: (usize, usize) = (2 * OFFLINE_BLOCK, 4);
 
+#[derive(Clone, Copy)]
+pub struct Stream {
+    pub inputs: usize,
+    pub rate: u32,
+    pub block: Option<usize>,
+}
+
 pub struct Session {
     pub report: Report,
     player: Player,
     writer: WavWriter,
     output: PathBuf,
-    rate: u32,
-    block: Option<usize>,
+    stream: Stream,
     interrupted: Arc<AtomicBool>,
 }
 
 impl Session {
-    /// Does everything that can fail before the first sample. With no `block`, speed alone counts.
+    /// Does everything that can fail before the first sample. `prepare` is told the block. With none, speed alone counts.
     pub fn start(
         setup: &Setup,
-        bus: &Bus,
-        rate: u32,
-        block: Option<usize>,
+        stream: Stream,
         output: &Path,
         format: SampleFormat,
+        prepare: impl FnOnce(usize) -> Result<(Box<Engine>, Report)>,
     ) -> Result<Self> {
         setup::claim_wav(output)?;
         setup.protect_from(output)?;
-        let (engine, report) = setup.prepare(bus, rate, block.unwrap_or(OFFLINE_BLOCK))?;
+        let (engine, report) = prepare(stream.block.unwrap_or(OFFLINE_BLOCK))?;
 
         // From here on a signal must unwind, so that the unfinished file is removed.
         let interrupted = Arc::new(AtomicBool::new(false));
@@ -54,8 +59,8 @@ impl Session {
         #[cfg(unix)]
         signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())
             .context("signals cannot be handled")?;
-        let writer = WavWriter::create_as(output, rate, 2, format)?;
-        Ok(Self { report, player: Player::new(engine), writer, output: output.to_owned(), rate, block, interrupted })
+        let writer = WavWriter::create_for(output, stream.rate, engine.outputs(), format, report.map.wav_mask)?;
+        Ok(Self { report, player: Player::new(engine), writer, output: output.to_owned(), stream, interrupted })
     }
 
     /// Renders what `read` gives, then the whole tail. `read` fills one buffer per channel and
@@ -65,11 +70,11 @@ impl Session {
         expected_frames: Option<u64>,
         mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize> + Send,
     ) -> Result<()> {
-        let Self { report, mut player, mut writer, output, rate, block, interrupted } = self;
+        let Self { mut player, mut writer, output, stream: Stream { inputs, rate, block }, interrupted, .. } = self;
         let (frames, count) = block.map_or(OVERLAPPED_CHUNKS, |block| (CHUNK_FRAMES.next_multiple_of(block), 1));
         let chunk = Chunk {
-            inputs: vec![vec![0.0; frames]; report.map.channels.len()],
-            ears: [0, 1].map(|_| vec![0.0; frames]),
+            inputs: vec![vec![0.0; frames]; inputs],
+            outputs: vec![vec![0.0; frames]; player.outputs()],
             kept: 0,
         };
         let tail = player.tail_frames() as u64;
@@ -89,11 +94,11 @@ impl Session {
         let (mut meter, mut written) = (Meter::new(rate), 0);
         let mut progress = Progress::new(expected_frames.map(|frames| frames + tail));
         let drain = |chunk: &Chunk| {
-            let [left, right] = chunk.ears.each_ref().map(|ear| &ear[..chunk.kept]);
-            meter.add(left, right);
+            let outputs: Vec<&[f32]> = chunk.outputs.iter().map(|output| &output[..chunk.kept]).collect();
+            meter.add_all(&outputs);
             written += chunk.kept as u64;
             progress.reach(written);
-            Ok(writer.write(&[left, right])?)
+            Ok(writer.write(&outputs)?)
         };
         pipeline::run(
             vec![chunk; count],
@@ -113,20 +118,20 @@ impl Session {
 #[derive(Clone)]
 struct Chunk {
     inputs: Vec<Vec<f32>>,
-    ears: [Vec<f32>; 2],
+    outputs: Vec<Vec<f32>>,
     /// Falls short of the whole only at the end of the tail.
     kept: usize,
 }
 
 impl Chunk {
     fn render(&mut self, player: &mut Player, block: usize) {
-        let [left, right] = &mut self.ears;
-        let mut channels: [&[f32]; MAX_CHANNELS] = [&[]; MAX_CHANNELS];
-        for (index, (left, right)) in left.chunks_mut(block).zip(right.chunks_mut(block)).enumerate() {
-            for (slot, channel) in channels.iter_mut().zip(&self.inputs) {
-                *slot = &channel[index * block..][..block];
-            }
-            player.process(&channels[..self.inputs.len()], left, right);
+        let mut inputs: Vec<&[f32]> = Vec::with_capacity(self.inputs.len());
+        let mut rest: Vec<&mut [f32]> = self.outputs.iter_mut().map(Vec::as_mut_slice).collect();
+        let mut outputs = Vec::with_capacity(rest.len());
+        for start in (0..rest[0].len()).step_by(block) {
+            inputs.splice(.., self.inputs.iter().map(|channel| &channel[start..][..block]));
+            outputs.splice(.., rest.iter_mut().filter_map(|rest| rest.split_off_mut(..block)));
+            player.process_to(&inputs, &mut outputs);
         }
     }
 }
@@ -147,7 +152,7 @@ fn print_summary(output: &Path, seconds: f64, meter: &Meter, clipped: u64) {
     let levels = match meter.loudness() {
         _ if meter.peak() == 0.0 => "silent".into(),
         Some(loudness) => format!("peak {peak:.1} dBFS, loudness {loudness:.1} LUFS"),
-        None => format!("peak {peak:.1} dBFS, too short or quiet for a loudness"),
+        None => format!("peak {peak:.1} dBFS"),
     };
     console::status(format_args!("Wrote {}: {seconds:.1} s, {levels}", output.display()));
 }

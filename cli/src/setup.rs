@@ -47,7 +47,7 @@ pub struct Setup {
     /// The file or folder that the responses come from.
     source: Option<PathBuf>,
     /// The other files that were read.
-    inputs: Vec<PathBuf>,
+    pub inputs: Vec<PathBuf>,
     pub equaliser: Option<Equaliser>,
     pub warnings: Vec<String>,
 }
@@ -148,8 +148,12 @@ impl Setup {
     }
 
     pub fn prepare(&self, bus: &Bus, rate: u32, block: usize) -> Result<(Box<Engine>, Report)> {
-        let (mut engine, report) =
-            prepare(&self.room, bus, &self.settings, rate, block).map_err(|error| self.blame(error))?;
+        self.finish(prepare(&self.room, bus, &self.settings, rate, block))
+    }
+
+    /// Adds the equaliser to an engine, or the room's name to an error.
+    pub fn finish(&self, prepared: Result<(Box<Engine>, Report), auricle_dsp::Error>) -> Result<(Box<Engine>, Report)> {
+        let (mut engine, report) = prepared.map_err(|error| self.blame(error))?;
         self.equaliser.iter().try_for_each(|equaliser| engine.equalise(equaliser))?;
         Ok((engine, report))
     }

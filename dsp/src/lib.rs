@@ -14,13 +14,14 @@ mod signal;
 #[cfg(test)]
 mod testing;
 
-pub use engine::{Engine, OFFLINE_BLOCK, Player, Readings, Report, prepare};
+pub use engine::{Engine, MAX_OBJECTS, OFFLINE_BLOCK, Player, Readings, Report, prepare, prepare_scene};
 pub use eq::{Correction, Curve, EqFilter, EqShape, Equaliser, Fit, FitOptions, fit, mean_of};
 pub use error::Error;
 pub use late::CurvePoint;
 pub use layout::{Bus, Channel, ChannelMap, Direction, MAX_CHANNELS, Role, Speaker};
 pub use measuring::{Deconvolved, deconvolve, sweep};
-pub use params::{AUTO, ChannelParam, Kind, Param, Settings};
+pub use params::{AUTO, ChannelParam, Kind, ObjectParam, Param, Settings};
+pub use placement::{Motion, Placement, SoundField};
 pub use room::{Analysis, Ears, Octave, ResponseSet, Room, analyse, equalise_head};
 #[doc(hidden)]
 pub use signal::fft::transform_for_benchmark;

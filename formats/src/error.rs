@@ -14,6 +14,10 @@ impl Error {
     pub fn path(&self) -> &Path {
         &self.path
     }
+
+    pub(crate) fn cause_and_remedy(&self) -> (&str, &str) {
+        (&self.fault.cause, &self.fault.remedy)
+    }
 }
 
 /// A cause and its remedy, from code that does not know which file it is reading.

@@ -1,4 +1,4 @@
-//! Bytes to `auricle-dsp` values and back: audio files, rooms, equalisers, presets and plots.
+//! Bytes to `auricle-dsp` values and back: audio files, rooms, scenes, equalisers, presets and plots.
 //!
 //! Everything here may block on the disk, so none of it belongs on an audio thread.
 
@@ -11,9 +11,11 @@ mod pending_file;
 pub mod plot;
 pub mod preset;
 mod room;
+pub mod scene;
 #[doc(hidden)]
 pub mod state;
 mod text;
+mod toml_document;
 
 pub use audio::{AudioReader, SampleFormat, WavWriter};
 pub use embedded_head::default_head;

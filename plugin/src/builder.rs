@@ -95,7 +95,8 @@ impl Builder {
             prepare(&room.room, &setup.bus, &for_head_of(&room, settings), setup.rate, setup.block)
                 .map_err(|error| error.to_string())?;
         equaliser.iter().try_for_each(|named| engine.equalise(&named.equaliser)).map_err(|error| error.to_string())?;
-        let unused = unused_channels(&report);
+        // Every channel is an object, whatever the layout.
+        let unused = if settings.choice(Param::MODE) == "speakers" { unused_channels(&report) } else { 0 };
         let warnings = [room.warnings(), &report.warnings].concat();
         status.set_report(report, warnings);
         self.built = Some(Arc::new(Recipe {

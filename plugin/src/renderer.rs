@@ -9,7 +9,7 @@ use auricle_dsp::{Engine, MAX_CHANNELS, Player, Settings};
 use crate::shared::{Setup, Shared};
 use crate::worker::Worker;
 
-/// Hosts process in place, so the ears are rendered aside in pieces of this length.
+/// Hosts process in place, so the outputs are rendered aside in pieces of this length.
 const PIECE_FRAMES: usize = 2048;
 
 /// -80 dBFS: dither on an unused channel is not worth a warning.
@@ -60,7 +60,7 @@ impl Renderer {
                 unused_channels: delivery.unused_channels,
                 restores: 0,
                 progress: Progress::Fresh,
-                ears: [vec![0.0; PIECE_FRAMES], vec![0.0; PIECE_FRAMES]],
+                outputs: std::array::from_fn(|_| vec![0.0; PIECE_FRAMES]),
             });
         }
         self.reset();
@@ -85,7 +85,7 @@ impl Renderer {
         }
     }
 
-    /// Replaces the inputs in `channels` by the two ears and silence. Never allocates, and
+    /// Replaces the inputs in `channels` by the two ears, or the loudspeakers, and silence. Never allocates, and
     /// blocks only when the host renders offline.
     pub fn process(&mut self, channels: &mut [&mut [f32]]) {
         let mut written = 0;
@@ -94,14 +94,14 @@ impl Renderer {
         {
             playback.follow(&self.shared);
             let started = self.shared.status.editor_open.load(SeqCst).then(Instant::now);
-            playback.render(channels);
+            written = playback.player.outputs().min(channels.len());
+            playback.render(channels, written);
             if let Some(started) = started {
                 let status = &self.shared.status;
                 status.effort.add(started.elapsed(), channels[0].len(), playback.setup.rate);
                 status.repaint.request_repaint_with(status.effort.is_due());
             }
-            playback.publish(&self.shared, channels);
-            written = 2;
+            playback.publish(&self.shared, &channels[..written]);
         }
         for channel in channels.iter_mut().skip(written) {
             channel.fill(0.0);
@@ -132,7 +132,7 @@ struct Playback {
     /// The restore count at which `settings` was read.
     restores: u64,
     progress: Progress,
-    ears: [Vec<f32>; 2],
+    outputs: [Vec<f32>; MAX_CHANNELS],
 }
 
 impl Playback {
@@ -211,24 +211,25 @@ impl Playback {
         }
     }
 
-    fn render(&mut self, channels: &mut [&mut [f32]]) {
+    fn render(&mut self, channels: &mut [&mut [f32]], written: usize) {
         let count = self.setup.bus.channels().min(MAX_CHANNELS);
         let frames = channels.iter().map(|c| c.len()).min().unwrap_or(0);
         if self.progress != Progress::Signal && frames > 0 {
             let silent = channels[..count].iter().all(|channel| channel.iter().all(|&x| x == 0.0));
             self.progress = if silent { Progress::Silence } else { Progress::Signal };
         }
-        let [left, right] = &mut self.ears;
         for start in (0..frames).step_by(PIECE_FRAMES) {
             let piece = start..frames.min(start + PIECE_FRAMES);
-            let (left, right) = (&mut left[..piece.len()], &mut right[..piece.len()]);
+            let mut outputs = self.outputs.each_mut().map(|output| &mut output[..piece.len()]);
             let mut inputs: [&[f32]; MAX_CHANNELS] = [&[]; MAX_CHANNELS];
             for (input, channel) in inputs.iter_mut().zip(channels.iter()) {
                 *input = &channel[piece.clone()];
             }
-            self.player.process(&inputs[..count], left, right);
-            channels[0][piece.clone()].copy_from_slice(left);
-            channels[1][piece].copy_from_slice(right);
+            self.player.process_to(&inputs[..count], &mut outputs[..written]);
+            channels
+                .iter_mut()
+                .zip(&outputs[..written])
+                .for_each(|(channel, output)| channel[piece.clone()].copy_from_slice(output));
         }
     }
 
@@ -243,7 +244,8 @@ impl Playback {
                 loud_channels |= u32::from(peak > STRAY_LEVEL) << index;
             }
         }
-        for (meter, ear) in status.output_peaks.iter().zip(channels) {
+        // Loudspeakers come in pairs, more or less, and share the two meters.
+        for (meter, ear) in status.output_peaks.iter().cycle().zip(channels) {
             // Integer maxima vectorise, and magnitudes sort as their bits do.
             let peak = ear.iter().map(|x| x.abs().to_bits()).max();
             meter.raise(f32::from_bits(peak.unwrap_or(0)));

@@ -54,11 +54,11 @@ class Timeline:
         lane = np.interp(np.arange(frames[1] + 2 * BLOCK), frames, [self.position(name, value) for value in values])
         self.plugin.set_automation(self.indices[name], lane.astype(np.float32))
 
-    def play(self, audio):
+    def play(self, audio, channels=2):
         source = self.host.make_playback_processor("source", np.pad(audio, [(0, BUS_WIDTH - len(audio)), (0, 0)]))
         self.host.load_graph([(source, []), (self.plugin, ["source"])])
         self.host.render(audio.shape[1] / RATE)
-        return self.host.get_audio()[:2]
+        return self.host.get_audio()[:channels]
 
 
 def tones(frames):

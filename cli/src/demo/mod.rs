@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use auricle_dsp::{ChannelMap, Direction, Role};
 
-use crate::session::Session;
+use crate::session::{Session, Stream};
 use crate::{console, setup};
 use sounds::RATE;
 
@@ -37,7 +37,9 @@ struct Cue {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut setup = arguments.options.load(arguments.room.as_deref())?;
     let bus = setup.bus_of_layout()?;
-    let session = Session::start(&setup, &bus, RATE, None, &arguments.output, auricle_formats::SampleFormat::Float)?;
+    let (stream, format) =
+        (Stream { inputs: bus.channels(), rate: RATE, block: None }, auricle_formats::SampleFormat::Float);
+    let session = Session::start(&setup, stream, &arguments.output, format, |block| setup.prepare(&bus, RATE, block))?;
     let map = &session.report.map;
     let (cues, programme) = compose(map);
     console::status(format_args!("A walk around {} in {}, for headphones:", map.layout, setup.room_name));

@@ -2,6 +2,7 @@
 
 mod json;
 mod picture;
+mod sound_field;
 mod text;
 
 use std::path::PathBuf;
@@ -9,11 +10,11 @@ use std::path::PathBuf;
 use anyhow::Result;
 use auricle_dsp::{Direction, Param, Report, Role, analyse};
 
-use crate::{console, setup};
+use crate::{console, scene, setup};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A built-in room such as studio, a room folder, or a SOFA or WAV room [default: the preset's, or studio]
+    /// A built-in room such as studio, a room folder, or a SOFA or WAV room; or a scene (.toml) [default: the preset's, or studio]
     room: Option<PathBuf>,
     /// Print JSON instead of text
     #[arg(long)]
@@ -21,6 +22,12 @@ pub struct Arguments {
     /// Also draw the results, as .svg or .png
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    /// For a scene: the loudspeakers, as a layout or a CSV file of angles [default: 7.1.4]
+    #[arg(long, value_name = "LAYOUT")]
+    to: Option<String>,
+    /// For a scene: how far the loudspeakers are from the centre
+    #[arg(long, value_name = "METRES", default_value_t = 1.0)]
+    radius: f32,
     #[command(flatten)]
     options: setup::Options,
 }
@@ -33,6 +40,9 @@ struct Speaker {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
+    if let Some(scene) = arguments.room.as_deref().filter(|path| scene::is_scene(path)) {
+        return sound_field::run(arguments, scene);
+    }
     let mut setup = arguments.options.load(arguments.room.as_deref())?;
     let bus = setup.bus_of_layout()?;
     let measure = |settings| analyse(&setup.room, &bus, settings, setup.room.rate()).map_err(|e| setup.blame(e));

@@ -19,6 +19,7 @@ use head::Head;
 use history::History;
 use stage::Stage;
 
+use crate::Ears;
 use crate::signal::{Feeds, pieces};
 
 /// The response from one input to one output.
@@ -29,6 +30,12 @@ pub(crate) struct Filter<'a> {
     /// Samples of silence before the first tap.
     pub delay: usize,
     pub taps: &'a [f32],
+}
+
+/// Each speaker as an input, to two outputs from `first_output` on.
+pub(crate) fn pair_filters(speakers: &[Ears], first_output: usize, delay: usize) -> impl Iterator<Item = Filter<'_>> {
+    let taps = speakers.iter().flatten().enumerate();
+    taps.map(move |(index, taps)| Filter { input: index / 2, output: first_output + index % 2, delay, taps })
 }
 
 pub(crate) struct Convolver {
@@ -44,10 +51,20 @@ pub(crate) struct Convolver {
 impl Convolver {
     /// Writes the first `frames` samples of every output.
     pub fn process(&mut self, feeds: &Feeds, outputs: &mut [Vec<f32>], frames: usize) {
+        self.process_with(|input| feeds.get(input).copied().flatten(), outputs, frames);
+    }
+
+    /// The same, with each input's feed from a function.
+    pub fn process_with<'a>(
+        &mut self,
+        feed: impl Fn(usize) -> Option<&'a [f32]>,
+        outputs: &mut [Vec<f32>],
+        frames: usize,
+    ) {
         outputs.iter_mut().for_each(|output| output[..frames].fill(0.0));
         for piece in pieces(self.clock, frames, self.quantum) {
-            for (history, feed) in self.histories.iter_mut().zip(feeds) {
-                history.push(self.clock, feed.map(|samples| &samples[piece.clone()]), piece.len(), self.quantum);
+            for (input, history) in self.histories.iter_mut().enumerate() {
+                history.push(self.clock, feed(input).map(|samples| &samples[piece.clone()]), piece.len(), self.quantum);
             }
             if let Some(head) = &mut self.head {
                 head.run(&self.histories, self.clock, outputs, piece.clone());

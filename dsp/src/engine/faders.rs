@@ -1,7 +1,9 @@
 //! The way in: each channel is made safe, metered and given its gain.
 
+use super::inputs::Inputs;
+use super::routes::Timing;
 use crate::signal::glide::Glide;
-use crate::{ChannelParam, MAX_CHANNELS, Param, Settings};
+use crate::{ChannelParam, Param, Settings};
 
 /// 120 dB above full scale. Larger samples are faults, and could overflow inside a transform.
 const LARGEST_SAMPLE: f32 = 1e6;
@@ -12,6 +14,7 @@ pub(super) fn is_sound(peak: f32) -> bool {
 
 pub(super) struct Faders {
     channels: Vec<Fader>,
+    has_controls: bool,
     /// Fades the whole input when one engine takes over from another.
     pub presence: Glide,
     presence_curve: Vec<f32>,
@@ -21,17 +24,37 @@ struct Fader {
     gain: Glide,
     /// A channel outside the layout cannot be soloed.
     is_used: bool,
+    way: Way,
     samples: Vec<f32>,
 }
 
+enum Way {
+    Shut,
+    Through,
+    Copied,
+}
+
 impl Faders {
-    pub fn new(used: impl Iterator<Item = bool>, rate: u32, chunk: usize) -> Self {
-        let channels =
-            used.map(|is_used| Fader { gain: Glide::new(1.0, rate), is_used, samples: vec![0.0; chunk] }).collect();
-        Self { channels, presence: Glide::new(1.0, rate), presence_curve: vec![0.0; chunk] }
+    /// Those that follow the channels' controls.
+    pub fn of_speakers(used: impl Iterator<Item = bool>, Timing { rate, chunk, .. }: Timing) -> Self {
+        let fader = |is_used| Fader { gain: Glide::new(1.0, rate), is_used, way: Way::Shut, samples: vec![0.0; chunk] };
+        Self {
+            channels: used.map(fader).collect(),
+            has_controls: true,
+            presence: Glide::new(1.0, rate),
+            presence_curve: vec![0.0; chunk],
+        }
+    }
+
+    /// Those that stay at unit gain.
+    pub fn open(count: usize, timing: Timing) -> Self {
+        Self { has_controls: false, ..Self::of_speakers(std::iter::repeat_n(true, count), timing) }
     }
 
     pub fn set(&mut self, settings: &Settings) {
+        if !self.has_controls {
+            return;
+        }
         let is_on = |channel, switch| settings.is_on(Param::channel(channel, switch));
         let any_solo =
             self.channels.iter().enumerate().any(|(index, fader)| fader.is_used && is_on(index, ChannelParam::Solo));
@@ -48,36 +71,41 @@ impl Faders {
     }
 
     /// A sound channel at unit gain is passed on without a copy.
-    pub fn process<'a>(
-        &'a mut self,
-        inputs: &[&'a [f32]],
-        peaks: &[f32],
-        frames: usize,
-    ) -> [Option<&'a [f32]>; MAX_CHANNELS] {
+    pub fn process(&mut self, inputs: &Inputs) {
+        let frames = inputs.range.len();
         let presence = self.presence.steady();
         if presence.is_none() {
             self.presence_curve[..frames].fill_with(|| self.presence.step());
         }
-        let mut feeds = [None; MAX_CHANNELS];
-        for (((feed, fader), input), &peak) in feeds.iter_mut().zip(&mut self.channels).zip(inputs).zip(peaks) {
-            let gain = fader.gain.steady();
+        for (channel, fader) in self.channels.iter_mut().enumerate() {
+            let (gain, peak) = (fader.gain.steady(), inputs.peak(channel));
             if peak < f32::MIN_POSITIVE || gain == Some(0.0) || presence == Some(0.0) {
                 fader.gain.skip(frames);
+                fader.way = Way::Shut;
             } else if is_sound(peak) && gain == Some(1.0) && presence == Some(1.0) {
-                *feed = Some(*input);
+                fader.way = Way::Through;
             } else {
                 let samples = &mut fader.samples[..frames];
                 samples
                     .iter_mut()
-                    .zip(*input)
+                    .zip(inputs.samples(channel))
                     .for_each(|(to, &from)| *to = if is_sound(from.abs()) { from } else { 0.0 });
                 fader.gain.scale([samples]);
                 if presence.is_none() {
                     samples.iter_mut().zip(&self.presence_curve).for_each(|(sample, gain)| *sample *= gain);
                 }
-                *feed = Some(samples);
+                fader.way = Way::Copied;
             }
         }
-        feeds
+    }
+
+    /// A channel of the inputs that were last processed.
+    pub fn feed<'a>(&'a self, inputs: &Inputs<'a>, channel: usize) -> Option<&'a [f32]> {
+        let fader = self.channels.get(channel)?;
+        match fader.way {
+            Way::Shut => None,
+            Way::Through => Some(inputs.samples(channel)),
+            Way::Copied => Some(&fader.samples[..inputs.range.len()]),
+        }
     }
 }

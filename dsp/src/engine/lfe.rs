@@ -2,10 +2,11 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
+use super::inputs::Faded;
+use crate::signal::add_scaled;
 use crate::signal::biquad::Biquad;
 use crate::signal::delay::Delay;
 use crate::signal::glide::Glide;
-use crate::signal::{Feeds, add_scaled};
 use crate::{Param, Settings};
 
 const CUTOFF_HZ: f64 = 120.0;
@@ -58,8 +59,8 @@ impl Lfe {
     }
 
     /// What each ear hears, unless that is silence.
-    pub fn process(&mut self, feeds: &Feeds, frames: usize) -> Option<&[f32]> {
-        let is_fed = self.channels.iter().any(|&channel| feeds[channel].is_some());
+    pub fn process(&mut self, inputs: &Faded, frames: usize) -> Option<&[f32]> {
+        let is_fed = self.channels.iter().any(|&channel| inputs.feed(channel).is_some());
         if is_fed || !self.filters.iter().all(Biquad::is_at_rest) {
             self.frames_left = self.delay.frames() + frames;
         } else if self.frames_left == 0 {
@@ -72,7 +73,10 @@ impl Lfe {
 
         let samples = &mut self.samples[..frames];
         samples.fill(0.0);
-        self.channels.iter().filter_map(|&channel| feeds[channel]).for_each(|feed| add_scaled(samples, feed, 1.0));
+        self.channels
+            .iter()
+            .filter_map(|&channel| inputs.feed(channel))
+            .for_each(|feed| add_scaled(samples, feed, 1.0));
         let [mut first, mut second] = self.filters;
         samples.iter_mut().for_each(|sample| *sample = second.step(first.step(f64::from(*sample))) as f32);
         self.filters = [first, second];

@@ -41,13 +41,14 @@ impl Limiter {
         20.0 * (1.0 - self.reduction).recip().log10()
     }
 
-    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+    pub fn process(&mut self, channels: &mut [&mut [f32]], range: std::ops::Range<usize>) {
         if self.engaged.steady() == Some(0.0) && self.reduction == 0.0 {
             return;
         }
-        for (left, right) in left.iter_mut().zip(right) {
+        for frame in range {
             let engaged = self.engaged.step();
-            let needed = engaged * (1.0 - CEILING / left.abs().max(right.abs()).max(CEILING));
+            let needed =
+                engaged * (1.0 - CEILING / channels.iter().map(|samples| samples[frame].abs()).fold(CEILING, f32::max));
             // Peaks of one tone fall between the samples differently, and still count as the same.
             if needed > 0.0 && needed > self.reduction - 0.005 * (1.0 - self.reduction) {
                 self.held_for = self.hold;
@@ -60,7 +61,7 @@ impl Limiter {
             self.reduction = self.reduction.max(needed);
             // The clamp takes up the rounding of a gain that is stored as its distance from 1.
             let limit = if engaged == 1.0 { CEILING } else { f32::MAX };
-            for sample in [left, right] {
+            for sample in channels.iter_mut().map(|samples| &mut samples[frame]) {
                 *sample = (*sample * (1.0 - self.reduction)).clamp(-limit, limit);
             }
         }

@@ -2,9 +2,10 @@
 
 use super::Engine;
 use super::faders::is_sound;
+use super::inputs::Inputs;
 use super::limiter::Limiter;
+use super::routes::Moment;
 use crate::signal::flush::FlushGuard;
-use crate::signal::peak;
 use crate::{MAX_CHANNELS, Param, Settings};
 
 /// One may ring out while an older one is faded.
@@ -20,8 +21,7 @@ pub struct Player {
     settings: Settings,
     limiter: Limiter,
     input_peaks: [f32; MAX_CHANNELS],
-    /// Frames since the last reset.
-    clock: u64,
+    moment: Moment,
 }
 
 /// What the engine is doing to the signal at the moment, for display.
@@ -43,8 +43,15 @@ struct Outgoing {
 impl Player {
     pub fn new(engine: Box<Engine>) -> Self {
         let settings = engine.settings.clone();
-        let limiter = Limiter::new(settings.is_on(Param::LIMITER), engine.rate);
-        Self { engine, outgoing: [None, None], settings, limiter, input_peaks: [0.0; MAX_CHANNELS], clock: 0 }
+        let limiter = Limiter::new(settings.is_on(Param::LIMITER), engine.timing.rate);
+        Self {
+            engine,
+            outgoing: [None, None],
+            settings,
+            limiter,
+            input_peaks: [0.0; MAX_CHANNELS],
+            moment: Moment::default(),
+        }
     }
 
     /// Glides to the values that need no new engine; see [`Settings::needs_rebuild`] for the others.
@@ -60,34 +67,38 @@ impl Player {
     /// Renders any number of frames, with no latency. Missing or short inputs count as silent, and
     /// so do samples that are not finite.
     pub fn process(&mut self, inputs: &[&[f32]], left: &mut [f32], right: &mut [f32]) {
+        self.process_to(inputs, &mut [left, right]);
+    }
+
+    /// The same for any number of outputs. Those beyond [`Player::outputs`] are silenced.
+    pub fn process_to(&mut self, inputs: &[&[f32]], outputs: &mut [&mut [f32]]) {
         let _flush = FlushGuard::new();
-        let chunk = self
-            .outgoing
-            .iter()
-            .flatten()
-            .map(|outgoing| outgoing.engine.chunk())
-            .fold(self.engine.chunk(), usize::min);
-        let frames = left.len().min(right.len());
-        left.fill(0.0);
-        right.fill(0.0);
-        for (index, (left, right)) in
-            left[..frames].chunks_mut(chunk).zip(right[..frames].chunks_mut(chunk)).enumerate()
-        {
-            let (mut channels, mut peaks) = ([&[][..]; MAX_CHANNELS], [0.0; MAX_CHANNELS]);
-            for (channel, input) in inputs.iter().take(MAX_CHANNELS).enumerate() {
-                channels[channel] = input.get(index * chunk..index * chunk + left.len()).unwrap_or_default();
-                peaks[channel] = peak(channels[channel]);
-                if is_sound(peaks[channel]) {
-                    self.input_peaks[channel] = self.input_peaks[channel].max(peaks[channel]);
-                }
+        let chunk = self.engines().map(|engine| engine.timing.chunk).min().unwrap_or(1);
+        let (frames, used) =
+            (outputs.iter().map(|output| output.len()).min().unwrap_or(0), self.outputs().min(outputs.len()));
+        outputs.iter_mut().for_each(|output| output.fill(0.0));
+        for start in (0..frames).step_by(chunk) {
+            let inputs = Inputs::new(inputs, start..frames.min(start + chunk));
+            for (held, &peak) in self.input_peaks.iter_mut().zip(&inputs.peaks).filter(|(_, peak)| is_sound(**peak)) {
+                *held = held.max(peak);
             }
-            self.engine.add_to(&channels, &peaks, [left, right]);
+            self.engine.add_to(&inputs, self.moment, outputs);
             for outgoing in self.outgoing.iter_mut().flatten().filter(|outgoing| outgoing.frames_left > 0) {
-                outgoing.add_to(&channels, &peaks, [left, right]);
+                outgoing.add_to(&inputs, self.moment, outputs);
             }
-            self.limiter.process(left, right);
-            self.clock += left.len() as u64;
+            self.moment.clock += inputs.range.len() as u64;
+            self.moment.position = self.moment.position.saturating_add(inputs.range.len() as i64);
+            self.limiter.process(&mut outputs[..used], inputs.range);
         }
+    }
+
+    /// How many channels may carry sound.
+    pub fn outputs(&self) -> usize {
+        self.engines().map(Engine::outputs).max().unwrap_or(0)
+    }
+
+    fn engines(&self) -> impl Iterator<Item = &Engine> {
+        self.outgoing.iter().flatten().map(|outgoing| &*outgoing.engine).chain([&*self.engine])
     }
 
     /// Starts the cross-fade to `engine`. Gives it back while earlier ones wait for [`Player::retire`];
@@ -97,7 +108,7 @@ impl Player {
         self.outgoing.iter_mut().flatten().for_each(|older| older.engine.level.aim(0.0));
         engine.set(&self.settings);
         engine.faders.presence.aim(0.0);
-        engine.restart(self.clock);
+        engine.restart(self.moment);
         engine.faders.presence.aim(1.0);
         let mut old = std::mem::replace(&mut self.engine, engine);
         old.faders.presence.aim(0.0);
@@ -113,8 +124,8 @@ impl Player {
 
     /// Forgets all sound and ends all fades, as if the engine had just been prepared.
     pub fn reset(&mut self) {
-        self.clock = 0;
-        self.engine.restart(0);
+        self.moment = Moment::default();
+        self.engine.restart(self.moment);
         self.limiter.reset();
         self.outgoing.iter_mut().flatten().for_each(|outgoing| outgoing.frames_left = 0);
     }
@@ -126,7 +137,7 @@ impl Player {
 
     pub fn readings(&self) -> Readings {
         Readings {
-            tail_gain_db: self.engine.tail.applied_g_db(&self.settings),
+            tail_gain_db: self.engine.route.tail_gain_db(&self.settings),
             limiter_db: self.limiter.reduction_db(),
         }
     }
@@ -138,11 +149,11 @@ impl Player {
 }
 
 impl Outgoing {
-    fn add_to(&mut self, inputs: &[&[f32]], peaks: &[f32], output: [&mut [f32]; 2]) {
+    fn add_to(&mut self, inputs: &Inputs, moment: Moment, outputs: &mut [&mut [f32]]) {
         if self.engine.faders.presence.steady().is_some() {
-            self.frames_left = self.frames_left.saturating_sub(output[0].len());
+            self.frames_left = self.frames_left.saturating_sub(inputs.range.len());
         }
-        self.engine.add_to(inputs, peaks, output);
+        self.engine.add_to(inputs, moment, outputs);
         if self.engine.level.steady() == Some(0.0) {
             self.frames_left = 0;
         }

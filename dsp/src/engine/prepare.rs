@@ -2,18 +2,17 @@
 
 use super::Engine;
 use super::faders::Faders;
-use super::fold_down::{FoldDown, Loudness};
-use super::lfe::Lfe;
-use crate::convolver::{Convolver, Filter};
+use super::routes::{Moment, ObjectsOnHeadphones, ObjectsOnLoudspeakers, Route, SpeakersOnHeadphones, Timing};
 use crate::eq::EqStage;
-use crate::late::{EARLIEST_BANK_SPLIT_MS, Parts, Tail, split_point};
-use crate::placement::Seat;
-use crate::room::loudness::pair_gain;
-use crate::room::{SpeakerResponses, speaker_responses};
+use crate::late::{EARLIEST_BANK_SPLIT_MS, split_point};
+use crate::room::{SpeakerResponses, check_rate, speaker_responses};
 use crate::signal::flush::FlushGuard;
 use crate::signal::glide::Glide;
 use crate::signal::spectrum::{SharedPlans, samples_in};
-use crate::{Bus, ChannelMap, ChannelParam, Ears, Equaliser, Error, Param, Role, Room, Settings};
+use crate::{Bus, ChannelMap, Direction, Equaliser, Error, Motion, Param, Role, Room, Settings};
+
+/// The most objects in a scene.
+pub const MAX_OBJECTS: usize = 1024;
 
 /// The size of call that renders fastest where nobody waits for the sound.
 pub const OFFLINE_BLOCK: usize = 4096;
@@ -22,6 +21,7 @@ pub const OFFLINE_BLOCK: usize = 4096;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Report {
+    /// Of the speakers that the bus feeds, or that objects are panned to. Objects on headphones have no channels.
     pub map: ChannelMap,
     /// Per channel: whether the room has no measurement for its speaker.
     pub panned: Vec<bool>,
@@ -36,6 +36,8 @@ pub struct Report {
 }
 
 /// `block` is the usual number of frames per call. It affects the cost, never the sound.
+///
+/// With `mode=objects` every channel of the bus is an object, and loudspeakers are as many, or two for one.
 pub fn prepare(
     room: &Room,
     bus: &Bus,
@@ -43,63 +45,88 @@ pub fn prepare(
     rate: u32,
     block: usize,
 ) -> Result<(Box<Engine>, Report), Error> {
-    let (_flush, _plans) = (FlushGuard::new(), SharedPlans::new());
-    let (responses, mut report) = survey(room, bus, settings, rate)?;
-    let seats = seats(&report.map, settings, responses.metres);
-    let call = block.clamp(1, 8192);
-    let chunk = call.next_power_of_two().max(512);
-    let split = responses.onset + samples_in(report.idd_ms, rate);
-    let mut parts = Parts::new(responses.ears, responses.onset, split, rate);
-    let loudness = scale_decay(&mut parts, responses.loudness_gain, settings);
-
-    let (sends, tail) = Tail::design(&mut parts, &seats, settings, call, chunk);
-    if settings.choice(Param::TAIL) == "fdn" && !matches!(tail, Tail::Fdn(_)) {
-        report
-            .warnings
-            .push("the room has no tail for the FDN to imitate; set `fdn_source` to `manual` to give it one".into());
+    if settings.choice(Param::MODE) == "objects" {
+        let outputs = if bus.channels() == 1 { &Bus::counted(2) } else { bus };
+        return prepare_scene(room, &vec![Motion::default(); bus.channels()], outputs, settings, rate, block);
     }
-    let filters: Vec<Filter> =
-        pair_filters(&parts.early, 0, 0).chain(pair_filters(&sends.filters, 2, sends.delay)).collect();
+    let (_flush, _plans, timing) = (FlushGuard::new(), SharedPlans::new(), timing(rate, block)?);
+    let (route, report) = SpeakersOnHeadphones::design(room, bus, settings, timing)?;
+    let faders = Faders::of_speakers(report.map.channels.iter().map(|channel| channel.role != Role::Unused), timing);
+    Ok((Engine::new(route, faders, 2, settings, timing), report))
+}
 
-    let roles = || report.map.channels.iter().map(|channel| channel.role);
-    let lfe_channels = roles().enumerate().filter(|(_, role)| *role == Role::Lfe).map(|(index, _)| index).collect();
-    let mut engine = Box::new(Engine {
-        settings: settings.clone(),
-        rate,
-        call,
-        faders: Faders::new(roles().map(|role| role != Role::Unused), rate, chunk),
-        speakers: report.map.speakers().map(|(channel, ..)| channel).collect(),
-        convolver: Convolver::new(&filters, call),
-        buses: [0, 1].map(|_| [vec![0.0; chunk], vec![0.0; chunk]]),
-        tail,
-        late_gain: Glide::new(1.0, rate),
-        fold_down: FoldDown::new(&seats, loudness, rate, chunk),
-        lfe: Lfe::new(lfe_channels, responses.direct, responses.loudness_gain, rate, chunk),
-        equaliser: None,
-        output_gain: Glide::new(1.0, rate),
-        level: Glide::new(1.0, rate),
-    });
-    engine.set(settings);
-    engine.restart(0);
-    Ok((engine, report))
+/// Like [`prepare`], for inputs that are objects with these motions, whatever `mode` says. With
+/// `output=loudspeakers` they are panned to the channels of `loudspeakers`, and the room plays no part.
+pub fn prepare_scene(
+    room: &Room,
+    motions: &[Motion],
+    loudspeakers: &Bus,
+    settings: &Settings,
+    rate: u32,
+    block: usize,
+) -> Result<(Box<Engine>, Report), Error> {
+    let (_flush, _plans, timing) = (FlushGuard::new(), SharedPlans::new(), timing(rate, block)?);
+    if !(1..=MAX_OBJECTS).contains(&motions.len()) {
+        return Err(Error::Stream(format!("it has {} objects; Auricle takes 1 to {MAX_OBJECTS}", motions.len())));
+    }
+    let (faders, mut settings) = (Faders::open(motions.len(), timing), settings.clone());
+    settings.set_text(Param::MODE.id(), "objects")?;
+    if !settings.feeds_loudspeakers() {
+        let (route, report) = ObjectsOnHeadphones::design(room, motions, &settings, timing)?;
+        return Ok((Engine::new(route, faders, 2, &settings, timing), report));
+    }
+    let map = ChannelMap::resolve(loudspeakers, &settings)?;
+    let route = ObjectsOnLoudspeakers::design(&map, motions, &settings, timing)?;
+    let lack = (map.missing > 0)
+        .then(|| format!("the bus lacks {} of the channels of {}; choose a smaller layout", map.missing, map.layout));
+    let (panned, warnings) = (vec![false; map.channels.len()], lack.into_iter().collect());
+    let report = Report { map, panned, warnings, onset_ms: 0.0, idd_ms: 0.0, auto_idd_ms: 0.0, normalize_db: 0.0 };
+    Ok((Engine::new(route, faders, loudspeakers.channels(), &settings, timing), report))
+}
+
+fn timing(rate: u32, block: usize) -> Result<Timing, Error> {
+    check_rate(rate)?;
+    Ok(Timing::new(rate, block))
 }
 
 impl Engine {
+    fn new(
+        route: impl Route + 'static,
+        faders: Faders,
+        outputs: usize,
+        settings: &Settings,
+        timing: Timing,
+    ) -> Box<Self> {
+        let mut engine = Box::new(Self {
+            settings: settings.clone(),
+            timing,
+            faders,
+            route: Box::new(route),
+            outputs: vec![vec![0.0; timing.chunk]; outputs],
+            equaliser: None,
+            output_gain: Glide::new(1.0, timing.rate),
+            level: Glide::new(1.0, timing.rate),
+        });
+        engine.set(settings);
+        engine.restart(Moment::default());
+        engine
+    }
+
     /// Adds an equaliser after the room, as far as `eq` and `eq_amount` asked for one when the engine
-    /// was prepared. Like [`prepare`], this is for a worker thread. On an error nothing changes.
+    /// was prepared. Like [`prepare`], this is for a worker thread. Loudspeakers get none. On an error nothing changes.
     pub fn equalise(&mut self, equaliser: &Equaliser) -> Result<(), Error> {
         let (_flush, _plans) = (FlushGuard::new(), SharedPlans::new());
         equaliser.left.check()?;
         equaliser.right.check()?;
         let amount = self.settings.get(Param::EQ) * self.settings.get(Param::EQ_AMOUNT) / 100.0;
-        self.equaliser = (amount > 0.0).then(|| {
-            let left = equaliser.left.impulse_response(amount, self.rate);
+        self.equaliser = (amount > 0.0 && !self.settings.feeds_loudspeakers()).then(|| {
+            let left = equaliser.left.impulse_response(amount, self.timing.rate);
             let right = if equaliser.right == equaliser.left {
                 left.clone()
             } else {
-                equaliser.right.impulse_response(amount, self.rate)
+                equaliser.right.impulse_response(amount, self.timing.rate)
             };
-            EqStage::new(&[left, right], self.call, self.chunk())
+            EqStage::new(&[left, right], self.timing.call, self.timing.chunk)
         });
         Ok(())
     }
@@ -114,7 +141,17 @@ pub(crate) fn survey(
 ) -> Result<(SpeakerResponses, Report), Error> {
     let map = ChannelMap::resolve(bus, settings)?;
     let speakers: Vec<_> = map.speakers().map(|(_, label, direction)| (label, direction)).collect();
-    let mut responses = speaker_responses(room, &speakers, settings, rate)?;
+    survey_speakers(room, map, &speakers, settings, rate)
+}
+
+pub(super) fn survey_speakers(
+    room: &Room,
+    map: ChannelMap,
+    speakers: &[(&str, Direction)],
+    settings: &Settings,
+    rate: u32,
+) -> Result<(SpeakerResponses, Report), Error> {
+    let mut responses = speaker_responses(room, speakers, settings, rate)?;
     let mut panned = vec![false; map.channels.len()];
     map.speakers().zip(&responses.panned).for_each(|((channel, ..), &is_panned)| panned[channel] = is_panned);
 
@@ -132,30 +169,4 @@ pub(crate) fn survey(
         warnings: std::mem::take(&mut responses.warnings),
     };
     Ok((responses, report))
-}
-
-fn seats(map: &ChannelMap, settings: &Settings, usual_metres: f32) -> Vec<Seat> {
-    let seat = |(channel, _, direction)| {
-        let metres = settings.manual(Param::channel(channel, ChannelParam::Distance)).unwrap_or(usual_metres);
-        Seat::new(direction, metres, usual_metres, settings.get(Param::DISTANCE_ROLLOFF))
-    };
-    map.speakers().map(seat).collect()
-}
-
-/// Applies `decay_scale`, and returns how loud the parts are that will be heard.
-fn scale_decay(parts: &mut Parts, room_gain: f32, settings: &Settings) -> Loudness {
-    let power = |part: &[Ears]| pair_gain(&part[..part.len().min(2)], parts.rate, parts.rate).powi(2);
-    let (early, late) = (power(&parts.early), power(&parts.late));
-    let scale = room_gain * room_gain / (early + late).max(f32::MIN_POSITIVE);
-    let factor = settings.get(Param::DECAY_SCALE);
-    if settings.choice(Param::TAIL) == "off" {
-        return Loudness { early: early * scale, late: 0.0 };
-    }
-    parts.scale_decay(factor);
-    Loudness { early: early * scale, late: late * scale * factor }
-}
-
-fn pair_filters(speakers: &[Ears], first_output: usize, delay: usize) -> impl Iterator<Item = Filter<'_>> {
-    let taps = speakers.iter().flatten().enumerate();
-    taps.map(move |(index, taps)| Filter { input: index / 2, output: first_output + index % 2, delay, taps })
 }

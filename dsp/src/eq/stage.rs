@@ -16,9 +16,9 @@ impl EqStage {
         Self { convolver: Convolver::new(&filters, call), ears: [0, 1].map(|_| vec![0.0; chunk]) }
     }
 
-    pub fn process(&mut self, ears: &mut Ears, frames: usize) {
-        self.convolver.process(&ears.each_ref().map(|ear| sounding(&ear[..frames])), &mut self.ears, frames);
-        std::mem::swap(ears, &mut self.ears);
+    pub fn process(&mut self, ears: &mut [Vec<f32>], frames: usize) {
+        self.convolver.process(&[0, 1].map(|ear| sounding(&ears[ear][..frames])), &mut self.ears, frames);
+        ears.swap_with_slice(&mut self.ears);
     }
 
     pub fn restart(&mut self, clock: u64) {

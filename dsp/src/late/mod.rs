@@ -7,7 +7,7 @@ mod split;
 mod stretch;
 
 pub use fdn::CurvePoint;
-pub(crate) use fdn::{EARLIEST_BANK_SPLIT_MS, FdnTail, nearest_manual};
+pub(crate) use fdn::{EARLIEST_BANK_SPLIT_MS, FdnTail, SpreadReverb, nearest_manual};
 pub(crate) use shared::SharedTail;
 pub(crate) use split::{Parts, split_point};
 

@@ -81,6 +81,8 @@ pub struct ChannelMap {
     pub missing: usize,
     /// What had to be assumed, in words.
     pub notes: Vec<String>,
+    /// The mask that describes the layout's channels in a WAV file, or 0 if none does.
+    pub wav_mask: u32,
 }
 
 const NUMBERS: [&str; MAX_CHANNELS] = [
@@ -88,19 +90,23 @@ const NUMBERS: [&str; MAX_CHANNELS] = [
     "21", "22", "23", "24",
 ];
 
+pub(crate) const ARRAY: &str = "13+5+2";
+
 impl ChannelMap {
     pub fn resolve(bus: &Bus, settings: &Settings) -> Result<Self, Error> {
         let width = bus.channels();
         if !(1..=MAX_CHANNELS).contains(&width) {
             return Err(Error::Stream(format!("it has {width} channels; Auricle takes 1 to {MAX_CHANNELS}")));
         }
-        let mut notes = Vec::new();
+        let (mut notes, mut wav_mask) = (Vec::new(), 0);
         let (layout, order, mut channels) = match settings.choice(Param::LAYOUT) {
             "custom" => ("custom", "declared", even_ring(width)),
+            ARRAY => (ARRAY, "declared", array()),
             name => {
                 let layout =
                     Layout::named(name).map_or_else(|| infer_layout(bus, &mut notes), |chosen| Ok(Some(chosen)))?;
                 let (order, speakers) = arrange(layout, bus, settings.choice(Param::ORDER));
+                wav_mask = Speaker::wav_mask(speakers.iter().map(|placed| placed.0));
                 (layout.map_or("custom", |layout| layout.name), order, speakers.into_iter().map(channel).collect())
             }
         };
@@ -116,7 +122,18 @@ impl ChannelMap {
                 );
             }
         }
-        Ok(Self { layout: layout.into(), order: order.into(), channels, missing, notes })
+        Ok(Self { layout: layout.into(), order: order.into(), channels, missing, notes, wav_mask })
+    }
+
+    pub(crate) fn of_objects() -> Self {
+        Self {
+            layout: "objects".into(),
+            order: "declared".into(),
+            channels: Vec::new(),
+            missing: 0,
+            notes: Vec::new(),
+            wav_mask: 0,
+        }
     }
 
     /// The channel index, label and direction of every channel that feeds a speaker.
@@ -175,6 +192,15 @@ fn arrange(layout: Option<&Layout>, bus: &Bus, order: &'static str) -> (&'static
 fn channel((speaker, azimuth, elevation): Placed) -> Channel {
     let role = if speaker.is_lfe() { Role::Lfe } else { Role::Speaker(Direction { azimuth, elevation }) };
     Channel { label: speaker.label(), role }
+}
+
+/// Clockwise from the left: 13 speakers on the front half circle and 5 behind. Then the left and right subwoofer.
+fn array() -> Vec<Channel> {
+    let azimuths = (0..13u8).map(|step| 90.0 - 15.0 * f32::from(step)).chain([-120.0, -150.0, 180.0, 150.0, 120.0]);
+    let speakers = azimuths
+        .zip(NUMBERS)
+        .map(|(azimuth, label)| Channel { label, role: Role::Speaker(Direction::new(azimuth, 0.0)) });
+    speakers.chain(["SubL", "SubR"].map(|label| Channel { label, role: Role::Lfe })).collect()
 }
 
 fn even_ring(width: usize) -> Vec<Channel> {

@@ -5,6 +5,7 @@ mod direction;
 mod speaker;
 mod table;
 
+pub(crate) use channel_map::ARRAY;
 pub use channel_map::{Bus, Channel, ChannelMap, Role};
 pub use direction::Direction;
 pub use speaker::Speaker;

@@ -71,6 +71,12 @@ impl Speaker {
         (0..WAV_MASK_BITS).filter(|bit| mask >> bit & 1 == 1).map(|bit| POSITIONS[bit].0).collect()
     }
 
+    /// 0 unless all have a bit, and come in the order of their bits.
+    pub(super) fn wav_mask(speakers: impl Iterator<Item = Self>) -> u32 {
+        let add = |mask: u32, bit: usize| (bit < WAV_MASK_BITS && mask >> bit == 0).then(|| mask | 1 << bit);
+        speakers.map(|speaker| speaker as usize).try_fold(0, add).unwrap_or(0)
+    }
+
     pub(super) fn label(self) -> &'static str {
         POSITIONS[self as usize].1
     }

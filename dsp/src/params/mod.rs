@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 pub use settings::Settings;
 
 use crate::{Error, MAX_CHANNELS};
-use table::{CHANNEL_ROWS, Effect, ROWS, Row};
+use table::{CHANNEL_ROWS, Effect, OBJECT_ROWS, ROWS, Row};
 
 /// The value of a number that is left to the engine.
 pub const AUTO: f32 = f32::NEG_INFINITY;
@@ -16,7 +16,8 @@ pub const AUTO: f32 = f32::NEG_INFINITY;
 /// The share of a control's travel, at its low end, that means [`AUTO`].
 const AUTO_TRAVEL: f32 = 1.0 / 64.0;
 
-const COUNT: usize = ROWS.len() + MAX_CHANNELS * CHANNEL_ROWS.len();
+const FIRST_OF_OBJECTS: usize = ROWS.len() + MAX_CHANNELS * CHANNEL_ROWS.len();
+const COUNT: usize = FIRST_OF_OBJECTS + MAX_CHANNELS * OBJECT_ROWS.len();
 
 /// One row of the parameter table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,6 +33,21 @@ pub enum ChannelParam {
     Azimuth,
     Elevation,
     Distance,
+}
+
+/// The controls of each of the first [`MAX_CHANNELS`] objects.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ObjectParam {
+    Azimuth,
+    Elevation,
+    Width,
+    Depth,
+    Gain,
+    Reverb,
+    Mute,
+    Link,
+    Spread,
 }
 
 /// The values that a parameter takes.
@@ -53,14 +69,16 @@ struct Naming {
 
 static NAMINGS: LazyLock<Vec<Naming>> = LazyLock::new(|| {
     let shared = ROWS.iter().map(|row| Naming { id: row.id.into(), name: row.name.into(), group: row.group.into() });
-    let per_channel = (1..=MAX_CHANNELS).flat_map(|number| {
-        CHANNEL_ROWS.iter().map(move |row| Naming {
-            id: format!("ch{number}_{}", row.id),
-            name: format!("Ch {number} {}", row.name),
-            group: format!("{} {number}", row.group),
+    let numbered = |prefix: &'static str, rows: &'static [Row]| {
+        (1..=MAX_CHANNELS).flat_map(move |number| {
+            rows.iter().map(move |row| Naming {
+                id: format!("{}{number}_{}", prefix.to_lowercase(), row.id),
+                name: format!("{prefix} {number} {}", row.name),
+                group: format!("{} {number}", row.group),
+            })
         })
-    });
-    shared.chain(per_channel).collect()
+    };
+    shared.chain(numbered("Ch", CHANNEL_ROWS)).chain(numbered("Obj", OBJECT_ROWS)).collect()
 });
 
 impl Param {
@@ -77,6 +95,11 @@ impl Param {
     /// A control of the input channel with this zero-based index, below [`MAX_CHANNELS`].
     pub fn channel(index: usize, control: ChannelParam) -> Self {
         Self(ROWS.len() + index.min(MAX_CHANNELS - 1) * CHANNEL_ROWS.len() + control as usize)
+    }
+
+    /// A control of the object with this zero-based index, below [`MAX_CHANNELS`].
+    pub fn object(index: usize, control: ObjectParam) -> Self {
+        Self(FIRST_OF_OBJECTS + index.min(MAX_CHANNELS - 1) * OBJECT_ROWS.len() + control as usize)
     }
 
     /// The place in [`Param::all`]. Unlike the id, it may change between releases.
@@ -211,7 +234,10 @@ impl Param {
     }
 
     fn row(self) -> &'static Row {
-        ROWS.get(self.0).unwrap_or_else(|| &CHANNEL_ROWS[(self.0 - ROWS.len()) % CHANNEL_ROWS.len()])
+        match self.0.checked_sub(FIRST_OF_OBJECTS) {
+            Some(place) => &OBJECT_ROWS[place % OBJECT_ROWS.len()],
+            None => ROWS.get(self.0).unwrap_or_else(|| &CHANNEL_ROWS[(self.0 - ROWS.len()) % CHANNEL_ROWS.len()]),
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! A value for every parameter.
 
 use super::table::Effect;
-use super::{AUTO, COUNT, Kind, Param};
+use super::{AUTO, COUNT, Kind, ObjectParam, Param};
 use crate::Error;
 
 /// A value in range for every parameter. Cloning, reading and setting never allocate.
@@ -51,6 +51,18 @@ impl Settings {
             == ["fdn", "captured", "manual"];
         let mut changed = Param::all().filter(|&param| self.get(param) != other.get(param));
         changed.any(|param| param.row().effect == Effect::Rebuild || (is_captured && param.is_curve()))
+    }
+
+    pub fn feeds_loudspeakers(&self) -> bool {
+        [Param::MODE, Param::OUTPUT].map(|param| self.choice(param)) == ["objects", "loudspeakers"]
+    }
+
+    /// The first object of the linked pair that this one belongs to, if it does.
+    pub fn leader_of(&self, object: usize) -> Option<usize> {
+        let is_linked = |index: &usize| self.is_on(Param::object(*index, ObjectParam::Link));
+        // A second object's own switch counts for nothing.
+        let is_second = (0..object).rev().take_while(is_linked).count() % 2 == 1;
+        if is_second { Some(object - 1) } else { Some(object).filter(is_linked) }
     }
 
     /// The value, unless it is left to the engine.

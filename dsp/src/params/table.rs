@@ -62,11 +62,21 @@ macro_rules! table {
 }
 
 table! {
+    "Mode" {
+        MODE: "mode", "Mode", Kind::Choice(&["speakers", "objects"]), "", FIRST, Rebuild,
+            "What the input channels are: feeds for loudspeakers, or objects to place and move.";
+        OUTPUT: "output", "Objects to", Kind::Choice(&["headphones", "loudspeakers"]), "", FIRST, Rebuild,
+            "Where objects are played: on headphones, through the room, or on the loudspeakers of the layout.";
+        WIDTH_LAW: "width_law", "Width law", Kind::Choice(&["power", "amplitude"]), "", FIRST, Live,
+            "Whether a wide object keeps its loudness, or its copies' amplitudes add up to one, which costs up to 7 dB.";
+        REVERB_TIME: "reverb_time", "Reverb time", log(0.2, 10.0, 0.01), "s", 1.5, Live,
+            "The decay time, up to 1 kHz, of the reverb that objects are sent to.";
+    }
     "Speakers" {
         LAYOUT: "layout", "Layout",
-            Kind::Choice(&["auto", "mono", "stereo", "5.1", "5.1.2", "5.1.4", "7.1", "7.1.2", "7.1.4", "9.1.6", "22.2", "custom"]),
+            Kind::Choice(&["auto", "mono", "stereo", "5.1", "5.1.2", "5.1.4", "7.1", "7.1.2", "7.1.4", "9.1.6", "22.2", "13+5+2", "custom"]),
             "", FIRST, Rebuild,
-            "The loudspeakers that the channels feed. Auto follows the file or the host. Custom makes every channel a speaker, on an even ring until you set its angles.";
+            "The loudspeakers that the channels feed, or that objects are panned to. Auto follows the file or the host. Custom makes every channel a speaker, on an even ring until you set its angles.";
         ORDER: "order", "Channel order", Kind::Choice(&["auto", "wav", "itu", "film", "vst3"]), "", FIRST, Rebuild,
             "The order of the layout's channels. Auto follows the file or the host, and is wav where they do not say.";
         DISTANCE_ROLLOFF: "distance_rolloff", "Distance roll-off", linear(0.0, 1.0, 0.01), "", 0.0, Rebuild,
@@ -169,4 +179,18 @@ pub(super) const CHANNEL_ROWS: &[Row] = rows! {
         "Angle of this channel's speaker above ear height. Auto is the layout's.";
     "Channel": "distance", "distance", Kind::Number { min: 0.25, max: 25.0, step: 0.01, log: true, auto: true }, "m", AUTO, Rebuild,
         "Distance of this channel's speaker, which sets its share of the tail. Auto is the room's, or 2 m in a measured room.";
+};
+
+/// In the order of [`super::ObjectParam`].
+pub(super) const OBJECT_ROWS: &[Row] = rows! {
+    "Object": "azimuth", "azimuth", linear(-180.0, 180.0, 0.1), "°", 0.0, Live, "Angle from the front, positive to the left.";
+    "Object": "elevation", "elevation", linear(-90.0, 90.0, 0.1), "°", 0.0, Live, "Angle above ear height.";
+    "Object": "width", "width", linear(0.0, 1.0, 0.001), "", 0.0, Live, "From a point to five speakers wide. The bass stays in the middle.";
+    "Object": "depth", "depth", linear(0.0, 1.0, 0.001), "", 0.2, Live,
+        "0.2 is neutral. Nearer is louder, fuller and brighter; farther is quieter, thinner and duller.";
+    "Object": "gain", "gain", linear(-60.0, 12.0, 0.1), "dB", 0.0, Live, "Level of this object.";
+    "Object": "reverb", "reverb", linear(0.0, 1.0, 0.001), "", 0.0, Live, "Send to the objects' reverb. At 1 it is as loud as the object.";
+    "Object": "mute", "mute", Kind::Switch, "", OFF, Live, "Silences this object.";
+    "Object": "link", "link", Kind::Switch, "", OFF, Live, "Makes this object and the next a stereo pair, which follows this one's controls.";
+    "Object": "spread", "spread", linear(0.0, 180.0, 0.1), "°", 60.0, Live, "The angle between the two objects of a linked pair.";
 };

@@ -1,12 +1,11 @@
-//! Amplitude panning over any set of directions: sparse or dense, a ring, a frontal arc or a sphere.
+//! Finds the measurements that make up a speaker, by amplitude panning over any set of directions: sparse or dense, a ring, a frontal arc or a sphere.
 //!
 //! The gains that add up to the target's vector with the smallest sum belong to the face of the set's convex hull
 //! that the target points at. A simplex search finds that face without building the hull, so flat sets need no
 //! special case. Imaginary speakers on the axes close the hull, and their share is dropped.
 
+use super::vector::{Vector, dot, inverse, vector};
 use crate::Direction;
-
-type Vector = [f64; 3];
 
 /// Imaginary speakers stand at the inverse of this radius, so that real ones bridge gaps of up to 150°.
 const IMAGINARY_COST: f64 = 4.0;
@@ -121,24 +120,6 @@ impl Panner {
         }
         face
     }
-}
-
-fn vector(direction: Direction) -> Vector {
-    direction.vector().map(f64::from)
-}
-
-fn dot(a: Vector, b: Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-fn cross(a: Vector, b: Vector) -> Vector {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
-/// The rows of the inverse of the matrix with these columns.
-fn inverse([a, b, c]: [Vector; 3]) -> [Vector; 3] {
-    let determinant = dot(a, cross(b, c));
-    [cross(b, c), cross(c, a), cross(a, b)].map(|row| row.map(|part| part / determinant))
 }
 
 #[cfg(test)]

@@ -12,7 +12,7 @@ use crate::{Direction, Error};
 
 /// What is kept before sound from the front arrives: enough for the nearer ear of any other direction.
 pub(super) const LEAD_MS: f32 = 0.75;
-const LENGTH_MS: f32 = 4.0;
+pub(super) const LENGTH_MS: f32 = 4.0;
 
 /// Reads a set's directions as they are needed, and cuts them to one short window.
 pub(super) struct Head<'a> {

@@ -24,6 +24,12 @@ struct Entry {
     borrowed: bool,
 }
 
+impl Entry {
+    fn orient(self, [left, right]: Ears) -> Ears {
+        if self.swap_ears { [right, left] } else { [left, right] }
+    }
+}
+
 /// A set as the settings ask to read it.
 pub(super) struct Measurements<'a> {
     set: &'a ResponseSet,
@@ -31,6 +37,8 @@ pub(super) struct Measurements<'a> {
     /// What has been read so far, by index in the set.
     read: BTreeMap<usize, Ears>,
     trim: bool,
+    /// Where trimming began the responses that were given last.
+    pub start: Option<isize>,
 }
 
 /// The entries that make up one speaker, with their gains.
@@ -57,7 +65,7 @@ impl<'a> Measurements<'a> {
                 ..entry
             }));
         }
-        Self { set, entries, read: BTreeMap::new(), trim: settings.is_on(Param::TRIM) }
+        Self { set, entries, read: BTreeMap::new(), trim: settings.is_on(Param::TRIM), start: None }
     }
 
     /// Responses of one length at the set's rate, and for each whether it had to be made from others.
@@ -69,9 +77,7 @@ impl<'a> Measurements<'a> {
         let mut sources: Vec<Ears> = used.iter().map(|&entry| self.ears(self.entries[entry])).collect();
         let length = sources.iter().flatten().map(Vec::len).max().unwrap_or(0);
         sources.iter_mut().flatten().for_each(|ear| ear.resize(length, 0.0));
-        if self.trim {
-            trim(&mut sources, self.set.rate());
-        }
+        self.start = self.trim.then(|| trim(&mut sources, self.set.rate()));
 
         let source = |&(entry, gain): &(usize, f32)| (&sources[used.partition_point(|&other| other < entry)], gain);
         let ears = recipes.iter().map(|recipe| blend(&recipe.iter().map(source).collect::<Vec<_>>(), self.set.rate()));
@@ -82,12 +88,17 @@ impl<'a> Measurements<'a> {
         Ok((ears.collect(), panned.collect()))
     }
 
+    pub fn directions(&self) -> Vec<Direction> {
+        self.entries.iter().map(|entry| entry.direction).collect()
+    }
+
+    /// The response for one of [`Measurements::directions`], as it is in the set. It is not kept.
+    pub fn fetch(&self, entry: usize) -> Result<Ears, Error> {
+        Ok(self.entries[entry].orient(self.set.read(self.entries[entry].index)?))
+    }
+
     fn ears(&self, entry: Entry) -> Ears {
-        let mut ears = self.read[&entry.index].clone();
-        if entry.swap_ears {
-            ears.reverse();
-        }
-        ears
+        entry.orient(self.read[&entry.index].clone())
     }
 
     /// Reads what the directions need. A silent measurement counts as one that was never made.
@@ -115,7 +126,7 @@ impl<'a> Measurements<'a> {
     }
 
     fn recipes(&self, directions: &[Direction]) -> Vec<Recipe> {
-        let panner = Panner::new(&self.entries.iter().map(|entry| entry.direction).collect::<Vec<_>>());
+        let panner = Panner::new(&self.directions());
         let recipe = |&direction: &Direction| match panner.nearest(direction) {
             nearest if self.entries[nearest].direction.angle_to(direction) <= NEAR_ENOUGH => vec![(nearest, 1.0)],
             _ => panner.gains(direction),

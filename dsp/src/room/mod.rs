@@ -2,6 +2,7 @@
 
 mod analysis;
 mod blend;
+mod direct;
 mod equalise;
 mod head;
 pub(crate) mod loudness;
@@ -13,6 +14,7 @@ mod own_head;
 mod resample;
 mod response_set;
 mod speakers;
+mod surroundings;
 #[cfg(test)]
 pub(crate) mod testing;
 #[cfg(test)]
@@ -23,7 +25,8 @@ pub use analysis::{Analysis, Octave, analyse};
 pub use equalise::equalise_head;
 pub(crate) use resample::resample;
 pub use response_set::{Ears, ResponseSet};
-pub(crate) use speakers::{SpeakerResponses, speaker_responses};
+pub(crate) use speakers::{SpeakerResponses, check_rate, speaker_responses};
+pub(crate) use surroundings::{Surroundings, bed_directions, surroundings};
 pub(crate) use trim::{BLOCK_MS, NoiseFloor};
 
 use self::model::{DESIGNS, Design};

@@ -12,10 +12,10 @@ const PASSBAND: f32 = 0.91;
 const RINGING: usize = 24;
 
 /// Resamples responses of one length. If they start too early to hold the band limit's ringing, without which
-/// their gain would be wrong, all are delayed by just enough.
-pub(crate) fn resample(responses: &mut [Ears], from: u32, to: u32) {
+/// their gain would be wrong, all are delayed by just enough, which is returned.
+pub(crate) fn resample(responses: &mut [Ears], from: u32, to: u32) -> usize {
     if from == to || responses.is_empty() {
-        return;
+        return 0;
     }
     let ratio = f64::from(to) / f64::from(from);
     let ringing = (RINGING as f64 * ratio.max(1.0)).ceil() as usize;
@@ -38,6 +38,7 @@ pub(crate) fn resample(responses: &mut [Ears], from: u32, to: u32) {
         ear.rotate_right(lead);
         ear.truncate(length);
     }
+    lead
 }
 
 fn greatest_common_divisor(a: u32, b: u32) -> u32 {

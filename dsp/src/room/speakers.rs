@@ -1,5 +1,6 @@
 //! From a room to one response for each speaker, at the rate of the audio.
 
+use super::direct::Conversion;
 use super::loudness::pair_gain;
 use super::measured::{self, Measurements};
 use super::model::Model;
@@ -37,6 +38,9 @@ pub(crate) struct SpeakerResponses {
     /// The distance of the speakers, for which the responses hold.
     pub metres: f32,
     pub warnings: Vec<String>,
+    pub(super) conversion: Conversion,
+    /// The filter that a built-in room's speakers have in common, at the room's rate.
+    pub(super) colour: Vec<f32>,
 }
 
 pub(crate) fn speaker_responses(
@@ -45,14 +49,11 @@ pub(crate) fn speaker_responses(
     settings: &Settings,
     rate: u32,
 ) -> Result<SpeakerResponses, Error> {
-    if !RATES.contains(&rate) {
-        let (lowest, highest) = (RATES.start(), RATES.end());
-        return Err(Error::Stream(format!("a sample rate of {rate} Hz is outside {lowest} to {highest} Hz")));
-    }
+    check_rate(rate)?;
     let directions: Vec<Direction> = speakers.iter().map(|speaker| speaker.1).collect();
     // The front pair is made apart from the speakers, so that the layout has no say in the gain.
     let mut warnings = Vec::new();
-    let mut earliest_split = 0;
+    let (mut earliest_split, mut start, mut colour) = (0, None, vec![1.0]);
     let (mut ears, panned, pair, metres) = match room.model {
         Some(design) => {
             let head = as_head(&room.set, settings, &mut warnings)?;
@@ -65,12 +66,14 @@ pub(crate) fn speaker_responses(
                 None => model.response(*speaker),
             };
             let pair = FRONT_PAIR.iter().map(front).collect::<Result<_, _>>()?;
+            colour = model.colour();
             (ears, vec![false; speakers.len()], pair, model.metres())
         }
         None => {
             let set = as_room(&room.set, settings, &mut warnings)?;
             let mut measurements = Measurements::new(&set, settings);
             let (ears, panned) = measurements.responses(&directions)?;
+            start = measurements.start;
             (ears, panned, measurements.responses(&FRONT_PAIR)?.0, None)
         }
     };
@@ -83,7 +86,7 @@ pub(crate) fn speaker_responses(
         return Err(Error::Room("the level of its front responses is too far from full scale to be sound".into()));
     }
     check_size(&ears, f64::from(rate) / f64::from(room.rate()) * f64::from(settings.get(Param::DECAY_SCALE).max(1.0)))?;
-    resample(&mut ears, room.rate(), rate);
+    let lead = resample(&mut ears, room.rate(), rate);
     let normalize = settings.is_on(Param::NORMALIZE);
     if normalize {
         ears.iter_mut().flatten().for_each(|ear| scale(ear, 1.0 / loudness));
@@ -103,7 +106,22 @@ pub(crate) fn speaker_responses(
         loudness_gain: if normalize { 1.0 } else { loudness },
         metres: metres.unwrap_or(USUAL_METRES),
         warnings,
+        conversion: Conversion {
+            rates: [room.rate(), rate],
+            start,
+            lead,
+            gain: if normalize { 1.0 / loudness } else { 1.0 },
+        },
+        colour,
     })
+}
+
+pub(crate) fn check_rate(rate: u32) -> Result<(), Error> {
+    if !RATES.contains(&rate) {
+        let (lowest, highest) = (RATES.start(), RATES.end());
+        return Err(Error::Stream(format!("a sample rate of {rate} Hz is outside {lowest} to {highest} Hz")));
+    }
+    Ok(())
 }
 
 /// `growth` is what resampling and `decay_scale` will multiply the length by.

@@ -10,8 +10,8 @@ pub(crate) const BLOCK_MS: f32 = 5.0;
 /// A decay with no noise under it ends where this share of its energy is left.
 const INAUDIBLE: f64 = 1e-9;
 
-/// Gives responses of one length a common start and end.
-pub(super) fn trim(responses: &mut [Ears], rate: u32) {
+/// Gives responses of one length a common start and end. Returns the sample that is now the first.
+pub(super) fn trim(responses: &mut [Ears], rate: u32) -> isize {
     let lead = samples_in(LEAD_MS, rate);
     let start = first_arrival(responses) as isize - lead as isize;
     let length = responses.first().map_or(0, |ears| ears[0].len()).saturating_add_signed(-start);
@@ -42,6 +42,7 @@ pub(super) fn trim(responses: &mut [Ears], rate: u32) {
         ear.truncate(end * block);
         fade_out(ear, fade);
     }
+    start
 }
 
 /// Steady noise under a decay, found from the energies of blocks of [`BLOCK_MS`].

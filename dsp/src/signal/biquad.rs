@@ -1,6 +1,6 @@
 //! A second-order filter, in double precision so that bass filters stay clean at high rates.
 
-use std::f64::consts::TAU;
+use std::f64::consts::PI;
 
 /// States below this are inaudible, and are cleared so that the output becomes exact silence.
 const REST: f64 = 1e-12;
@@ -14,16 +14,61 @@ pub(crate) struct Biquad {
 }
 
 impl Biquad {
+    /// The bilinear transform of a ratio of polynomials in `s`, highest power first, whose unit is `hz`.
+    fn analogue(above: [f64; 3], below: [f64; 3], hz: f64, rate: u32) -> Self {
+        let warp = (PI * hz / f64::from(rate)).tan();
+        let digital = |[a, b, c]: [f64; 3]| {
+            [a + b * warp + c * warp * warp, 2.0 * (c * warp * warp - a), a - b * warp + c * warp * warp]
+        };
+        let [a0, a1, a2] = digital(below);
+        Self { numerator: digital(above).map(|b| b / a0), denominator: [a1 / a0, a2 / a0], state: [0.0; 4] }
+    }
+
     pub fn low_pass(hz: f64, q: f64, rate: u32) -> Self {
-        let (sine, cosine) = (TAU * hz / f64::from(rate)).sin_cos();
-        let damping = sine / (2.0 * q);
-        let scale = 1.0 / (1.0 + damping);
-        let edge = 0.5 * (1.0 - cosine) * scale;
-        Self {
-            numerator: [edge, 2.0 * edge, edge],
-            denominator: [-2.0 * cosine * scale, (1.0 - damping) * scale],
-            state: [0.0; 4],
-        }
+        Self::analogue([0.0, 0.0, 1.0], [1.0, 1.0 / q, 1.0], hz, rate)
+    }
+
+    pub fn high_pass(hz: f64, q: f64, rate: u32) -> Self {
+        Self::analogue([1.0, 0.0, 0.0], [1.0, 1.0 / q, 1.0], hz, rate)
+    }
+
+    pub fn all_pass(hz: f64, q: f64, rate: u32) -> Self {
+        Self::analogue([1.0, -1.0 / q, 1.0], [1.0, 1.0 / q, 1.0], hz, rate)
+    }
+
+    pub fn low_shelf(hz: f64, q: f64, gain_db: f64, rate: u32) -> Self {
+        let a = 10f64.powf(gain_db / 40.0);
+        Self::analogue([a, a * a.sqrt() / q, a * a], [a, a.sqrt() / q, 1.0], hz, rate)
+    }
+
+    pub fn high_shelf(hz: f64, q: f64, gain_db: f64, rate: u32) -> Self {
+        let a = 10f64.powf(gain_db / 40.0);
+        Self::analogue([a * a, a * a.sqrt() / q, a], [1.0, a.sqrt() / q, a], hz, rate)
+    }
+
+    /// Takes another's coefficients, and keeps its own state.
+    pub fn retune(&mut self, other: &Self) {
+        *self = Self { state: self.state, ..*other };
+    }
+
+    /// A step with coefficients that are this share of the way to another's. All on the way are stable.
+    #[inline(always)]
+    pub fn step_towards(&mut self, input: f64, other: &Self, along: f64) -> f64 {
+        let mix = |own: f64, other: f64| own + along * (other - own);
+        let mut between = Self {
+            numerator: [0, 1, 2].map(|at| mix(self.numerator[at], other.numerator[at])),
+            denominator: [0, 1].map(|at| mix(self.denominator[at], other.denominator[at])),
+            state: self.state,
+        };
+        let output = between.step(input);
+        self.state = between.state;
+        output
+    }
+
+    /// A step of a filter that does nothing.
+    #[inline(always)]
+    pub fn pass(&mut self, input: f64) {
+        self.state = [input, self.state[0], input, self.state[0]];
     }
 
     #[inline(always)]

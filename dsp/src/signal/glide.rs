@@ -26,6 +26,14 @@ impl Glide {
         self.target = target;
     }
 
+    /// Aims at an angle in degrees, by the shorter way round.
+    pub fn aim_angle(&mut self, degrees: f32) {
+        let wrap = |degrees: f32| degrees - 360.0 * (degrees / 360.0).round();
+        let target = wrap(degrees);
+        self.target = target + wrap(self.target - target);
+        self.aim(target);
+    }
+
     pub fn settle(&mut self) {
         self.lags = [0.0; 2];
     }
@@ -47,6 +55,15 @@ impl Glide {
     pub fn skip(&mut self, frames: usize) {
         if self.steady().is_none() {
             (0..frames).for_each(|_| _ = self.step());
+        }
+    }
+
+    /// Multiplies the first `frames` of any number of channels by the value, advancing once for all of them.
+    pub fn scale_each(&mut self, channels: &mut [Vec<f32>], frames: usize) {
+        let start = *self;
+        for channel in channels {
+            *self = start;
+            self.scale([&mut channel[..frames]]);
         }
     }
 

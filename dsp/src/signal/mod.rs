@@ -1,17 +1,27 @@
 //! Small building blocks that the stages share.
 
 pub(crate) mod biquad;
+pub(crate) mod buses;
+pub(crate) mod control;
 pub(crate) mod delay;
 pub(crate) mod fft;
 pub(crate) mod filter_bank;
 pub(crate) mod flush;
 pub(crate) mod glide;
 pub(crate) mod simd;
+pub(crate) mod sinc;
 pub(crate) mod spectrum;
 pub(crate) mod stft;
 
 /// One chunk of every input; `None` stands for silence, which costs nothing.
 pub(crate) type Feeds<'a> = [Option<&'a [f32]>];
+
+/// The most speakers that feed a tail: a ring with one every five degrees.
+pub(crate) const MOST_FEEDS: usize = 72;
+
+pub(crate) fn first_frames(ears: &mut [Vec<f32>; 2], frames: usize) -> [&mut [f32]; 2] {
+    ears.each_mut().map(|ear| &mut ear[..frames])
+}
 
 /// Cuts `frames` starting at `clock` wherever the clock reaches a multiple of `period`, a power of two.
 pub(crate) fn pieces(clock: u64, frames: usize, period: usize) -> impl Iterator<Item = std::ops::Range<usize>> {

@@ -8,5 +8,6 @@ mod fit;
 mod hand_over;
 mod measure;
 mod measuring;
+mod objects;
 mod shared_tail;
 mod support;

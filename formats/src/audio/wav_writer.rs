@@ -7,7 +7,10 @@ use crate::error::{Error, Fault};
 use crate::pending_file::PendingFile;
 
 const WRITE_BYTES: usize = 128 << 10;
+/// Without the extension that names speakers.
 const HEADER_BYTES: u64 = 94;
+/// The end of the identifier of a format, after its tag.
+const SUBFORMAT: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
 
 /// Writes WAV, or RF64 past 4 GB.
 ///
@@ -20,6 +23,7 @@ pub struct WavWriter {
     output: Option<PendingFile>,
     rate: u32,
     channels: usize,
+    mask: Option<u32>,
     encoder: Encoder,
     frames: u64,
     waiting: Vec<u8>,
@@ -33,10 +37,25 @@ impl WavWriter {
 
     /// The same, in any format.
     pub fn create_as(path: &Path, rate: u32, channels: usize, format: SampleFormat) -> Result<Self, Error> {
+        Self::create_for(path, rate, channels, format, 0)
+    }
+
+    /// The same, for the speakers of a WAV channel mask. Mono and stereo need none.
+    pub fn create_for(path: &Path, rate: u32, channels: usize, format: SampleFormat, mask: u32) -> Result<Self, Error> {
+        let mask = (channels > 2).then_some(mask);
         let open = || (path != Path::new(PIPE)).then(|| PendingFile::create(path)).transpose();
         let output = check_format(rate, channels).and_then(|()| open()).map_err(|fault| fault.at(path))?;
-        let waiting = header(rate, channels, format, None);
-        Ok(Self { path: path.to_owned(), output, rate, channels, encoder: Encoder::new(format), frames: 0, waiting })
+        let waiting = header(rate, channels, format, mask, None);
+        Ok(Self {
+            path: path.to_owned(),
+            output,
+            rate,
+            channels,
+            mask,
+            encoder: Encoder::new(format),
+            frames: 0,
+            waiting,
+        })
     }
 
     /// Appends one slice per channel.
@@ -70,7 +89,7 @@ impl WavWriter {
         let Some(mut output) = self.output else { return Ok(()) };
         let file = output.file();
         file.rewind()
-            .and_then(|()| file.write_all(&header(self.rate, self.channels, format, Some(self.frames))))
+            .and_then(|()| file.write_all(&header(self.rate, self.channels, format, self.mask, Some(self.frames))))
             .map_err(Fault::writing)
             .and_then(|()| output.commit())
             .map_err(|fault| fault.at(&self.path))
@@ -87,14 +106,17 @@ impl WavWriter {
 }
 
 /// A `JUNK` chunk keeps the place of RF64's `ds64`, so both forms have the same length.
-fn header(rate: u32, channels: usize, format: SampleFormat, known_frames: Option<u64>) -> Vec<u8> {
+fn header(rate: u32, channels: usize, format: SampleFormat, mask: Option<u32>, known_frames: Option<u64>) -> Vec<u8> {
     let (frames, frame_bytes) = (known_frames.unwrap_or(0), (format.bytes() * channels) as u16);
     let data_bytes = frames * u64::from(frame_bytes);
-    let riff_bytes = data_bytes.next_multiple_of(2) + HEADER_BYTES - 8;
+    let (tag, bits) =
+        (if format == SampleFormat::Float { 3u16 } else { 1 }.to_le_bytes(), (8 * format.bytes() as u16).to_le_bytes());
+    let extension = mask.map_or(Vec::new(), |mask| [&bits[..], &mask.to_le_bytes(), &tag, &SUBFORMAT].concat());
+    let riff_bytes = data_bytes.next_multiple_of(2) + HEADER_BYTES + extension.len() as u64 - 8;
     let long = riff_bytes >= u64::from(u32::MAX);
     let short_size = |size: u64| if long || known_frames.is_none() { u32::MAX } else { size as u32 }.to_le_bytes();
     let long_size = |size: u64| if long { size } else { 0 }.to_le_bytes();
-    let parts: [&[u8]; 23] = [
+    let parts: [&[u8]; 24] = [
         if long { b"RF64" } else { b"RIFF" },
         &short_size(riff_bytes),
         b"WAVE",
@@ -105,14 +127,15 @@ fn header(rate: u32, channels: usize, format: SampleFormat, known_frames: Option
         &long_size(frames),
         &[0; 4],
         b"fmt ",
-        &18u32.to_le_bytes(),
-        &if format == SampleFormat::Float { 3u16 } else { 1 }.to_le_bytes(),
+        &(18 + extension.len() as u32).to_le_bytes(),
+        &if mask.is_some() { [0xFE, 0xFF] } else { tag },
         &(channels as u16).to_le_bytes(),
         &rate.to_le_bytes(),
         &(rate * u32::from(frame_bytes)).to_le_bytes(),
         &frame_bytes.to_le_bytes(),
-        &(8 * format.bytes() as u16).to_le_bytes(),
-        &[0; 2],
+        &bits,
+        &(extension.len() as u16).to_le_bytes(),
+        &extension,
         b"fact",
         &4u32.to_le_bytes(),
         &short_size(frames),
@@ -130,7 +153,7 @@ mod tests {
     #[test]
     fn lengths_on_both_sides_of_four_gigabytes_read_back() {
         for (frames, magic) in [(500_000_000, b"RIFF"), (600_000_000, b"RF64")] {
-            let bytes = header(48_000, 2, SampleFormat::Float, Some(frames));
+            let bytes = header(48_000, 2, SampleFormat::Float, None, Some(frames));
             assert_eq!(bytes.len() as u64, HEADER_BYTES);
             assert_eq!(&bytes[..4], magic);
             let file_bytes = HEADER_BYTES + 8 * frames + 1000;

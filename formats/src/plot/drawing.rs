@@ -1,6 +1,6 @@
 //! Lays a plot out as lines, dots and text, which each picture format then draws.
 
-use super::{Panel, Plot, Series};
+use super::{Map, Panel, Plot, Series};
 
 pub(super) type Colour = [u8; 3];
 /// Pixels from the top left corner.
@@ -18,6 +18,12 @@ const PALETTE: [Colour; 6] = [
     [0x56, 0xB4, 0xE9],
 ];
 const PANEL_SIZE: Point = [500.0, 300.0];
+/// The height that makes a panel's axes square, beside a key to its colours.
+const MAP_HEIGHT: f32 = 512.0 - KEY_WIDTH;
+const KEY_WIDTH: f32 = 50.0;
+/// Low, middle and high.
+const MAP_COLOURS: [Colour; 3] = [[0x6B, 0xA3, 0xD6], [0xFA, 0xFA, 0xF5], [0xC8, 0x40, 0x20]];
+const MAP_STEPS: f32 = 10.0;
 const TITLE_HEIGHT: f32 = 44.0;
 const TEXT_SIZE: f32 = 13.0;
 
@@ -49,25 +55,28 @@ pub(super) struct Drawing {
 
 pub(super) fn draw(plot: &Plot) -> Drawing {
     let columns = plot.panels.len().clamp(1, 2);
-    let corner = |column: usize, row: usize| [column as f32 * PANEL_SIZE[0], row as f32 * PANEL_SIZE[1] + TITLE_HEIGHT];
+    let height = if plot.panels.iter().any(|panel| panel.map.is_some()) { MAP_HEIGHT } else { PANEL_SIZE[1] };
+    let corner = |column: usize, row: usize| [column as f32 * PANEL_SIZE[0], row as f32 * height + TITLE_HEIGHT];
     let mut drawing = Drawing { size: corner(columns, plot.panels.len().div_ceil(columns)), shapes: Vec::new() };
     drawing.text(&plot.title, [drawing.size[0] / 2.0, 30.0], 19.0, 0.5);
     for (index, panel) in plot.panels.iter().enumerate() {
-        drawing.panel(panel, corner(index % columns, index / columns));
+        drawing.panel(panel, corner(index % columns, index / columns), height);
     }
     drawing
 }
 
 impl Drawing {
-    fn panel(&mut self, panel: &Panel, corner: Point) {
-        let (left, right) = (corner[0] + 60.0, corner[0] + PANEL_SIZE[0] - 24.0);
-        let (top, bottom) = (corner[1] + 46.0, corner[1] + PANEL_SIZE[1] - 50.0);
+    fn panel(&mut self, panel: &Panel, corner: Point, height: f32) {
+        let key = if panel.map.is_some() { KEY_WIDTH } else { 0.0 };
+        let (left, right) = (corner[0] + 60.0, corner[0] + PANEL_SIZE[0] - 24.0 - key);
+        let (top, bottom) = (corner[1] + 46.0, corner[1] + height - 50.0);
         let middle = (left + right) / 2.0;
         let points = || panel.series.iter().flat_map(|series| &series.points);
         let x = panel.x.fit(points().map(|point| point[0]));
         let y = panel.y.fit(points().map(|point| point[1]));
         let pixel = |[x, y]: Point| [left + x * (right - left), bottom + y * (top - bottom)];
 
+        panel.map.iter().for_each(|map| self.map(map, pixel));
         for &tick in &x.ticks {
             let [at, _] = pixel([x.position(tick), 0.0]);
             self.line(vec![[at, top], [at, bottom]], 1.0, GRID);
@@ -89,6 +98,39 @@ impl Drawing {
             self.series(series, &positions, colour, pixel);
         }
         self.legend(panel, [right, top - 9.0]);
+    }
+
+    /// In steps of colour, so that their edges are contours. Cells of one colour in a row are one line.
+    fn map(&mut self, map: &Map, pixel: impl Fn(Point) -> Point) {
+        let ([low, high], cells, height) = (map.range, map.cells as f32, pixel([0.0, 0.0])[1] - pixel([0.0, 1.0])[1]);
+        let step = |value: f32| (MAP_STEPS * (value - low) / (high - low)).clamp(0.0, MAP_STEPS - 1.0) as u8;
+        let colour = |step: u8| {
+            let along = 2.0 * f32::from(step) / (MAP_STEPS - 1.0) - 1.0;
+            let (middle, end) = (MAP_COLOURS[1], MAP_COLOURS[if along < 0.0 { 0 } else { 2 }]);
+            [0, 1, 2].map(|part| {
+                (f32::from(middle[part]) + along.abs() * (f32::from(end[part]) - f32::from(middle[part]))) as u8
+            })
+        };
+        for (row, values) in map.values.chunks(map.cells).enumerate() {
+            let mut end = 0;
+            for run in values.chunk_by(|&a, &b| step(a) == step(b)) {
+                let ends = [end, end + run.len()].map(|cell| pixel([cell as f32 / cells, (row as f32 + 0.5) / cells]));
+                self.line(ends.into(), height / cells + 0.5, colour(step(run[0])));
+                end += run.len();
+            }
+        }
+        for step in 0..=MAP_STEPS as u8 {
+            let at = |x: f32, offset: f32| pixel([x, (f32::from(step) + offset) / MAP_STEPS]);
+            if f32::from(step) < MAP_STEPS {
+                self.line(vec![at(1.04, 0.5), at(1.08, 0.5)], height / MAP_STEPS, colour(step));
+            }
+            self.text(
+                &format!("{:.0}", low + (high - low) * f32::from(step) / MAP_STEPS),
+                at(1.1, -0.1),
+                TEXT_SIZE,
+                0.0,
+            );
+        }
     }
 
     /// `positions` run from 0 to 1 inside the axes.

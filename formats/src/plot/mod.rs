@@ -25,6 +25,15 @@ pub struct Panel {
     x: Axis,
     y: Axis,
     series: Vec<Series>,
+    map: Option<Map>,
+}
+
+/// Values on a square grid, row by row from the bottom.
+#[derive(Debug, Clone)]
+struct Map {
+    cells: usize,
+    values: Vec<f32>,
+    range: [f32; 2],
 }
 
 /// A curve or a cloud of points. A point that is not finite leaves a gap.
@@ -66,7 +75,22 @@ impl Panel {
     /// Empty axes.
     pub fn new(title: impl Into<String>, x: Axis, y: Axis) -> Self {
         let (title, series) = (title.into(), Vec::new());
-        Self { title, x, y, series }
+        Self { title, x, y, series, map: None }
+    }
+
+    /// Makes the panel square, and colours its ground by `value` at `cells` points to a side. Both axes must be linear
+    /// and have their ranges. `range` holds the values at the ends of the colours.
+    #[must_use]
+    pub fn with_map(mut self, cells: usize, range: [f32; 2], value: impl Fn([f32; 2]) -> f32) -> Self {
+        let centre = |axis: &Axis, cell: usize| {
+            let axis = axis.fit(std::iter::empty());
+            ((cell as f32 + 0.5) / cells as f32 - axis.position(0.0)) / (axis.position(1.0) - axis.position(0.0))
+        };
+        let values = (0..cells * cells)
+            .map(|cell| value([centre(&self.x, cell % cells), centre(&self.y, cell / cells)]))
+            .collect();
+        self.map = Some(Map { cells, values, range });
+        self
     }
 
     /// Adds a series in the next colour.

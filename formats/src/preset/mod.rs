@@ -4,7 +4,7 @@ mod library;
 mod parse;
 mod print;
 
-use std::path::{self, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use auricle_dsp::{ChannelParam, MAX_CHANNELS, Param, Settings};
 
@@ -13,6 +13,7 @@ pub use library::{factory, user_folder, user_presets};
 use crate::error::{Error, Fault};
 use crate::pending_file::write_whole;
 use crate::text;
+use crate::toml_document::folder_of;
 
 const VERSION: u32 = 1;
 
@@ -60,7 +61,7 @@ impl Preset {
     }
 
     /// Sets every parameter, but leaves the listener's set-up alone unless the preset names it:
-    /// layout, order, channel controls, head, equaliser, output gain, limiter and bypass.
+    /// mode, layout, order, channel and object controls, head, equaliser, output gain, limiter and bypass.
     pub fn apply_to(&self, settings: &mut Settings) {
         for param in self.params() {
             settings.set(param, self.settings.get(param));
@@ -85,12 +86,6 @@ impl Preset {
 fn belongs_to_setup(param: Param) -> bool {
     let first_of_channels = Param::channel(0, ChannelParam::Gain);
     [Param::LAYOUT, Param::ORDER, Param::HEAD, Param::HEAD_EQ].contains(&param)
-        || ["Equaliser", "Output"].contains(&param.group())
+        || ["Mode", "Equaliser", "Output"].contains(&param.group())
         || param.index() >= first_of_channels.index()
-}
-
-fn folder_of(file: &Path) -> std::io::Result<PathBuf> {
-    let mut path = path::absolute(file)?;
-    path.pop();
-    Ok(path)
 }

@@ -6,22 +6,31 @@ use super::limits;
 use crate::error::Fault;
 use crate::text;
 
-const REMEDY: &str = "Write each row as file,azimuth,elevation with the angles in degrees";
-
 struct Columns {
     separator: char,
     count: usize,
-    file: usize,
+    file: Option<usize>,
     azimuth: usize,
     elevation: Option<usize>,
 }
 
 pub(super) fn parse(table: &str) -> Result<Vec<(String, Direction)>, Fault> {
+    rows(table, true, "Write each row as file,azimuth,elevation with the angles in degrees")
+}
+
+/// The same table for loudspeakers, which need no names.
+pub(crate) fn parse_directions(table: &str) -> Result<Vec<Direction>, Fault> {
+    Ok(rows(table, false, "Write each row as azimuth,elevation in degrees")?.into_iter().map(|row| row.1).collect())
+}
+
+fn rows(table: &str, needs_files: bool, remedy: &str) -> Result<Vec<(String, Direction)>, Fault> {
     let lines = (table.lines().zip(1..)).filter(|(line, _): &(&str, usize)| !line.trim().starts_with('#'));
     // Whatever stands above the header is a title. Without a header every line is a row.
     let (columns, first_row) = (lines.clone())
-        .find_map(|(line, number)| Some((header(line)?, number + 1)))
-        .unwrap_or_else(|| (unnamed_columns(table), 1));
+        .find_map(|(line, number)| {
+            Some((header(line).filter(|columns| columns.file.is_some() || !needs_files)?, number + 1))
+        })
+        .unwrap_or_else(|| (unnamed_columns(table, needs_files), 1));
 
     let mut rows = Vec::new();
     for (line, number) in lines.filter(|&(_, number)| number >= first_row) {
@@ -30,13 +39,13 @@ pub(super) fn parse(table: &str) -> Result<Vec<(String, Direction)>, Fault> {
             continue;
         }
         let cell = |column: usize| cells.get(column).map_or("", String::as_str);
-        let fault = |cause: String| Fault::new(format!("line {number}: {cause}"), REMEDY);
+        let fault = |cause: String| Fault::new(format!("line {number}: {cause}"), remedy);
         let angle = |name: &str, cell: &str| {
             text::number(cell.trim_end_matches('°'))
                 .filter(|angle| angle.abs() <= 360.0)
                 .ok_or_else(|| fault(format!("the {name} \"{cell}\" is not an angle")))
         };
-        if cell(columns.file).is_empty() {
+        if needs_files && columns.file.map_or("", cell).is_empty() {
             return Err(fault("the file name is missing".into()));
         }
         if columns.separator == ',' && cells.iter().skip(columns.count).any(|cell| text::number(cell).is_some()) {
@@ -51,11 +60,11 @@ pub(super) fn parse(table: &str) -> Result<Vec<(String, Direction)>, Fault> {
             cell => angle("elevation", cell)?,
         };
         let direction = Direction::new(azimuth, elevation);
-        rows.push((cell(columns.file).replace('\\', "/"), direction));
+        rows.push((columns.file.map_or("", cell).replace('\\', "/"), direction));
         limits::check_directions(rows.len() as u64)?;
     }
     if rows.is_empty() {
-        return Err(Fault::new("lists no files", REMEDY));
+        return Err(Fault::new(if needs_files { "lists no files" } else { "lists no loudspeakers" }, remedy));
     }
     Ok(rows)
 }
@@ -73,14 +82,18 @@ fn header(line: &str) -> Option<Columns> {
         Some(Columns {
             separator,
             count: cells.len(),
-            file: column(&["file", "filename", "path"]).or_else(|| column(&["name"]))?,
+            file: column(&["file", "filename", "path"]).or_else(|| column(&["name"])),
             azimuth: column(&["azimuth", "azim", "azi", "az"])?,
             elevation: column(&["elevation", "elev", "ele", "el"]),
         })
     })
 }
 
-fn unnamed_columns(table: &str) -> Columns {
+fn unnamed_columns(table: &str, needs_files: bool) -> Columns {
     let separator = ['\t', ';'].into_iter().find(|&c| table.contains(c));
-    Columns { separator: separator.unwrap_or(','), count: 3, file: 0, azimuth: 1, elevation: Some(2) }
+    let separator = separator.unwrap_or(',');
+    let is_named = |cells: Vec<String>| cells.len() > 2 || (cells.len() == 2 && text::number(&cells[0]).is_none());
+    let mut lines = table.lines().filter(|line| !line.trim().starts_with('#'));
+    let first = usize::from(needs_files || lines.any(|line| is_named(text::cells(line, separator))));
+    Columns { separator, count: first + 2, file: first.checked_sub(1), azimuth: first, elevation: Some(first + 1) }
 }

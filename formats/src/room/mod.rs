@@ -1,6 +1,6 @@
 //! Rooms and heads: sets of two-ear responses with their directions.
 
-mod directions_csv;
+pub(crate) mod directions_csv;
 mod file_names;
 mod folder;
 mod limits;

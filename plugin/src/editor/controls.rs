@@ -96,6 +96,10 @@ impl Controls {
         self.shown.choice(param)
     }
 
+    pub fn has_objects(&self) -> bool {
+        self.choice(Param::MODE) != "speakers"
+    }
+
     /// Moves to the step nearest to `value`.
     pub fn set(&mut self, param: Param, value: f32) {
         self.complaint = None;

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::SeqCst;
 
-use auricle_dsp::{Analysis, Bus, Channel, ChannelMap, MAX_CHANNELS, Settings};
+use auricle_dsp::{Analysis, Bus, Channel, ChannelMap, MAX_CHANNELS, Placement, Settings};
 
 use super::widgets::meter::Level;
 use crate::shared::Shared;
@@ -26,6 +26,7 @@ pub(super) struct Live {
     pub cpu: Option<f32>,
     /// Seconds for which the worker has been at work.
     pub busy_for: f32,
+    width: usize,
     strays: u32,
     time: f64,
     cpu_time: f64,
@@ -54,6 +55,8 @@ impl Live {
         let setup = shared.setup.lock().clone();
         self.rate = setup.as_ref().map(|setup| setup.rate);
         let bus = setup.map_or_else(|| Bus::oversized(MAX_CHANNELS), |setup| setup.bus);
+        self.width = bus.channels();
+        let bus = if self.width == 1 && settings.feeds_loudspeakers() { Bus::counted(2) } else { bus };
         self.map = ChannelMap::resolve(&bus, settings).ok();
         self.strays = status.stray_channels.load(SeqCst);
 
@@ -74,6 +77,23 @@ impl Live {
 
     pub fn channels(&self) -> &[Channel] {
         self.map.as_ref().map_or(&[], |map| &map.channels)
+    }
+
+    /// How many objects have controls.
+    pub fn objects(&self) -> usize {
+        self.width
+    }
+
+    pub fn object_name(&self, index: usize) -> String {
+        format!("Channel {}", index + 1)
+    }
+
+    pub fn object_level(&self, index: usize) -> f32 {
+        self.inputs[index].fill()
+    }
+
+    pub fn placement(&self, settings: &Settings, index: usize) -> Placement {
+        Placement::default().moved_by(settings, index)
     }
 
     pub fn analysis(&self) -> Option<&Analysis> {

@@ -1,22 +1,25 @@
 //! Who takes part.
 
 use super::in_process::Signal;
+use super::scene::{self, Scene};
 use super::{Case, Setup, afir, auricle, fft_convolver, zita};
 use anyhow::{Result, bail};
 
 pub(super) const DEFAULT_NAMES: &str = "zita,fft-convolver,afir,shared,exact,bank";
-const OTHER_NAMES: &str = "time,captured,shared-stereo,shared-decaying,shared-silent,shared-varying";
+const OTHER_NAMES: &str =
+    "time,captured,shared-stereo,shared-decaying,shared-silent,shared-varying,studio,objects,wide-objects";
 
 type Setups = fn(&Case) -> Result<Vec<Setup>>;
 
 pub(super) enum Contender {
     Peer(String, Setups),
     Auricle { name: String, settings: Vec<(&'static str, String)>, signal: Signal },
+    Scene(String, Scene),
 }
 
 impl Contender {
-    /// An FDN form contends once for each T60.
-    pub(super) fn named(name: &str, t60s: &[String]) -> Result<Vec<Self>> {
+    /// An FDN form contends once for each T60, and objects once for each of their `counts`.
+    pub(super) fn named(name: &str, t60s: &[String], counts: &[usize]) -> Result<Vec<Self>> {
         let convolved =
             |tail: &str, signal| Self::Auricle { name: name.into(), settings: vec![("tail", tail.into())], signal };
         let fdn = |t60: &String| {
@@ -25,7 +28,13 @@ impl Contender {
             let name = if t60s.len() > 1 { format!("{name} at {t60} s") } else { name.into() };
             Self::Auricle { name, settings: values.map(|(id, value)| (id, value.into())).into(), signal: Signal::Noise }
         };
+        let crowds = |scene: &dyn Fn(usize) -> Scene| {
+            counts.iter().map(|&count| Self::Scene(format!("{count} {name}"), scene(count))).collect()
+        };
         Ok(vec![match name {
+            "studio" => Self::Scene(name.into(), Scene::Speakers),
+            "objects" => return Ok(crowds(&|count| Scene::Objects { count, width: 0.0 })),
+            "wide-objects" => return Ok(crowds(&|count| Scene::Objects { count, width: 1.0 })),
             "zita" => Self::Peer(name.into(), zita::setups),
             "fft-convolver" => Self::Peer(name.into(), fft_convolver::setups),
             "afir" => Self::Peer(name.into(), afir::setups),
@@ -40,17 +49,19 @@ impl Contender {
     }
 
     pub(super) fn name(&self) -> String {
-        let (Self::Peer(name, _) | Self::Auricle { name, .. }) = self;
+        let (Self::Peer(name, _) | Self::Scene(name, _) | Self::Auricle { name, .. }) = self;
         name.clone()
     }
 
+    /// Whether others are measured against it.
     pub(super) fn is_peer(&self) -> bool {
-        matches!(self, Self::Peer(..))
+        matches!(self, Self::Peer(..) | Self::Scene(_, Scene::Speakers))
     }
 
     pub(super) fn setups(&self, case: &Case) -> Result<Vec<Setup>> {
         match self {
             Self::Peer(_, setups) => setups(case),
+            Self::Scene(_, scene) => Ok(vec![scene::setup(case, *scene)?]),
             Self::Auricle { settings, signal, .. } => Ok(vec![auricle::setup(case, settings, *signal)?]),
         }
     }

@@ -9,6 +9,7 @@ mod fft_convolver;
 mod in_process;
 mod machine;
 mod report;
+mod scene;
 mod zita;
 
 use anyhow::{Context, Result, ensure};
@@ -63,10 +64,10 @@ impl Plan {
             &list(arguments, "--block", blocks)?,
             &list(arguments, "--rate", rates)?,
         )?;
-        let t60s = list(arguments, "--t60", "1")?;
+        let (t60s, counts) = (list(arguments, "--t60", "1")?, list(arguments, "--objects", "16")?);
         let mut contenders = Vec::new();
         for name in list::<String>(arguments, "--contender", DEFAULT_NAMES)? {
-            contenders.extend(Contender::named(&name, &t60s)?);
+            contenders.extend(Contender::named(&name, &t60s, &counts)?);
         }
         let repeats = arguments.opt_value_from_str("--repeats")?.unwrap_or(9);
         ensure!(repeats > 0, "--repeats must be at least 1");

@@ -15,6 +15,7 @@ mod ramp;
 mod reverb;
 #[cfg(test)]
 mod seed_search;
+mod spread;
 mod time;
 mod tone;
 
@@ -22,12 +23,13 @@ pub use curves::CurvePoint;
 use curves::{ByOctave, Curves};
 pub(crate) use nearest::nearest_manual;
 use reverb::Reverb;
+pub(crate) use spread::SpreadReverb;
 
 use super::content_gain::ContentGain;
+use crate::Settings;
 use crate::convolver::Convolver;
 use crate::signal::delay::Delay;
-use crate::signal::{Feeds, add_scaled, copy_feed, sounding};
-use crate::{MAX_CHANNELS, Settings};
+use crate::signal::{Feeds, MOST_FEEDS, add_scaled, copy_feed, sounding};
 
 /// An earlier split would leave a gap, as it could not hide the filter bank's delay.
 pub(crate) const EARLIEST_BANK_SPLIT_MS: f32 = 18.0;
@@ -74,7 +76,7 @@ impl FdnTail {
     pub(super) fn process(&mut self, feeds: &Feeds, ears: &mut [Vec<f32>; 2], frames: usize) {
         let downmixes = &mut ears[..self.pre_delays.len()];
         downmixes.iter_mut().for_each(|downmix| downmix[..frames].fill(0.0));
-        let mut delayed = [None; MAX_CHANNELS];
+        let mut delayed = [None; MOST_FEEDS];
         for ((slot, send), feed) in delayed.iter_mut().zip(&mut self.sends).zip(feeds) {
             let gains = send.gains;
             *slot = send.delay(*feed, frames);

@@ -1,6 +1,5 @@
 //! Every speaker's own tail below the crossover, convolved at one sample per tick.
 
-use crate::MAX_CHANNELS;
 use crate::convolver::Convolver;
 use crate::signal::simd::{Floats, Isa, LANES, Lanes, with_simd};
 use crate::signal::{Feeds, add_scaled, copy_feed, phase, pieces};
@@ -129,12 +128,10 @@ impl Bass {
 
     fn run_batch(&mut self) {
         let batch = self.batch_results[0].len();
-        let mut feeds = [None; MAX_CHANNELS];
-        for ((feed, input), decimated) in feeds.iter_mut().zip(&mut self.inputs).zip(self.decimated.chunks(batch)) {
-            *feed = Some(decimated).filter(|_| input.batches_left > 0);
-            input.batches_left = input.batches_left.saturating_sub(1);
-        }
-        self.convolver.process(&feeds, &mut self.batch_results, batch);
+        let feed =
+            |input: usize| (self.inputs[input].batches_left > 0).then(|| &self.decimated[input * batch..][..batch]);
+        self.convolver.process_with(feed, &mut self.batch_results, batch);
+        self.inputs.iter_mut().for_each(|input| input.batches_left = input.batches_left.saturating_sub(1));
         for ((recent, results), playing) in self.recent.iter_mut().zip(&self.batch_results).zip(&mut self.playing) {
             recent.copy_within(batch.., 0);
             recent[INTERPOLATOR_TICKS - 1..].copy_from_slice(results);

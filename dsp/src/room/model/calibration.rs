@@ -65,6 +65,12 @@ impl Calibration {
         }
         gains
     }
+
+    /// The filter whose decibels are the mean of those that [`Calibration::apply`] returned.
+    pub fn mean_filter(&self, all: &[Vec<f32>]) -> Vec<f32> {
+        let mean = |bin: usize| (all.iter().map(|gains| gains[bin].ln()).sum::<f32>() / all.len() as f32).exp();
+        self.short.inverse(self.short.minimum_phase((0..self.short.bins()).map(mean)))
+    }
 }
 
 /// The summed, smoothed power of spectra that have `finer` bins to each of the result's.

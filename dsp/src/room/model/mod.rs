@@ -28,13 +28,23 @@ pub(super) struct Model<'a> {
     room: Option<(Shoebox, Reflections, Diffuse, Calibration)>,
     /// The distance that the user asked for.
     wanted_metres: Option<f32>,
+    /// The amplitudes of the calibration of each speaker so far.
+    calibrations: Vec<Vec<f32>>,
+}
+
+impl Design {
+    pub(in crate::room) fn has_walls(&self) -> bool {
+        self.shoebox.is_some()
+    }
 }
 
 impl<'a> Model<'a> {
     pub fn new(design: &Design, head: &'a ResponseSet, settings: &Settings) -> Result<Self, Error> {
         let mut head = Head::new(head)?;
         let wanted_metres = settings.manual(Param::SPEAKER_DISTANCE);
-        let Some(shoebox) = design.shoebox else { return Ok(Self { head, room: None, wanted_metres }) };
+        let Some(shoebox) = design.shoebox else {
+            return Ok(Self { head, room: None, wanted_metres, calibrations: Vec::new() });
+        };
         let shoebox = shoebox.scaled(settings.get(Param::ROOM_SIZE));
         let shoebox = shoebox.with_speakers_at(wanted_metres.unwrap_or(shoebox.speaker_distance));
         let t60 = shoebox.t60().into_iter().fold(0.0, f32::max);
@@ -42,7 +52,12 @@ impl<'a> Model<'a> {
         let length = (seconds * head.rate() as f32) as usize;
         let diffuse = Diffuse::new(&shoebox, &mut head, length)?;
         let calibration = Calibration::new(&mut head, diffuse.start_length())?;
-        Ok(Self { room: Some((shoebox, Reflections::new(shoebox, &head), diffuse, calibration)), head, wanted_metres })
+        Ok(Self {
+            room: Some((shoebox, Reflections::new(shoebox, &head), diffuse, calibration)),
+            head,
+            wanted_metres,
+            calibrations: Vec::new(),
+        })
     }
 
     /// The distance of the speakers. Free field has none of its own.
@@ -73,6 +88,14 @@ impl<'a> Model<'a> {
         })
     }
 
+    /// The start of the mean calibration of the speakers so far.
+    pub fn colour(&self) -> Vec<f32> {
+        let Some((.., calibration)) = &self.room else { return vec![1.0] };
+        let mut taps = calibration.mean_filter(&self.calibrations);
+        taps.truncate(self.head.length());
+        taps
+    }
+
     pub fn response(&mut self, speaker: Direction) -> Result<Ears, Error> {
         let direct = self.head.at(speaker)?;
         let Some((shoebox, reflections, diffuse, calibration)) = &self.room else { return Ok(direct) };
@@ -88,6 +111,7 @@ impl<'a> Model<'a> {
         }
         let filter = calibration.apply(&mut ears, &direct);
         diffuse.finish(&mut ears, nearness, &filter, &mut random);
+        self.calibrations.push(filter);
         for ear in &mut ears {
             let fade = ear.len() / 10;
             fade_out(ear, fade);

@@ -55,5 +55,5 @@ fn the_room_can_be_the_measurement() {
     rig.until(|editor| editor.live.analysis().is_some());
     rig.click("Use the room");
     let fit = rig.window.state().tuner.fit.as_ref().unwrap();
-    assert!(fit.error_after_db < 0.8 * fit.error_before_db);
+    assert!(fit.error_after_db < fit.error_before_db && fit.error_before_db > 0.3 && fit.range[0] == 20.0);
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use auricle_dsp::{ChannelParam, MAX_CHANNELS, Param};
+use auricle_dsp::Param;
 use egui::{Event, Key, Modifiers, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 
@@ -77,15 +77,25 @@ fn a_clip_is_held_until_it_is_clicked() {
 fn every_parameter_has_a_labelled_control() {
     let mut rig = Rig::stereo();
     let mut labels = HashSet::from([Param::ROOM.name().to_owned()]);
-    for step in ["Speakers view", "Room view", "Split view", "Tail view", "Tail: FDN", "EQ view"] {
+    for step in [
+        "Speakers view",
+        "Room view",
+        "Split view",
+        "Tail view",
+        "Tail: FDN",
+        "EQ view",
+        "Speakers view",
+        "Mode: Objects",
+    ] {
         rig.click(step);
         let found = rig.window.root().children_recursive().filter_map(|node| node.accesskit_node().label());
         labels.extend(found.map(|label| label.split(':').next().unwrap().to_owned()));
     }
-    // The other channels have the first one's controls.
-    let later_channels =
-        Param::channel(1, ChannelParam::Gain).index()..=Param::channel(MAX_CHANNELS, ChannelParam::Distance).index();
-    for param in Param::all().filter(|param| !later_channels.contains(&param.index())) {
+    // The other channels and objects have the first one's controls.
+    let is_repeat = |param: &Param| {
+        param.group().split_once(' ').is_some_and(|(_, number)| number.parse().is_ok_and(|number: usize| number > 1))
+    };
+    for param in Param::all().filter(|param| !is_repeat(param)) {
         assert!(labels.contains(param.name()), "`{}` has no control in the editor", param.id());
     }
 }

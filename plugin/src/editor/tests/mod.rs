@@ -2,6 +2,7 @@
 
 mod equaliser;
 mod habits;
+mod objects;
 mod rig;
 
 use auricle_dsp::{AUTO, ChannelParam, Param};

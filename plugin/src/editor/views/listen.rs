@@ -3,7 +3,7 @@
 use auricle_dsp::Param;
 use egui::{Rect, Ui};
 
-use super::{room_list, speaker_plan};
+use super::{object_plan, room_list, speaker_plan};
 use crate::editor::chooser::Chooser;
 use crate::editor::controls::Controls;
 use crate::editor::layout::{Cut, card, column, row};
@@ -21,7 +21,11 @@ pub fn show(
     selected: &mut usize,
 ) {
     let side = area.cut_right(room_list::WIDTH);
-    speaker_plan::show(ui, area, controls, live, selected, false);
+    if controls.has_objects() {
+        object_plan::show(ui, area, controls, live, selected);
+    } else {
+        speaker_plan::show(ui, area, controls, live, selected, false);
+    }
 
     let mut side = card(ui, side, "Room");
     let mut foot = side.cut_bottom(KNOB.y);

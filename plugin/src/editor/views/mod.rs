@@ -6,6 +6,8 @@ pub mod equaliser;
 pub mod footer;
 pub mod header;
 pub mod listen;
+mod object_plan;
+mod objects;
 pub mod output;
 pub mod room;
 mod room_list;
@@ -39,8 +41,11 @@ impl View {
     }
 
     /// What the footer says when there is no news.
-    fn hint(self) -> &'static str {
+    fn hint(self, has_objects: bool) -> &'static str {
         match self {
+            Self::Speakers if has_objects => {
+                "Each input is an object. Choose one to set its position, width, depth, gain and reverb, all of which your host can automate."
+            }
             Self::Listen => {
                 "Put on headphones, play your mix and choose a room. Bypass compares it with plain stereo at the same loudness."
             }

@@ -1,12 +1,13 @@
 //! The layout's speakers on the plan: their levels, solo, mute and position.
 
 use auricle_dsp::{Channel, ChannelParam, Direction, MAX_CHANNELS, Param, Role};
-use egui::{Rect, Response, Ui, WidgetInfo, vec2};
+use egui::{Align, Layout, Rect, Response, Ui, WidgetInfo, vec2};
 
 use crate::editor::controls::Controls;
-use crate::editor::layout::{Cut, beside_title, card, column, row};
+use crate::editor::layout::{Cut, beside_title, card, column, place, row};
 use crate::editor::live::Live;
 use crate::editor::widgets::plan::{Marker, Plan};
+use crate::editor::widgets::switch::segmented;
 use crate::editor::widgets::{caption, legend};
 use crate::editor::{theme, words};
 
@@ -20,11 +21,12 @@ pub fn show(
 ) {
     let layout = live.map.as_ref().map_or(String::new(), |map| words::choice(&map.layout));
     let mut area = card(ui, whole, &format!("Speakers · {layout}"));
-    beside_title(ui, whole, |ui| release_button(ui, controls));
+    mode_switch(ui, whole, controls);
     column(ui, area.cut_bottom(14.0), |ui| {
         caption(ui, "Click a speaker to solo it, right-click to mute, drag to move.")
     });
     row(ui, area.cut_bottom(10.0), |ui| key(ui, live));
+    place(ui, area, Layout::bottom_up(Align::Max), |ui| release_button(ui, controls));
     let occupied: Vec<Direction> = live.channels().iter().filter_map(direction_of).collect();
     let plan = Plan::new(ui, area, 0.0, &occupied);
 
@@ -72,6 +74,13 @@ pub fn show(
             }
         });
     }
+}
+
+pub fn mode_switch(ui: &mut Ui, card: Rect, controls: &mut Controls) {
+    beside_title(ui, card, |ui| {
+        let (_, switch) = ui.allocate_space(vec2(216.0, theme::ROW));
+        row(ui, switch, |ui| segmented(ui, controls, Param::MODE));
+    });
 }
 
 fn operate(response: &Response, controls: &mut Controls, index: usize, movement: Option<(Direction, Direction)>) {

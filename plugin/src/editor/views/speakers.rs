@@ -3,7 +3,7 @@
 use auricle_dsp::{ChannelParam, Param, Role};
 use egui::{Rect, Ui};
 
-use super::{channel_list, speaker_plan};
+use super::{channel_list, objects, speaker_plan};
 use crate::editor::controls::Controls;
 use crate::editor::layout::{Cut, card, column, row};
 use crate::editor::live::Live;
@@ -14,6 +14,9 @@ use crate::editor::widgets::switch::{dropdown, named};
 pub const USUAL_METRES: f32 = 2.0;
 
 pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live, selected: &mut usize) {
+    if controls.has_objects() {
+        return objects::show(ui, area, controls, live, selected);
+    }
     let side = area.cut_right(340.0);
     let below = area.cut_bottom(KNOB.y + 44.0);
     *selected = (*selected).min(live.channels().len().saturating_sub(1));
@@ -21,17 +24,19 @@ pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live, s
     channel(ui, below, controls, live, *selected);
 
     let mut side = card(ui, side, "Channels");
-    let (layout, order) = live.map.as_ref().map_or(("", ""), |map| (&map.layout, &map.order));
-    column(ui, side.cut_top(54.0), |ui| {
-        named(ui, "Layout", |ui| dropdown(ui, controls, Param::LAYOUT, layout));
-        named(ui, "Order", |ui| dropdown(ui, controls, Param::ORDER, order));
-    });
+    column(ui, side.cut_top(54.0), |ui| layout_choices(ui, controls, live));
     let foot = side.cut_bottom(48.0);
     column(ui, side, |ui| channel_list::show(ui, controls, live, selected));
     column(ui, foot, |ui| {
         Number::new(Param::LFE_GAIN, "LFE gain").field(ui, controls);
         Number::new(Param::DISTANCE_ROLLOFF, "Distance roll-off").field(ui, controls);
     });
+}
+
+pub fn layout_choices(ui: &mut Ui, controls: &mut Controls, live: &Live) {
+    let (layout, order) = live.map.as_ref().map_or(("", ""), |map| (&map.layout, &map.order));
+    named(ui, "Layout", |ui| dropdown(ui, controls, Param::LAYOUT, layout));
+    named(ui, "Order", |ui| dropdown(ui, controls, Param::ORDER, order));
 }
 
 fn channel(ui: &mut Ui, area: Rect, controls: &mut Controls, live: &Live, index: usize) {

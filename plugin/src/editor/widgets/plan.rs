@@ -92,6 +92,19 @@ impl Plan {
         (presses != Vec2::ZERO).then(|| Direction::new(from.azimuth - presses.x, from.elevation + presses.y))
     }
 
+    /// A band that reaches `degrees` to either side of a direction.
+    pub fn arc(&self, ui: &Ui, middle: Direction, degrees: f32, colour: Color32) {
+        if degrees >= 1.0 {
+            let along = (-16..=16).map(|step| {
+                self.position(Direction::new(middle.azimuth + degrees * step as f32 / 16.0, middle.elevation))
+            });
+            ui.painter().add(Shape::line(
+                along.collect(),
+                theme::line(0.8 * self.marker_radius(), colour.gamma_multiply(0.22)),
+            ));
+        }
+    }
+
     pub fn marker_radius(&self) -> f32 {
         (0.115 * self.radius).clamp(12.0, 24.0)
     }

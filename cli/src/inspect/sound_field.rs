@@ -1,0 +1,86 @@
+//! The level around the loudspeakers that play a scene.
+
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use auricle_dsp::{Direction, OFFLINE_BLOCK, Player, Role, SoundField};
+use auricle_formats::plot::{Axis, Panel, Plot, Series};
+use auricle_formats::scene::Stems;
+use serde_json::json;
+
+use super::Arguments;
+use crate::{console, scene};
+
+/// Circles around the centre, in radii.
+const CIRCLES: [f32; 3] = [2.0, 3.0, 4.0];
+/// The map's half width in radii, its cells to a side, and the levels at the ends of its colours.
+const REACH: f32 = 3.0;
+const CELLS: usize = 90;
+const LEVELS_DB: [f32; 2] = [-15.0, 15.0];
+/// The subwoofers stand this far to either side.
+const SUBWOOFER_AZIMUTH: f32 = 45.0;
+
+pub fn run(arguments: &Arguments, path: &Path) -> Result<()> {
+    let (mut setup, radius) = (arguments.options.load(None)?, arguments.radius);
+    ensure!((0.2..=20.0).contains(&radius), "--radius {radius}: is outside 0.2 to 20 m.");
+    setup.settings.set_text("output", "loudspeakers")?;
+    let (bus, scene) = (scene::choose_output(&mut setup, arguments.to.as_deref())?, scene::read(&mut setup, path)?);
+    ensure!(setup.settings.feeds_loudspeakers(), "--to: headphones have no sound field. Name a layout.");
+    let mut stems = Stems::open(&scene)?;
+    let (engine, report) = scene::prepare(&setup, &scene.motions(), &bus, stems.rate(), OFFLINE_BLOCK)?;
+    let mut sides = [SUBWOOFER_AZIMUTH, -SUBWOOFER_AZIMUTH].into_iter().cycle();
+    let direction = |role| match role {
+        Role::Speaker(direction) => direction,
+        _ => Direction::new(sides.next().unwrap_or_default(), 0.0),
+    };
+    let loudspeakers: Vec<Direction> = report.map.channels.iter().map(|channel| channel.role).map(direction).collect();
+
+    let (mut field, mut player) = (SoundField::new(&loudspeakers, radius, stems.rate()), Player::new(engine));
+    let [mut inputs, mut outputs] =
+        [scene.objects.len(), loudspeakers.len()].map(|count| vec![vec![0.0; OFFLINE_BLOCK]; count]);
+    let mut ringing = player.tail_frames();
+    while ringing > 0 {
+        ringing = ringing.saturating_sub(OFFLINE_BLOCK - stems.read(&mut inputs)?);
+        let mut slices: Vec<&mut [f32]> = outputs.iter_mut().map(Vec::as_mut_slice).collect();
+        player.process_to(&inputs.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut slices);
+        field.add(&outputs.iter().map(Vec::as_slice).collect::<Vec<_>>());
+    }
+    let level = field.finish();
+    ensure!(level([0.0; 2]).is_finite(), "{}: is silent, so it has no sound field.", path.display());
+
+    let title = format!("{} on {}, radius {radius} m", path.display(), report.map.layout);
+    if let Some(picture) = &arguments.plot {
+        let speakers = loudspeakers.iter().zip(&report.map.channels).filter(|(_, channel)| channel.role != Role::Lfe);
+        let dots = Series::dots(
+            "loudspeakers",
+            speakers.map(|(at, _)| at.vector()).map(|[front, left, _]| [-left * radius, front * radius]),
+        );
+        let axis = |label| Axis::linear(label).range(-REACH * radius, REACH * radius);
+        let map = Panel::new("dB over the centre", axis("Metres to the right"), axis("Metres to the front"));
+        let map = map.with_map(CELLS, LEVELS_DB, |[right, front]| level([front, -right])).with(dots);
+        Plot::new(&title, vec![map]).save(picture)?;
+    }
+    let circles = CIRCLES.map(|radii| (radii * radius, around(&level, radii * radius)));
+    if arguments.json {
+        let circles = circles.map(|(metres, [mean, least, most])| json!({"metres": metres, "mean_db": mean, "least_db": least, "most_db": most}));
+        return console::answer(format_args!(
+            "{:#}",
+            json!({"version": 1, "layout": report.map.layout, "radius": radius, "circles": circles})
+        ));
+    }
+    let lines = circles.map(|(metres, [mean, least, most])| {
+        format!("  {metres:.1} m out: {mean:+.1} dB on average, from {least:+.1} to {most:+.1}")
+    });
+    console::answer(format_args!("{title}. Free-field level over that at the centre:\n{}", lines.join("\n")))
+}
+
+/// The mean by power, the least and the most on a circle.
+fn around(level: &impl Fn([f32; 2]) -> f32, metres: f32) -> [f32; 3] {
+    let levels = (0..360u16)
+        .map(|degree| f32::from(degree).to_radians().sin_cos())
+        .map(|(left, front)| level([front * metres, left * metres]));
+    let [sum, least, most] = levels.fold([0.0, f32::MAX, f32::MIN], |[sum, least, most], db| {
+        [sum + 10f32.powf(db / 10.0), least.min(db), most.max(db)]
+    });
+    [10.0 * (sum / 360.0).log10(), least, most]
+}

@@ -1,0 +1,139 @@
+//! Objects, heard in a room. They share its one tail, which they enter by its bed's speakers.
+
+use super::fixed::FixedRoom;
+use super::{Moment, Route, Timing};
+use crate::engine::inputs::Faded;
+use crate::engine::prepare::survey_speakers;
+use crate::placement::mesh::Mesh;
+use crate::placement::moving::{Field, MovingSounds};
+use crate::placement::objects::{Objects, Ring};
+use crate::placement::pan::Pan;
+use crate::placement::{AROUND, Seat};
+use crate::room::{Surroundings, bed_directions, surroundings};
+use crate::signal::buses::Buses;
+use crate::signal::control::{Metronome, period};
+use crate::signal::{MOST_FEEDS, add_scaled};
+use crate::{ChannelMap, Direction, Error, Motion, Report, Room, Settings};
+
+pub(in crate::engine) struct ObjectsOnHeadphones {
+    objects: Objects,
+    /// The objects' middles, then the speakers of [`AROUND`], which play their width and reverb.
+    sounds: MovingSounds,
+    ears: [Vec<f32>; 2],
+    bed: Mesh,
+    pans: Vec<Pan>,
+    tail_feeds: Buses,
+    room: FixedRoom,
+    scratch: Vec<f32>,
+    metronome: Metronome,
+    timing: Timing,
+}
+
+/// A room for sounds in any direction.
+pub(super) struct OpenRoom {
+    pub bed: Vec<Direction>,
+    pub field: Field,
+    /// The tail alone, fed by the bed's speakers.
+    pub tail: FixedRoom,
+    pub report: Report,
+}
+
+impl OpenRoom {
+    pub fn design(room: &Room, settings: &Settings, timing: Timing) -> Result<Self, Error> {
+        let bed = bed_directions(room, settings)?;
+        let labels: Vec<String> = bed.iter().map(|at| format!("{:.0}°/{:.0}°", at.azimuth, at.elevation)).collect();
+        let speakers: Vec<(&str, Direction)> = labels.iter().map(String::as_str).zip(bed.iter().copied()).collect();
+        let (mut responses, mut report) =
+            survey_speakers(room, ChannelMap::of_objects(), &speakers, settings, timing.rate)?;
+        let Surroundings { direct, needs_bed } = surroundings(room, settings, &responses)?;
+        let seats: Vec<Seat> =
+            bed.iter().map(|&direction| Seat::new(direction, responses.metres, responses.metres, 0.0)).collect();
+        let (tail, early) = FixedRoom::design(&mut responses, &seats, false, &mut report, settings, timing);
+        let field = Field { direct, bed: bed.iter().copied().zip(early).filter(|_| needs_bed).collect() };
+        Ok(Self { bed, field, tail, report })
+    }
+}
+
+impl ObjectsOnHeadphones {
+    pub fn design(
+        room: &Room,
+        motions: &[Motion],
+        settings: &Settings,
+        timing: Timing,
+    ) -> Result<(Self, Report), Error> {
+        let (OpenRoom { bed, field, tail, report }, Timing { rate, call, chunk }) =
+            (OpenRoom::design(room, settings, timing)?, timing);
+        let route = Self {
+            objects: Objects::new(motions, &AROUND, Ring::default(), settings, rate, call),
+            sounds: MovingSounds::new(vec![field], &vec![0; motions.len() + AROUND.len()], rate, call, chunk),
+            ears: [0, 1].map(|_| vec![0.0; chunk]),
+            bed: Mesh::new(&bed),
+            pans: vec![Pan::new(rate); motions.len()],
+            tail_feeds: Buses::new(bed.len(), chunk),
+            room: tail,
+            scratch: vec![0.0; period(rate)],
+            metronome: Metronome::new(rate),
+            timing,
+        };
+        Ok((route, report))
+    }
+}
+
+/// Begins a period for all that follows the objects.
+fn follow(objects: &Objects, sounds: &mut MovingSounds, bed: &Mesh, pans: &mut [Pan]) {
+    pans.iter_mut().zip(objects.directions()).for_each(|(pan, target)| pan.move_to(bed, target));
+    for (index, target) in objects.directions().chain(AROUND.map(Direction::vector)).enumerate() {
+        sounds.move_to(index, target);
+    }
+}
+
+impl Route for ObjectsOnHeadphones {
+    fn set(&mut self, settings: &Settings) {
+        self.objects.set(settings);
+        self.room.set(settings);
+    }
+
+    fn restart(&mut self, moment: Moment) {
+        self.objects.restart(moment.clock, self.timing.seconds(moment, 0));
+        (0..2).for_each(|_| follow(&self.objects, &mut self.sounds, &self.bed, &mut self.pans));
+        self.sounds.restart(moment.clock);
+        self.pans.iter_mut().for_each(Pan::clear);
+        self.room.restart(moment.clock);
+    }
+
+    fn process(&mut self, inputs: &Faded, moment: Moment, outputs: &mut [Vec<f32>]) {
+        let frames = inputs.frames();
+        self.ears.iter_mut().for_each(|ear| ear[..frames].fill(0.0));
+        self.sounds.begin_call(frames);
+        self.tail_feeds.begin(frames);
+        for span in self.metronome.spans(moment.clock, frames) {
+            self.objects.begin(&span, self.timing.seconds(moment, span.range.start));
+            if span.begins_period() {
+                follow(&self.objects, &mut self.sounds, &self.bed, &mut self.pans);
+            }
+            for (index, pan) in self.pans.iter_mut().enumerate() {
+                let heard = self.objects.process(index, span.of(inputs.feed(index)), &span);
+                self.sounds.add(index, heard.middle, &span, &mut self.ears);
+                pan.add(heard.whole, &span, &mut self.scratch, &mut self.tail_feeds, 0);
+            }
+            self.objects.finish(&span);
+            for speaker in 0..AROUND.len() {
+                self.sounds.add(self.pans.len() + speaker, self.objects.fixed(speaker, &span), &span, &mut self.ears);
+            }
+        }
+        self.sounds.end_call(&mut self.ears, frames);
+
+        let feeds: [_; MOST_FEEDS] = std::array::from_fn(|speaker| self.tail_feeds.feed(speaker));
+        let early = self.room.early(&feeds, frames);
+        early.iter_mut().zip(&self.ears).for_each(|(sum, ear)| add_scaled(&mut sum[..frames], ear, 1.0));
+        self.room.finish(&feeds, frames, outputs);
+    }
+
+    fn length(&self) -> usize {
+        self.objects.length() + self.sounds.length().max(self.room.length())
+    }
+
+    fn tail_gain_db(&self, settings: &Settings) -> Option<f32> {
+        self.room.tail_gain_db(settings)
+    }
+}

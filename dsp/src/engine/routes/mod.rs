@@ -1,0 +1,63 @@
+//! The ways from the inputs to the outputs. An engine has one of them.
+
+mod fixed;
+mod headphones;
+mod loudspeakers;
+mod speakers;
+
+pub(super) use headphones::ObjectsOnHeadphones;
+pub(super) use loudspeakers::ObjectsOnLoudspeakers;
+pub(super) use speakers::SpeakersOnHeadphones;
+
+use super::inputs::Faded;
+use crate::Settings;
+
+/// What an engine is built for.
+#[derive(Clone, Copy)]
+pub(super) struct Timing {
+    pub rate: u32,
+    /// The usual number of frames per call, and the most.
+    pub call: usize,
+    pub chunk: usize,
+}
+
+/// Where a call begins.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Moment {
+    /// Frames since the last reset, which keep partitions and periods in step with the caller's blocks.
+    pub clock: u64,
+    /// Frames into the programme, which motions follow.
+    pub position: i64,
+}
+
+/// No method allocates.
+pub(super) trait Route: Send {
+    /// Follows the settings that need no new engine.
+    fn set(&mut self, settings: &Settings);
+
+    /// Forgets all sound, and jumps to the values last set.
+    fn restart(&mut self, moment: Moment);
+
+    /// Writes as many frames of every output as `inputs` has.
+    fn process(&mut self, inputs: &Faded, moment: Moment, outputs: &mut [Vec<f32>]);
+
+    /// How long the sound goes on after the input has ended.
+    fn length(&self) -> usize;
+
+    /// The gain that stands against build-up in the tail at the moment, if any does.
+    fn tail_gain_db(&self, _settings: &Settings) -> Option<f32> {
+        None
+    }
+}
+
+impl Timing {
+    pub fn new(rate: u32, block: usize) -> Self {
+        let call = block.clamp(1, 8192);
+        Self { rate, call, chunk: call.next_power_of_two().max(512) }
+    }
+
+    /// The time in the programme, this many frames into a call.
+    pub fn seconds(self, moment: Moment, frames: usize) -> f64 {
+        (moment.position as f64 + frames as f64) / f64::from(self.rate)
+    }
+}

@@ -1,0 +1,85 @@
+//! A room as moving sounds need it: in every direction, and not only in those of the speakers.
+
+use super::direct::{Conversion, Cutter, DIRECT_MS};
+use super::head::{Head, LENGTH_MS};
+use super::measured::Measurements;
+use super::onset::arrival;
+use super::own_head::{as_head, as_room};
+use super::spectrum::samples_in;
+use super::{ResponseSet, Room, SpeakerResponses};
+use crate::placement::moving::DirectSounds;
+use crate::placement::vector::spread_out;
+use crate::signal::MOST_FEEDS;
+use crate::{Bus, ChannelMap, Direction, Error, Settings};
+
+/// The most directions whose direct sound is used: about every 4 degrees of a sphere.
+const FINEST: usize = 2600;
+/// The most samples that are read for them, which keeps a huge file from being read through.
+const MOST_READ: usize = 1 << 24;
+/// A set that ends this soon after its first sound is a head, and is played by the direct filter alone.
+const HEAD_MS: f32 = 6.0;
+/// Responses shorter than this have no reflections to speak of, so a coarse bed does.
+const ROOM_MS: f32 = 30.0;
+const COARSE_BED: usize = 24;
+
+/// The direct sound in every direction, and whether a bed is needed for the rest.
+pub(crate) struct Surroundings {
+    pub direct: DirectSounds,
+    pub needs_bed: bool,
+}
+
+/// The directions whose reflections and tails moving sounds are panned among.
+pub(crate) fn bed_directions(room: &Room, settings: &Settings) -> Result<Vec<Direction>, Error> {
+    if room.model.is_some() {
+        let map = ChannelMap::resolve(&Bus::counted(24), &Settings::default())?;
+        return Ok(map.speakers().map(|(.., direction)| direction).collect());
+    }
+    let directions = Measurements::new(&room.set, settings).directions();
+    let most = if ringing(&room.set) < samples_in(ROOM_MS, room.rate()) { COARSE_BED } else { MOST_FEEDS };
+    Ok(spread_out(&directions, most).into_iter().map(|index| directions[index]).collect())
+}
+
+/// In step with `responses`, and as loud. A direction that cannot be read counts as not measured.
+pub(crate) fn surroundings(
+    room: &Room,
+    settings: &Settings,
+    responses: &SpeakerResponses,
+) -> Result<Surroundings, Error> {
+    let (cutter, needs_bed) = match room.model {
+        Some(design) => {
+            let set = as_head(&room.set, settings, &mut Vec::new())?;
+            let (window, is_room) = (Head::new(&set)?.window(), design.has_walls());
+            let mut cutter = Cutter::new(
+                responses.conversion,
+                if is_room { DIRECT_MS } else { LENGTH_MS },
+                responses.colour.clone(),
+            );
+            for index in spread_out(set.directions(), FINEST) {
+                set.read(index).iter().for_each(|ears| cutter.add(set.directions()[index], &window.cut(ears)));
+            }
+            (cutter, is_room)
+        }
+        None => measured(&as_room(&room.set, settings, &mut Vec::new())?, settings, responses.conversion),
+    };
+    let direct = cutter.finish().ok_or_else(|| Error::Room("every response is silent".into()))?;
+    Ok(Surroundings { direct, needs_bed })
+}
+
+fn measured(set: &ResponseSet, settings: &Settings, conversion: Conversion) -> (Cutter, bool) {
+    let (measurements, ringing) = (Measurements::new(set, settings), ringing(set));
+    let (directions, ms) = (measurements.directions(), 1000.0 * ringing as f32 / set.rate() as f32);
+    let mut cutter = Cutter::new(conversion, if ms <= HEAD_MS { ms + 1.5 } else { DIRECT_MS }, vec![1.0]);
+    for entry in spread_out(&directions, (MOST_READ / (2 * ringing.max(1))).clamp(MOST_FEEDS, FINEST)) {
+        measurements.fetch(entry).iter().for_each(|ears| cutter.add(directions[entry], ears));
+    }
+    (cutter, ms > HEAD_MS)
+}
+
+/// How many samples a set's responses go on for after their first sound.
+fn ringing(set: &ResponseSet) -> usize {
+    let length = |index: usize| {
+        let ears = set.read(index).ok()?;
+        Some(ears[0].len().max(ears[1].len()) - arrival(&ears)?)
+    };
+    spread_out(set.directions(), 4).into_iter().filter_map(length).max().unwrap_or(0)
+}

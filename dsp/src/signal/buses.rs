@@ -1,0 +1,33 @@
+//! Sums of which most are silent at any time, and then cost nothing.
+
+pub(crate) struct Buses {
+    samples: Vec<Vec<f32>>,
+    /// While unset, the samples are stale and stand for zeros.
+    sounding: Vec<bool>,
+    frames: usize,
+}
+
+impl Buses {
+    pub fn new(count: usize, chunk: usize) -> Self {
+        Self { samples: vec![vec![0.0; chunk]; count], sounding: vec![false; count], frames: 0 }
+    }
+
+    /// Silences all of them, for a call of this length.
+    pub fn begin(&mut self, frames: usize) {
+        self.sounding.fill(false);
+        self.frames = frames;
+    }
+
+    /// To be added to.
+    pub fn open(&mut self, index: usize) -> &mut [f32] {
+        let samples = &mut self.samples[index][..self.frames];
+        if !std::mem::replace(&mut self.sounding[index], true) {
+            samples.fill(0.0);
+        }
+        samples
+    }
+
+    pub fn feed(&self, index: usize) -> Option<&[f32]> {
+        self.sounding.get(index)?.then(|| &self.samples[index][..self.frames])
+    }
+}

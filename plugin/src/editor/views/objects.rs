@@ -1,0 +1,88 @@
+//! The speakers' view in object mode: where objects are played, and each one's controls.
+
+use auricle_dsp::{ObjectParam, Param};
+use egui::{Rect, ScrollArea, Sense, Ui, WidgetInfo, vec2};
+
+use super::object_plan;
+use super::speaker_plan::describe;
+use super::speakers::layout_choices;
+use crate::editor::controls::Controls;
+use crate::editor::layout::{Cut, beside_title, card, column, row};
+use crate::editor::live::Live;
+use crate::editor::theme;
+use crate::editor::widgets::number::{KNOB, Number};
+use crate::editor::widgets::switch::{latch, named, segmented, toggle};
+use crate::editor::widgets::{fitted_text, paint_option};
+
+pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live, selected: &mut usize) {
+    let below = area.cut_bottom(KNOB.y + 44.0);
+    let side = area.cut_right(340.0);
+    *selected = (*selected).min(live.objects().saturating_sub(1));
+    object_plan::show(ui, area, controls, live, selected);
+    knobs(ui, below, controls, live, *selected);
+
+    let mut side = card(ui, side, "Output and inputs");
+    let has_layout = controls.settings().feeds_loudspeakers();
+    column(ui, side.cut_top(if has_layout { 84.0 } else { 24.0 }), |ui| {
+        named(ui, "Play on", |ui| segmented(ui, controls, Param::OUTPUT));
+        if has_layout {
+            layout_choices(ui, controls, live);
+        }
+    });
+    column(ui, side.cut_bottom(52.0), |ui| {
+        named(ui, "Width law", |ui| segmented(ui, controls, Param::WIDTH_LAW));
+        Number::new(Param::REVERB_TIME, "Reverb time").colour(theme::LATE).field(ui, controls);
+    });
+    column(ui, side, |ui| {
+        ui.spacing_mut().item_spacing = vec2(3.0, 0.0);
+        ScrollArea::vertical()
+            .auto_shrink(false)
+            .show(ui, |ui| (0..live.objects()).for_each(|index| line(ui, controls, live, index, selected)));
+    });
+}
+
+fn line(ui: &mut Ui, controls: &mut Controls, live: &Live, index: usize, selected: &mut usize) {
+    let (id, mut rect) = ui.allocate_space(vec2(ui.available_width(), theme::ROW));
+    let (button, name) = (rect.cut_right(21.0), live.object_name(index));
+    let response = ui.interact(rect, id.with(index), Sense::click());
+    if response.clicked() {
+        *selected = index;
+    }
+    let place = describe(live.placement(controls.settings(), index).direction());
+    response
+        .widget_info(|| WidgetInfo::selected(egui::Role::Button, true, *selected == index, format!("{name}: {place}")));
+    paint_option(ui, &response, *selected == index);
+    rect.min.x += 6.0;
+    fitted_text(ui, rect.cut_left(100.0), &name, theme::BODY, theme::TEXT);
+    live.inputs[index].paint(ui.painter(), rect.cut_right(44.0).shrink2(vec2(0.0, 9.0)));
+    fitted_text(ui, rect, &place, theme::CAPTION, theme::DIM);
+    if controls.settings().leader_of(index).is_none_or(|leader| leader == index) {
+        row(ui, button, |ui| {
+            latch(ui, controls, Param::object(index, ObjectParam::Mute), "M", vec2(21.0, 19.0), theme::ERROR)
+        });
+    }
+}
+
+fn knobs(ui: &mut Ui, whole: Rect, controls: &mut Controls, live: &Live, index: usize) {
+    use ObjectParam::{Azimuth, Depth, Elevation, Gain, Link, Reverb, Spread, Width};
+    let leader = controls.settings().leader_of(index);
+    let first = leader.unwrap_or(index);
+    let title = leader.map_or(live.object_name(index), |first| {
+        format!("{} and {}", live.object_name(first), live.object_name(first + 1))
+    });
+    let area = card(ui, whole, &title);
+    if leader.is_some() || first + 1 < live.objects() {
+        beside_title(ui, whole, |ui| toggle(ui, controls, Param::object(first, Link), "Stereo pair with the next"));
+    }
+    row(ui, area, |ui| {
+        ui.add_space(((area.width() - 7.0 * (KNOB.x + 6.0)) / 2.0).max(0.0));
+        let number = |control, label| Number::new(Param::object(first, control), label);
+        for (control, label) in
+            [(Azimuth, "Azimuth"), (Elevation, "Elevation"), (Width, "Width"), (Depth, "Depth"), (Gain, "Gain")]
+        {
+            number(control, label).knob(ui, controls);
+        }
+        number(Reverb, "Reverb").colour(theme::LATE).knob(ui, controls);
+        ui.add_enabled_ui(leader.is_some(), |ui| number(Spread, "Spread").knob(ui, controls));
+    });
+}

@@ -1,0 +1,69 @@
+//! Auricle in its built-in studio, with things that move.
+
+use super::in_process::{self, Convolver, Signal};
+use super::{Case, Setup};
+use anyhow::{Result, ensure};
+use auricle_dsp::{Bus, Motion, Placement, Player, Settings, prepare, prepare_scene};
+
+const MOST_OBJECTS: usize = 128;
+
+#[derive(Clone, Copy)]
+pub(super) enum Scene {
+    /// The case's layout, standing still.
+    Speakers,
+    Objects {
+        count: usize,
+        width: f32,
+    },
+}
+
+/// Feeds any number of inputs from the case's channels.
+struct Fed(Player, usize);
+
+pub(super) fn setup(case: &Case, scene: Scene) -> Result<Setup> {
+    let (room, mut settings) = (auricle_formats::load_room("studio".as_ref())?.room, Settings::default());
+    settings.set_text("layout", &case.layout)?;
+    in_process::setup(case, String::new(), Signal::Noise, || match scene {
+        Scene::Speakers => Ok(Fed(
+            Player::new(prepare(&room, &Bus::counted(case.channels), &settings, case.rate, case.block)?.0),
+            case.channels,
+        )),
+        Scene::Objects { count, width } => {
+            ensure!(count <= MOST_OBJECTS, "--objects must be at most {MOST_OBJECTS}");
+            let motions: Vec<Motion> = (0..count).map(|index| circling(index, width)).collect();
+            Ok(Fed(
+                Player::new(prepare_scene(&room, &motions, &Bus::counted(2), &settings, case.rate, case.block)?.0),
+                count,
+            ))
+        }
+    })
+}
+
+/// A quarter of a turn in a second, each at its own place and height, for longer than any benchmark plays.
+fn circling(index: usize, width: f32) -> Motion {
+    let at = |seconds: f32| {
+        Placement::from_values([
+            137.5 * index as f32 + 90.0 * seconds,
+            (index * 23 % 70) as f32 - 10.0,
+            width,
+            0.2,
+            0.0,
+            0.0,
+        ])
+    };
+    let mut motion = Motion::new(at(0.0));
+    motion.push(1e4, at(1e4));
+    motion
+}
+
+impl Convolver for Fed {
+    fn process(&mut self, inputs: &[&[f32]], left: &mut [f32], right: &mut [f32]) {
+        let mut channels = [inputs[0]; MOST_OBJECTS];
+        channels[..self.1].iter_mut().zip(inputs.iter().cycle()).for_each(|(channel, input)| *channel = input);
+        self.0.process(&channels[..self.1], left, right);
+    }
+
+    fn filling(&self) -> usize {
+        self.0.tail_frames()
+    }
+}
