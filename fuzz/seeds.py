@@ -82,6 +82,11 @@ def sofa() -> Iterator[bytes]:
             yield file.getvalue()
 
 
+def objects() -> Iterator[bytes]:
+    for fixture in REPOSITORY.glob("*/tests/fixtures/*.objects"):
+        yield fixture.read_bytes()
+
+
 def state() -> Iterator[bytes]:
     for fixture in REPOSITORY.glob("*/**/fixtures/state-*"):
         yield fixture.read_bytes()
@@ -90,7 +95,7 @@ def state() -> Iterator[bytes]:
 
 
 if __name__ == "__main__":
-    for target in [audio, sofa, state, text]:
+    for target in [audio, objects, sofa, state, text]:
         corpus = HERE / "work" / target.__name__ / "corpus"
         corpus.mkdir(parents=True, exist_ok=True)
         for number, seed in enumerate(target()):

@@ -30,6 +30,8 @@ impl Instance {
     fn new(random: &mut Rng) -> Self {
         let width = WIDTHS[random.usize(..WIDTHS.len())];
         let mut instance = Self { track: Track::new(width), width, rate: 0 };
+        // Objects may be sent to loudspeakers.
+        instance.track.heard = width.max(2);
         instance.restart(random);
         instance
     }

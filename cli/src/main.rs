@@ -2,10 +2,12 @@
 
 mod console;
 mod demo;
+mod downmix;
 mod eq;
 mod inspect;
 mod measuring;
 mod meter;
+mod pack;
 mod params;
 mod pipeline;
 mod presets;
@@ -37,6 +39,8 @@ enum Command {
     Demo(demo::Arguments),
     /// Render an audio file of 1 to 24 channels for headphones, or a scene of objects
     Render(render::Arguments),
+    /// Mix a scene down to a stereo file, with a side file from which its objects can be remixed
+    Pack(pack::Arguments),
     /// Show a room's directions, timing and decay, or the sound field of a scene
     Inspect(inspect::Arguments),
     /// Write the test signal for a measurement
@@ -57,6 +61,7 @@ fn main() -> ExitCode {
     let outcome = panic::catch_unwind(|| match command {
         Command::Demo(arguments) => demo::run(&arguments),
         Command::Render(arguments) => render::run(&arguments),
+        Command::Pack(arguments) => pack::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Sweep(arguments) => measuring::write_sweep(&arguments),
         Command::Deconvolve(arguments) => measuring::write_responses(&arguments),

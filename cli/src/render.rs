@@ -1,12 +1,14 @@
 //! `auricle render`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, ensure};
+use auricle_dsp::downmix::prepare_downmix;
 use auricle_dsp::{ChannelMap, Engine, Motion, Param, Report, Role};
 use auricle_formats::scene::Stems;
 use auricle_formats::{AudioReader, SampleFormat};
 
+use crate::downmix::Downmix;
 use crate::session::{Session, Stream};
 use crate::setup::{self, Setup};
 use crate::{console, meter, scene};
@@ -27,6 +29,12 @@ pub struct Arguments {
     room: Option<PathBuf>,
     #[arg(long, value_name = "binaural|LAYOUT", help = scene::TO_HELP)]
     to: Option<String>,
+    /// IN is a downmix, and this its side file from `auricle pack`
+    #[arg(long, value_name = "MIX.objects")]
+    objects: Option<PathBuf>,
+    /// Other positions and gains for the downmix's objects, matched by name
+    #[arg(long, value_name = "SCENE.toml", requires = "objects")]
+    scene: Option<PathBuf>,
     #[command(flatten)]
     options: setup::Options,
     /// Frames in each call to the engine, as a host's buffer size; changes the speed, not the sound [default: the fastest]
@@ -48,6 +56,9 @@ enum Bits {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut setup = arguments.options.load(arguments.room.as_deref())?;
+    if let Some(side) = &arguments.objects {
+        return downmix(arguments, setup, side);
+    }
     if scene::is_scene(&arguments.input) {
         let scene = scene::read(&mut setup, &arguments.input)?;
         let mut stems = Stems::open(&scene)?;
@@ -65,13 +76,17 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         return session.run(reader.frames(), |objects| Ok(reader.read(objects)?));
     }
     ensure!(
-        arguments.to.as_ref().is_none_or(|to| to.eq_ignore_ascii_case("binaural")),
+        arguments.is_binaural(),
         "--to: only objects can be panned to loudspeakers. Give a scene, or --set mode=objects to make each channel one."
     );
     speakers(arguments, &setup, reader)
 }
 
 impl Arguments {
+    fn is_binaural(&self) -> bool {
+        self.to.as_deref().is_none_or(scene::is_binaural)
+    }
+
     fn start(
         &self,
         setup: &Setup,
@@ -106,6 +121,31 @@ impl Arguments {
         setup.print_warnings(&session.report);
         Ok(session)
     }
+}
+
+fn downmix(arguments: &Arguments, mut setup: Setup, side: &Path) -> Result<()> {
+    ensure!(arguments.is_binaural(), "--to: a downmix is rendered for headphones only. Leave it out.");
+    let mut mix = Downmix::open(&arguments.input, side)?;
+    let scene = arguments.scene.as_deref().map(|path| scene::read(&mut setup, path)).transpose()?;
+    setup.inputs.extend([arguments.input.clone(), side.to_owned()]);
+    let (motions, info) = (mix.motions(scene.as_ref())?, mix.info.clone());
+    let prepare =
+        |block| setup.finish(prepare_downmix(&setup.room, info.clone(), &motions, &setup.settings, info.rate, block));
+    let session = arguments.start(&setup, info.channels, info.rate, prepare)?;
+    let names: Vec<&str> = info.objects.iter().map(|object| object.name.as_str()).collect();
+    console::status(format_args!(
+        "Input: {}, {} Hz, a downmix of {}",
+        arguments.input.display(),
+        info.rate,
+        names.join(", ")
+    ));
+    if mix.delay != 0 {
+        let side = if mix.delay > 0 { "late" } else { "early" };
+        console::status(format_args!("Note:  it comes {} frames {side}, and is realigned", mix.delay.abs()));
+    }
+    console::status(format_args!("Room:  {}", setup.room_name));
+    setup.print_warnings(&session.report);
+    session.run(Some(info.frames), |channels| mix.read(channels))
 }
 
 fn describe(map: &ChannelMap) -> String {

@@ -14,11 +14,14 @@ pub fn is_scene(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"))
 }
 
+pub fn is_binaural(to: &str) -> bool {
+    ["binaural", "headphones"].iter().any(|name| to.eq_ignore_ascii_case(name))
+}
+
 /// Applies `--to`, and returns the channels of the output.
 pub fn choose_output(setup: &mut Setup, to: Option<&str>) -> Result<Bus> {
     setup.settings.set_text(Param::MODE.id(), "objects")?;
-    let is_binaural = to.map(|to| ["binaural", "headphones"].iter().any(|name| to.eq_ignore_ascii_case(name)));
-    if let Some(is_binaural) = is_binaural {
+    if let Some(is_binaural) = to.map(is_binaural) {
         setup.settings.set_text(Param::OUTPUT.id(), if is_binaural { "headphones" } else { "loudspeakers" })?;
     }
     if !setup.settings.feeds_loudspeakers() {

@@ -34,7 +34,29 @@ pub struct Session {
     writer: WavWriter,
     output: PathBuf,
     stream: Stream,
-    interrupted: Arc<AtomicBool>,
+    interrupted: Interruption,
+}
+
+pub struct Interruption(Arc<AtomicBool>);
+
+impl Interruption {
+    /// From here on a signal must unwind, so that unfinished files are removed.
+    pub fn watch() -> Result<Self> {
+        let interrupted = Arc::new(AtomicBool::new(false));
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register(signal, Arc::clone(&interrupted)).context("signals cannot be handled")?;
+        }
+        // Otherwise a limit on the file's size would kill the process, and leave the unfinished file.
+        #[cfg(unix)]
+        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())
+            .context("signals cannot be handled")?;
+        Ok(Self(interrupted))
+    }
+
+    pub fn check(&self, output: &Path) -> Result<()> {
+        ensure!(!self.0.load(Ordering::Relaxed), "{}: interrupted, so nothing was written.", output.display());
+        Ok(())
+    }
 }
 
 impl Session {
@@ -50,15 +72,7 @@ impl Session {
         setup.protect_from(output)?;
         let (engine, report) = prepare(stream.block.unwrap_or(OFFLINE_BLOCK))?;
 
-        // From here on a signal must unwind, so that the unfinished file is removed.
-        let interrupted = Arc::new(AtomicBool::new(false));
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register(signal, Arc::clone(&interrupted)).context("signals cannot be handled")?;
-        }
-        // Otherwise a limit on the file's size would kill the process, and leave the unfinished file.
-        #[cfg(unix)]
-        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())
-            .context("signals cannot be handled")?;
+        let interrupted = Interruption::watch()?;
         let writer = WavWriter::create_for(output, stream.rate, engine.outputs(), format, report.map.wav_mask)?;
         Ok(Self { report, player: Player::new(engine), writer, output: output.to_owned(), stream, interrupted })
     }
@@ -81,7 +95,7 @@ impl Session {
 
         let (mut position, mut end) = (0, None);
         let fill = |chunk: &mut Chunk| {
-            ensure!(!interrupted.load(Ordering::Relaxed), "{}: interrupted, so nothing was written.", output.display());
+            interrupted.check(&output)?;
             let filled = if end.is_none() { read(&mut chunk.inputs)? } else { 0 };
             if filled < frames {
                 chunk.inputs.iter_mut().for_each(|channel| channel[filled..].fill(0.0));
@@ -91,12 +105,14 @@ impl Session {
             position += chunk.kept as u64;
             Ok(end != Some(position))
         };
-        let (mut meter, mut written) = (Meter::new(rate), 0);
+        let (mut meter, mut written, mut late) = (Meter::new(rate), 0, player.latency());
         let mut progress = Progress::new(expected_frames.map(|frames| frames + tail));
         let drain = |chunk: &Chunk| {
-            let outputs: Vec<&[f32]> = chunk.outputs.iter().map(|output| &output[..chunk.kept]).collect();
+            let skipped = late.min(chunk.kept);
+            late -= skipped;
+            let outputs: Vec<&[f32]> = chunk.outputs.iter().map(|output| &output[skipped..chunk.kept]).collect();
             meter.add_all(&outputs);
-            written += chunk.kept as u64;
+            written += (chunk.kept - skipped) as u64;
             progress.reach(written);
             Ok(writer.write(&outputs)?)
         };

@@ -1,6 +1,8 @@
 //! Auricle's signal processing and parameter table. No files, threads, clocks or hosts.
 
 mod convolver;
+#[doc(hidden)]
+pub mod downmix;
 mod engine;
 mod eq;
 mod error;

@@ -13,6 +13,8 @@ pub mod preset;
 mod room;
 pub mod scene;
 #[doc(hidden)]
+pub mod side_file;
+#[doc(hidden)]
 pub mod state;
 mod text;
 mod toml_document;

@@ -7,7 +7,7 @@ const VERSION_1: &[u8] = include_bytes!("fixtures/state-v1.json");
 
 #[test]
 fn version_1_is_read() {
-    let State { settings, files, equaliser, tuning } = State::from_bytes(VERSION_1).unwrap();
+    let State { settings, files, equaliser, tuning, objects_file } = State::from_bytes(VERSION_1).unwrap();
     assert_eq!(settings.choice(Param::ROOM), "file");
     assert_eq!(settings.choice(Param::LAYOUT), "7.1");
     assert_eq!(settings.choice(Param::TAIL), "exact");
@@ -23,6 +23,7 @@ fn version_1_is_read() {
     let Equaliser { left, right } = &equaliser.as_ref().unwrap().equaliser;
     assert_eq!((left.preamp_db, left.filters[0].shape, left.filters[0].q), (-3.0, EqShape::LowShelf, 0.7));
     assert_eq!((right.curve.as_ref().unwrap().at(20.0), &right.fir), (1.0, &Some((48_000, vec![1.0]))));
+    assert_eq!(objects_file.unwrap(), "/mixes/song.objects");
     assert_eq!(tuning.unwrap().measurements[0].points[1], [1000.0, 2.0]);
 }
 

@@ -3,6 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use auricle_dsp::downmix::{SideInfo, prepare_downmix};
 use auricle_dsp::{Analysis, Engine, Param, Report, Role, Settings, analyse, prepare};
 use auricle_formats::state::{NamedEqualiser, State};
 
@@ -24,6 +25,7 @@ pub(crate) struct Recipe {
     pub room: Arc<SharedRoom>,
     settings: Settings,
     equaliser: Option<Arc<NamedEqualiser>>,
+    pub side_info: Option<Arc<SideInfo>>,
 }
 
 impl Recipe {
@@ -80,20 +82,26 @@ impl Builder {
         &mut self,
         setup: &Setup,
         room: Arc<SharedRoom>,
-        State { settings, equaliser, .. }: &State,
+        State { settings, equaliser, objects_file, .. }: &State,
         status: &Status,
     ) -> Result<Option<(Box<Engine>, u32)>, String> {
+        let side_file = objects_file.as_deref().filter(|_| settings.choice(Param::MODE) == "downmix");
+        let side_info = side_file.map(rooms::side_info).transpose()?;
         if self.built.as_ref().is_some_and(|built| {
             built.setup == *setup
                 && Arc::ptr_eq(&built.room, &room)
                 && built.equaliser == *equaliser
+                && built.side_info.as_ref().map(Arc::as_ptr) == side_info.as_ref().map(Arc::as_ptr)
                 && !built.settings.needs_rebuild(settings)
         }) {
             return Ok(None);
         }
-        let (mut engine, report) =
-            prepare(&room.room, &setup.bus, &for_head_of(&room, settings), setup.rate, setup.block)
-                .map_err(|error| error.to_string())?;
+        let (played, Setup { bus, rate, block }) = (for_head_of(&room, settings), setup);
+        let prepared = match &side_info {
+            Some(info) => prepare_downmix(&room.room, info.clone(), &[], &played, *rate, *block),
+            None => prepare(&room.room, bus, &played, *rate, *block),
+        };
+        let (mut engine, report) = prepared.map_err(|error| error.to_string())?;
         equaliser.iter().try_for_each(|named| engine.equalise(&named.equaliser)).map_err(|error| error.to_string())?;
         // Every channel is an object, whatever the layout.
         let unused = if settings.choice(Param::MODE) == "speakers" { unused_channels(&report) } else { 0 };
@@ -104,6 +112,7 @@ impl Builder {
             room,
             settings: settings.clone(),
             equaliser: equaliser.clone(),
+            side_info,
         }));
         Ok(Some((engine, unused)))
     }

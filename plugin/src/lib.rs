@@ -36,12 +36,14 @@ const LARGEST_TUNED_BLOCK: usize = 512;
 pub(crate) struct Auricle {
     shared: Arc<Shared>,
     renderer: Renderer,
+    /// What the host was last told.
+    latency: u32,
 }
 
 impl Default for Auricle {
     fn default() -> Self {
         let shared = hosts::take_offered().unwrap_or_default();
-        Self { renderer: Renderer::new(shared.clone()), shared }
+        Self { renderer: Renderer::new(shared.clone()), shared, latency: 0 }
     }
 }
 
@@ -72,14 +74,17 @@ impl Plugin for Auricle {
         &mut self,
         layout: &AudioIOLayout,
         config: &BufferConfig,
-        _context: &mut impl ActivateContext<Self>,
+        context: &mut impl ActivateContext<Self>,
     ) -> bool {
         let speakers = self.shared.host_speakers.lock().clone();
-        self.renderer.activate(Setup {
+        let is_ready = self.renderer.activate(Setup {
             bus: buses::describe(Width::of(layout).inputs, speakers),
             rate: config.sample_rate.round() as u32,
             block: (config.max_buffer_size as usize).clamp(1, LARGEST_TUNED_BLOCK),
-        })
+        });
+        self.latency = self.renderer.latency();
+        context.set_latency_samples(self.latency);
+        is_ready
     }
 
     fn deactivate(&mut self) {
@@ -94,9 +99,13 @@ impl Plugin for Auricle {
         &mut self,
         buffer: &mut Buffer,
         _aux: &mut AuxiliaryBuffers,
-        _context: &mut impl ProcessContext<Self>,
+        context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        trap::forbid_allocation(|| self.renderer.process(buffer.as_slice()));
+        let position = context.transport().pos_samples().filter(|_| context.transport().playing);
+        trap::forbid_allocation(|| self.renderer.process(buffer.as_slice(), position));
+        if std::mem::replace(&mut self.latency, self.renderer.latency()) != self.latency {
+            context.set_latency_samples(self.latency);
+        }
         ProcessStatus::Tail(self.shared.status.tail_frames())
     }
 }

@@ -71,6 +71,10 @@ impl Renderer {
         self.playback.is_some()
     }
 
+    pub fn latency(&self) -> u32 {
+        self.playback.as_ref().map_or(0, |playback| playback.player.latency() as u32)
+    }
+
     pub fn deactivate(&mut self) {
         *self.shared.setup.lock() = None;
         self.shared.status.repaint.request_repaint();
@@ -86,13 +90,17 @@ impl Renderer {
     }
 
     /// Replaces the inputs in `channels` by the two ears, or the loudspeakers, and silence. Never allocates, and
-    /// blocks only when the host renders offline.
-    pub fn process(&mut self, channels: &mut [&mut [f32]]) {
+    /// blocks only when the host renders offline. `position` is the frame on a timeline that is running.
+    pub fn process(&mut self, channels: &mut [&mut [f32]], position: Option<i64>) {
         let mut written = 0;
         if let Some(playback) = &mut self.playback
             && channels.len() >= playback.setup.bus.channels().max(2)
         {
             playback.follow(&self.shared);
+            if let Some(position) = position {
+                playback.player.locate(position);
+                self.shared.status.position.store(position, SeqCst);
+            }
             let started = self.shared.status.editor_open.load(SeqCst).then(Instant::now);
             written = playback.player.outputs().min(channels.len());
             playback.render(channels, written);

@@ -1,10 +1,11 @@
-//! Loads rooms and heads, each once in a process, whether from a file or from a saved state.
+//! Loads rooms, heads and side files, each once in a process, whether from a file or from a saved state.
 
 use std::sync::{Arc, OnceLock};
 
+use auricle_dsp::downmix::SideInfo;
 use auricle_dsp::{ResponseSet, Room};
 use auricle_formats::state::{ChosenFile, Packed, content_hash, pack, unpack};
-use auricle_formats::{default_head, read_responses};
+use auricle_formats::{default_head, read_responses, side_file};
 use parking_lot::Mutex;
 
 use crate::cache::{Cache, Version};
@@ -38,6 +39,7 @@ enum Source {
 
 static ROOMS: Cache<Source, SharedRoom> = Cache::new();
 static LOADED: Cache<String, Loaded> = Cache::new();
+static SIDE_FILES: Cache<Version, SideInfo> = Cache::new();
 static HASHES: Mutex<Vec<(Version, String)>> = Mutex::new(Vec::new());
 
 impl Loaded {
@@ -67,6 +69,11 @@ pub(crate) fn file(file: &ChosenFile) -> RoomResult {
     ROOMS.share(Source::File(loaded.sha256.clone()), || {
         Ok(SharedRoom { room: Room::measured(loaded.set.clone()), loaded: Some(loaded), has_users_head: false })
     })
+}
+
+pub(crate) fn side_info(path: &str) -> Result<Arc<SideInfo>, String> {
+    let version = Version::of(path, "side file")?;
+    SIDE_FILES.share(version.clone(), || side_file::read(&version.path).map_err(|error| error.to_string()))
 }
 
 /// `what` is the word for it in an error.

@@ -2,9 +2,10 @@
 
 use std::io::Write;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
+use auricle_dsp::downmix::SideInfo;
 use auricle_dsp::{Analysis, MAX_CHANNELS, Readings, Report};
 use auricle_formats::state::Files;
 use nice_plug_egui::RepaintNotifier;
@@ -25,6 +26,8 @@ pub(crate) struct Load {
     pub can_relink: bool,
     /// The files of the last load that succeeded.
     pub files: Files,
+    /// That of the downmix that is playing.
+    pub side_info: Option<Arc<SideInfo>>,
     /// Made only for an open editor, and a little later than `report`.
     pub analysis: Option<Arc<Analysis>>,
 }
@@ -77,6 +80,8 @@ pub(crate) struct Status {
     pub output_peaks: [Peak; 2],
     /// A bit for each channel that has carried signal although the layout does not use it.
     pub stray_channels: AtomicU32,
+    /// The host's place on its timeline, in frames.
+    pub position: AtomicI64,
     pub effort: Effort,
     /// The limiter's gain reduction, in dB.
     pub limiting: Peak,

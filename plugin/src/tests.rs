@@ -70,7 +70,7 @@ impl Instance {
     pub fn play(&mut self, mut audio: Audio) -> Audio {
         for start in (0..audio[0].len()).step_by(BLOCK) {
             let mut block: Vec<_> = audio.iter_mut().map(|c| &mut c[start..][..BLOCK]).collect();
-            forbid_allocation(|| self.renderer.process(&mut block));
+            forbid_allocation(|| self.renderer.process(&mut block, None));
         }
         audio
     }

@@ -170,6 +170,7 @@ fn answer(shared: &Shared, builder: &mut Builder) {
     let can_relink = has_failed && file.is_some_and(|file| !Path::new(&file.path).exists());
     let mut load = shared.status.load.lock();
     (load.busy, load.can_relink) = (false, can_relink);
+    load.side_info = builder.recipe().and_then(|recipe| recipe.side_info.clone());
     if load.error.is_none() {
         load.files = wanted.files_in_use();
     }

@@ -3,6 +3,7 @@
 
 mod buses;
 mod changes;
+mod downmix;
 mod faults;
 mod state;
 #[cfg(target_os = "linux")]

@@ -20,9 +20,27 @@ pub fn render(input: &Audio, rate: u32, room: Option<&Path>, values: &Values) ->
     for (id, value) in values {
         command.args(["--set", &format!("{id}={value}")]);
     }
+    succeed(&mut command);
+    read_wav(&result)
+}
+
+/// `words` is split at spaces.
+pub fn run_in(folder: &Path, words: &str) {
+    succeed(
+        Command::new(std::path::absolute(product("AURICLE_TEST_COMMAND")).unwrap())
+            .current_dir(folder)
+            .args(words.split(' ')),
+    );
+}
+
+fn succeed(command: &mut Command) {
     let output = command.output().unwrap();
     assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
-    let samples: Vec<f32> = WavReader::open(result).unwrap().samples().map(Result::unwrap).collect();
+}
+
+/// Of two channels.
+pub fn read_wav(path: &Path) -> Audio {
+    let samples: Vec<f32> = WavReader::open(path).unwrap().samples().map(Result::unwrap).collect();
     (0..2).map(|ear| samples.iter().skip(ear).step_by(2).copied().collect()).collect()
 }
 
@@ -46,7 +64,7 @@ pub fn generated_room(seconds: f32, seed: u64) -> TempDir {
     folder
 }
 
-fn write_wav(path: &Path, audio: &Audio, sample_rate: u32) {
+pub fn write_wav(path: &Path, audio: &Audio, sample_rate: u32) {
     let channels = audio.len() as u16;
     let spec = WavSpec { channels, sample_rate, bits_per_sample: 32, sample_format: SampleFormat::Float };
     let mut writer = WavWriter::create(path, spec).unwrap();

@@ -12,8 +12,11 @@ use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::PluginTail;
 use clack_host::events::event_types::ParamValueEvent;
+use clack_host::events::event_types::{TransportEvent, TransportFlags};
+use clack_host::events::{EventFlags, EventHeader};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
+use clack_host::utils::{BeatTime, SecondsTime};
 use std::collections::HashMap;
 use std::ffi::CString;
 use std::ops::Range;
@@ -85,6 +88,10 @@ pub struct Track {
     /// Parameter changes for the next call.
     events: EventBuffer,
     outputs: usize,
+    /// How many outputs may carry sound.
+    pub heard: usize,
+    /// The next frame on a running timeline, at the usual rate.
+    pub timeline: Option<usize>,
 }
 
 impl Track {
@@ -94,7 +101,15 @@ impl Track {
         let id = factory.plugin_descriptors().next().unwrap().id().unwrap();
         let info = HostInfo::new("Auricle tests", "Auricle", "", "1").unwrap();
         let instance = PluginInstance::new(|_| Requests::default(), |_| (), &ENTRY, id, &info).unwrap();
-        let mut track = Self { instance, processor: None, ids: HashMap::new(), events: EventBuffer::new(), outputs: 0 };
+        let mut track = Self {
+            instance,
+            processor: None,
+            ids: HashMap::new(),
+            events: EventBuffer::new(),
+            outputs: 0,
+            heard: 2,
+            timeline: None,
+        };
 
         let (params, plugin) = track.extension::<PluginParams>();
         let mut buffer = ParamInfoBuffer::new();
@@ -218,7 +233,7 @@ impl Track {
             self.call(&mut input, &mut output, start..end);
             start = end;
         }
-        let others = output.split_off(2);
+        let others = output.split_off(self.heard.min(self.outputs));
         assert!(others.iter().flatten().all(|&sample| sample == 0.0), "sound beyond the first two outputs");
         assert!(output.iter().flatten().all(|sample| sample.is_finite()), "the output is not finite");
         output
@@ -239,7 +254,7 @@ impl Track {
                 let period = Duration::from_secs(MAX_BLOCK as u64) / RATE;
                 for start in (0..frames).step_by(MAX_BLOCK).cycle() {
                     let span = start..frames.min(start + MAX_BLOCK);
-                    process(processor, &mut input, &mut output, span.clone(), &EventBuffer::new());
+                    process(processor, &mut input, &mut output, span.clone(), &EventBuffer::new(), None);
                     ears.iter_mut().zip(&output).for_each(|(ear, played)| ear.extend(&played[span.clone()]));
                     if stopped.recv_timeout(period) != Err(RecvTimeoutError::Timeout) {
                         break;
@@ -261,7 +276,15 @@ impl Track {
 
     fn call(&mut self, input: &mut Audio, output: &mut Audio, span: Range<usize>) {
         self.events.sort();
-        process(self.processor.as_mut().expect("the track is not started"), input, output, span, &self.events);
+        process(
+            self.processor.as_mut().expect("the track is not started"),
+            input,
+            output,
+            span.clone(),
+            &self.events,
+            self.timeline,
+        );
+        self.timeline = self.timeline.map(|frame| frame + span.len());
         self.events.clear();
         self.idle();
     }
@@ -273,7 +296,26 @@ fn process(
     output: &mut Audio,
     span: Range<usize>,
     events: &EventBuffer,
+    timeline: Option<usize>,
 ) {
+    let (beats, seconds) =
+        (BeatTime::from_int(0), |frame: usize| SecondsTime::from_float(frame as f64 / f64::from(crate::RATE)));
+    let transport = timeline.map(|frame| TransportEvent {
+        header: EventHeader::new_core(0, EventFlags::empty()),
+        flags: TransportFlags::HAS_SECONDS_TIMELINE | TransportFlags::IS_PLAYING,
+        song_pos_beats: beats,
+        song_pos_seconds: seconds(frame),
+        tempo: 0.0,
+        tempo_inc: 0.0,
+        loop_start_beats: beats,
+        loop_end_beats: beats,
+        loop_start_seconds: seconds(0),
+        loop_end_seconds: seconds(0),
+        bar_start: beats,
+        bar_number: 0,
+        time_signature_numerator: 0,
+        time_signature_denominator: 0,
+    });
     let mut input_ports = AudioPorts::with_capacity(input.len(), 1);
     let mut output_ports = AudioPorts::with_capacity(output.len(), 1);
     let channels = input.iter_mut().map(|channel| InputChannel::variable(&mut channel[span.clone()]));
@@ -282,7 +324,9 @@ fn process(
     let channels = output.iter_mut().map(|channel| &mut channel[span.clone()]);
     let channels = AudioPortBufferType::f32_output_only(channels);
     let mut output = output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
-    processor.process(&input, &mut output, &events.as_input(), &mut OutputEvents::void(), None, None).unwrap();
+    processor
+        .process(&input, &mut output, &events.as_input(), &mut OutputEvents::void(), None, transport.as_ref())
+        .unwrap();
 }
 
 impl Drop for Track {

@@ -11,7 +11,7 @@ mod routes;
 
 pub use player::{Player, Readings};
 pub(crate) use prepare::survey;
-pub use prepare::{MAX_OBJECTS, OFFLINE_BLOCK, Report, prepare, prepare_scene};
+pub use prepare::{MAX_OBJECTS, OFFLINE_BLOCK, Report, prepare, prepare_downmix, prepare_scene};
 
 use self::faders::Faders;
 use self::inputs::{Faded, Inputs};
@@ -41,6 +41,11 @@ impl Engine {
     /// How long the sound goes on after the input has ended.
     pub fn tail_frames(&self) -> usize {
         self.route.length() + self.equaliser.as_ref().map_or(0, EqStage::ringing)
+    }
+
+    /// How many frames late the sound comes: none, except from a downmix.
+    pub fn latency(&self) -> usize {
+        self.route.latency()
     }
 
     /// How many channels it writes: two for headphones.

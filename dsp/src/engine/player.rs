@@ -92,6 +92,17 @@ impl Player {
         }
     }
 
+    /// Says that the next frame is this far into the programme, which keyframes and side information follow.
+    /// Otherwise it starts at 0 with a reset, and runs on.
+    pub fn locate(&mut self, frame: i64) {
+        self.moment.position = frame;
+    }
+
+    /// The newest engine's.
+    pub fn latency(&self) -> usize {
+        self.engine.latency()
+    }
+
     /// How many channels may carry sound.
     pub fn outputs(&self) -> usize {
         self.engines().map(Engine::outputs).max().unwrap_or(0)

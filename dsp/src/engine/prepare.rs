@@ -1,8 +1,13 @@
 //! Builds an engine from a room, a bus and settings. This is the slow part, for a worker thread.
 
+use std::sync::Arc;
+
 use super::Engine;
 use super::faders::Faders;
-use super::routes::{Moment, ObjectsOnHeadphones, ObjectsOnLoudspeakers, Route, SpeakersOnHeadphones, Timing};
+use super::routes::{
+    DownmixOnHeadphones, Moment, ObjectsOnHeadphones, ObjectsOnLoudspeakers, Route, SpeakersOnHeadphones, Timing,
+};
+use crate::downmix::SideInfo;
 use crate::eq::EqStage;
 use crate::late::{EARLIEST_BANK_SPLIT_MS, split_point};
 use crate::room::{SpeakerResponses, check_rate, speaker_responses};
@@ -45,6 +50,11 @@ pub fn prepare(
     rate: u32,
     block: usize,
 ) -> Result<(Box<Engine>, Report), Error> {
+    if settings.choice(Param::MODE) == "downmix" {
+        return Err(Error::Param(
+            "`mode` is `downmix`, but no .objects file is chosen; choose one, or another mode".into(),
+        ));
+    }
     if settings.choice(Param::MODE) == "objects" {
         let outputs = if bus.channels() == 1 { &Bus::counted(2) } else { bus };
         return prepare_scene(room, &vec![Motion::default(); bus.channels()], outputs, settings, rate, block);
@@ -82,6 +92,23 @@ pub fn prepare_scene(
     let (panned, warnings) = (vec![false; map.channels.len()], lack.into_iter().collect());
     let report = Report { map, panned, warnings, onset_ms: 0.0, idd_ms: 0.0, auto_idd_ms: 0.0, normalize_db: 0.0 };
     Ok((Engine::new(route, faders, loudspeakers.channels(), &settings, timing), report))
+}
+
+/// Like [`prepare`], for a downmix on the first inputs. Objects beyond `motions` move as they were packed.
+pub fn prepare_downmix(
+    room: &Room,
+    info: Arc<SideInfo>,
+    motions: &[Motion],
+    settings: &Settings,
+    rate: u32,
+    block: usize,
+) -> Result<(Box<Engine>, Report), Error> {
+    let (_flush, _plans, timing) = (FlushGuard::new(), SharedPlans::new(), timing(rate, block)?);
+    info.check()?;
+    let mut settings = settings.clone();
+    settings.set_text(Param::MODE.id(), "downmix")?;
+    let (route, report) = DownmixOnHeadphones::design(room, info, motions, &settings, timing)?;
+    Ok((Engine::new(route, Faders::open(2, timing), 2, &settings, timing), report))
 }
 
 fn timing(rate: u32, block: usize) -> Result<Timing, Error> {

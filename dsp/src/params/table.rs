@@ -63,14 +63,18 @@ macro_rules! table {
 
 table! {
     "Mode" {
-        MODE: "mode", "Mode", Kind::Choice(&["speakers", "objects"]), "", FIRST, Rebuild,
-            "What the input channels are: feeds for loudspeakers, or objects to place and move.";
+        MODE: "mode", "Mode", Kind::Choice(&["speakers", "objects", "downmix"]), "", FIRST, Rebuild,
+            "What the input channels are: feeds for loudspeakers, objects to place and move, or a downmix whose objects a side file describes.";
         OUTPUT: "output", "Objects to", Kind::Choice(&["headphones", "loudspeakers"]), "", FIRST, Rebuild,
             "Where objects are played: on headphones, through the room, or on the loudspeakers of the layout.";
         WIDTH_LAW: "width_law", "Width law", Kind::Choice(&["power", "amplitude"]), "", FIRST, Live,
             "Whether a wide object keeps its loudness, or its copies' amplitudes add up to one, which costs up to 7 dB.";
         REVERB_TIME: "reverb_time", "Reverb time", log(0.2, 10.0, 0.01), "s", 1.5, Live,
             "The decay time, up to 1 kHz, of the reverb that objects are sent to.";
+        PARAMETRIC: "parametric", "Downmix method", Kind::Choice(&["covariance", "rotate", "predict", "dry"]), "", FIRST, Live,
+            "How the ears are made from a downmix. Covariance measures best; dry uses no decorrelator.";
+        START_OFFSET: "start_offset", "Downmix start", linear(-10.0, 7200.0, 0.01), "s", 0.0, Live,
+            "The time on the host's timeline at which the downmix begins.";
     }
     "Speakers" {
         LAYOUT: "layout", "Layout",

@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use realfft::num_complex::Complex64;
+
 /// States below this are inaudible, and are cleared so that the output becomes exact silence.
 const REST: f64 = 1e-12;
 
@@ -44,6 +46,12 @@ impl Biquad {
     pub fn high_shelf(hz: f64, q: f64, gain_db: f64, rate: u32) -> Self {
         let a = 10f64.powf(gain_db / 40.0);
         Self::analogue([a * a, a * a.sqrt() / q, a], [1.0, a.sqrt() / q, a], hz, rate)
+    }
+
+    /// The power gain at the frequency that one sample's delay turns by `turn`.
+    pub fn power_at(&self, turn: Complex64) -> f64 {
+        let ([b0, b1, b2], [a1, a2]) = (self.numerator, self.denominator);
+        (b0 + turn * (b1 + turn * b2)).norm_sqr() / (1.0 + turn * (a1 + turn * a2)).norm_sqr()
     }
 
     /// Takes another's coefficients, and keeps its own state.

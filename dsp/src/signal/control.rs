@@ -37,6 +37,10 @@ impl Metronome {
         Self { ramp: (1..=period(rate)).map(|frame| frame as f32 / period(rate) as f32).collect() }
     }
 
+    pub fn period(&self) -> usize {
+        self.ramp.len()
+    }
+
     pub fn spans(&self, clock: u64, frames: usize) -> impl Iterator<Item = Span<'_>> {
         pieces(clock, frames, self.ramp.len()).map(move |range| {
             let elapsed = phase(clock + range.start as u64, self.ramp.len());

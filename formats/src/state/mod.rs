@@ -75,6 +75,8 @@ pub struct State {
     pub files: Files,
     pub equaliser: Option<Arc<NamedEqualiser>>,
     pub tuning: Option<Arc<Tuning>>,
+    /// The path of the side file that `mode=downmix` plays by.
+    pub objects_file: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -96,6 +98,8 @@ struct Stored {
     equaliser: Option<Arc<NamedEqualiser>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     tuning: Option<Arc<Tuning>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    objects_file: Option<String>,
 }
 
 impl State {
@@ -117,6 +121,7 @@ impl State {
             head_file: self.files.head.clone(),
             equaliser: self.equaliser.clone(),
             tuning: self.tuning.clone(),
+            objects_file: self.objects_file.clone(),
         })
     }
 
@@ -151,6 +156,12 @@ impl State {
                 .map_err(|cause| format!("the saved state is damaged or from a newer Auricle: {cause}"))?;
         }
         let files = Files { room: stored.room_file, head: stored.head_file };
-        Ok(Self { settings, files, equaliser: stored.equaliser, tuning: stored.tuning })
+        Ok(Self {
+            settings,
+            files,
+            equaliser: stored.equaliser,
+            tuning: stored.tuning,
+            objects_file: stored.objects_file,
+        })
     }
 }

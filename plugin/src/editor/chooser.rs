@@ -20,6 +20,7 @@ pub(super) enum Wanted {
     Measurement,
     Target,
     Correction,
+    SideFile,
 }
 
 impl Wanted {
@@ -40,6 +41,7 @@ impl Wanted {
                 "A curve (AutoEq CSV, REW text, FRD) or an impulse response.",
                 &["csv", "txt", "frd", "wav", "flac"],
             ),
+            Self::SideFile => ("Load objects", "The side file that `auricle pack` wrote beside the mix.", &["objects"]),
             Self::Target => ("Load a target", "A table of frequencies and levels.", &["csv", "txt", "frd"]),
             Self::Correction => {
                 ("Load a correction", "A ParametricEQ or GraphicEQ file, or a FIR.", &["txt", "wav", "flac"])
@@ -146,6 +148,7 @@ impl Chooser {
         match (wanted, path.to_str()) {
             (Wanted::Play(slot), Some(text)) => controls.play_file(slot, text.into()),
             (Wanted::Relink(slot), Some(text)) => controls.relink(slot, text.into()),
+            (Wanted::SideFile, Some(text)) => controls.set_side_file(text.into()),
             (_, Some(_)) => return Some((wanted, path)),
             (_, None) => {
                 controls.complaint = Some(format!("{}: the path is not valid Unicode; rename it", path.display()))

@@ -165,6 +165,16 @@ impl Controls {
         self.choose_file(slot);
     }
 
+    pub fn side_file(&self) -> Option<String> {
+        self.shared.with_kept(|kept| kept.objects_file.clone())
+    }
+
+    pub fn set_side_file(&mut self, path: String) {
+        self.shared.with_kept(|kept| kept.objects_file = Some(path));
+        self.shared.mailbox.request();
+        self.touch(Param::MODE, Param::MODE.parse("downmix").unwrap_or_default());
+    }
+
     pub fn equaliser(&self) -> Option<Arc<NamedEqualiser>> {
         self.shared.with_kept(|kept| kept.equaliser.clone())
     }

@@ -2,7 +2,8 @@
 
 use std::sync::atomic::Ordering::SeqCst;
 
-use auricle_dsp::{Analysis, Bus, Channel, ChannelMap, MAX_CHANNELS, Placement, Settings};
+use auricle_dsp::downmix::PackedObject;
+use auricle_dsp::{Analysis, Bus, Channel, ChannelMap, MAX_CHANNELS, Param, Placement, Settings};
 
 use super::widgets::meter::Level;
 use crate::shared::Shared;
@@ -27,6 +28,8 @@ pub(super) struct Live {
     /// Seconds for which the worker has been at work.
     pub busy_for: f32,
     width: usize,
+    /// The time in the downmix.
+    seconds: f64,
     strays: u32,
     time: f64,
     cpu_time: f64,
@@ -56,6 +59,13 @@ impl Live {
         self.rate = setup.as_ref().map(|setup| setup.rate);
         let bus = setup.map_or_else(|| Bus::oversized(MAX_CHANNELS), |setup| setup.bus);
         self.width = bus.channels();
+        let position = status.position.load(SeqCst) as f64 / f64::from(self.rate.unwrap_or(1));
+        self.seconds = position - f64::from(settings.get(Param::START_OFFSET));
+        if settings.choice(Param::MODE) == "downmix" {
+            self.width = self.load.side_info.as_ref().map_or(0, |info| info.objects.len().min(MAX_CHANNELS));
+        } else {
+            self.load.side_info = None;
+        }
         let bus = if self.width == 1 && settings.feeds_loudspeakers() { Bus::counted(2) } else { bus };
         self.map = ChannelMap::resolve(&bus, settings).ok();
         self.strays = status.stray_channels.load(SeqCst);
@@ -85,15 +95,20 @@ impl Live {
     }
 
     pub fn object_name(&self, index: usize) -> String {
-        format!("Channel {}", index + 1)
+        self.packed(index).map_or_else(|| format!("Channel {}", index + 1), |object| object.name.clone())
     }
 
-    pub fn object_level(&self, index: usize) -> f32 {
-        self.inputs[index].fill()
+    /// A downmix's objects have none of their own.
+    pub fn object_level(&self, index: usize) -> Option<&Level> {
+        self.load.side_info.is_none().then(|| &self.inputs[index])
+    }
+
+    fn packed(&self, index: usize) -> Option<&PackedObject> {
+        self.load.side_info.as_ref()?.objects.get(index)
     }
 
     pub fn placement(&self, settings: &Settings, index: usize) -> Placement {
-        Placement::default().moved_by(settings, index)
+        self.packed(index).map(|object| object.motion.at(self.seconds)).unwrap_or_default().moved_by(settings, index)
     }
 
     pub fn analysis(&self) -> Option<&Analysis> {

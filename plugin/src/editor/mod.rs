@@ -122,7 +122,7 @@ impl Editor {
         // Each view has ids of its own, so focus and half-typed values do not pass to the next.
         ui.push_id(self.view.name(), |ui| match self.view {
             View::Listen => views::listen::show(ui, area, controls, live, chooser, &mut self.selected_channel),
-            View::Speakers => views::speakers::show(ui, area, controls, live, &mut self.selected_channel),
+            View::Speakers => views::speakers::show(ui, area, controls, live, chooser, &mut self.selected_channel),
             View::Room => views::room::show(ui, area, controls, live, chooser),
             View::Split => views::split::show(ui, area, controls, live, &mut self.shows_whole_decay),
             View::Tail => views::tail::show(ui, area, controls, live),

@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 
 pub(super) const DEFAULT_NAMES: &str = "zita,fft-convolver,afir,shared,exact,bank";
 const OTHER_NAMES: &str =
-    "time,captured,shared-stereo,shared-decaying,shared-silent,shared-varying,studio,objects,wide-objects";
+    "time,captured,shared-stereo,shared-decaying,shared-silent,shared-varying,studio,objects,wide-objects,downmix";
 
 type Setups = fn(&Case) -> Result<Vec<Setup>>;
 
@@ -34,6 +34,7 @@ impl Contender {
         Ok(vec![match name {
             "studio" => Self::Scene(name.into(), Scene::Speakers),
             "objects" => return Ok(crowds(&|count| Scene::Objects { count, width: 0.0 })),
+            "downmix" => return Ok(crowds(&|count| Scene::Downmix { count })),
             "wide-objects" => return Ok(crowds(&|count| Scene::Objects { count, width: 1.0 })),
             "zita" => Self::Peer(name.into(), zita::setups),
             "fft-convolver" => Self::Peer(name.into(), fft_convolver::setups),

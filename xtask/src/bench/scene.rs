@@ -1,9 +1,12 @@
 //! Auricle in its built-in studio, with things that move.
 
+use super::case::noise;
 use super::in_process::{self, Convolver, Signal};
 use super::{Case, Setup};
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
+use auricle_dsp::downmix::{PackedObject, Packer, SideInfo, prepare_downmix};
 use auricle_dsp::{Bus, Motion, Placement, Player, Settings, prepare, prepare_scene};
+use std::sync::Arc;
 
 const MOST_OBJECTS: usize = 128;
 
@@ -15,6 +18,10 @@ pub(super) enum Scene {
         count: usize,
         width: f32,
     },
+    /// The same objects as points, from their stereo downmix.
+    Downmix {
+        count: usize,
+    },
 }
 
 /// Feeds any number of inputs from the case's channels.
@@ -23,7 +30,12 @@ struct Fed(Player, usize);
 pub(super) fn setup(case: &Case, scene: Scene) -> Result<Setup> {
     let (room, mut settings) = (auricle_formats::load_room("studio".as_ref())?.room, Settings::default());
     settings.set_text("layout", &case.layout)?;
+    let side_info = if let Scene::Downmix { count } = scene { Some(packed(count, case.rate)?) } else { None };
     in_process::setup(case, String::new(), Signal::Noise, || match scene {
+        Scene::Downmix { .. } => {
+            let info = side_info.context("there is no side information")?;
+            Ok(Fed(Player::new(prepare_downmix(&room, info, &[], &settings, case.rate, case.block)?.0), 2))
+        }
         Scene::Speakers => Ok(Fed(
             Player::new(prepare(&room, &Bus::counted(case.channels), &settings, case.rate, case.block)?.0),
             case.channels,
@@ -37,6 +49,21 @@ pub(super) fn setup(case: &Case, scene: Scene) -> Result<Setup> {
             ))
         }
     })
+}
+
+/// Of noise, in which every object sounds in every tile. One chunk is repeated for as long as the motions last.
+fn packed(count: usize, rate: u32) -> Result<Arc<SideInfo>> {
+    let object = |index: usize| {
+        PackedObject::new(String::new(), circling(index, 0.0), Packer::stereo_gains(&circling(index, 0.0)))
+    };
+    let mut packer = Packer::new((0..count).map(object).collect::<Result<_, _>>()?, 2, rate)?;
+    let stems: Vec<Vec<f32>> =
+        (0..count as u64).map(|seed| noise(rate as usize, &mut fastrand::Rng::with_seed(seed))).collect();
+    packer.add(&stems.iter().map(Vec::as_slice).collect::<Vec<_>>());
+    let mut info = packer.finish();
+    info.chunks = vec![info.chunks[0].clone(); 2000];
+    info.frames = (info.chunks.len() * info.chunk_frames()) as u64;
+    Ok(Arc::new(info))
 }
 
 /// A quarter of a turn in a second, each at its own place and height, for longer than any benchmark plays.

@@ -35,6 +35,8 @@ pub(super) struct OpenRoom {
     pub field: Field,
     /// The tail alone, fed by the bed's speakers.
     pub tail: FixedRoom,
+    /// The sample at which the direct sound from the front peaks.
+    pub direct_peak: usize,
     pub report: Report,
 }
 
@@ -50,7 +52,7 @@ impl OpenRoom {
             bed.iter().map(|&direction| Seat::new(direction, responses.metres, responses.metres, 0.0)).collect();
         let (tail, early) = FixedRoom::design(&mut responses, &seats, false, &mut report, settings, timing);
         let field = Field { direct, bed: bed.iter().copied().zip(early).filter(|_| needs_bed).collect() };
-        Ok(Self { bed, field, tail, report })
+        Ok(Self { bed, field, tail, direct_peak: responses.direct, report })
     }
 }
 
@@ -61,7 +63,7 @@ impl ObjectsOnHeadphones {
         settings: &Settings,
         timing: Timing,
     ) -> Result<(Self, Report), Error> {
-        let (OpenRoom { bed, field, tail, report }, Timing { rate, call, chunk }) =
+        let (OpenRoom { bed, field, tail, report, .. }, Timing { rate, call, chunk }) =
             (OpenRoom::design(room, settings, timing)?, timing);
         let route = Self {
             objects: Objects::new(motions, &AROUND, Ring::default(), settings, rate, call),

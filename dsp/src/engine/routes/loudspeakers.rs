@@ -60,19 +60,6 @@ impl ObjectsOnLoudspeakers {
             timing,
         })
     }
-
-    /// Cross-fades the outputs with the inputs as they came.
-    fn mix_bypass(&mut self, inputs: &Faded, outputs: &mut [Vec<f32>]) {
-        let start = self.bypass;
-        for (channel, output) in outputs.iter_mut().enumerate() {
-            self.bypass = start;
-            let input = inputs.feed(channel).unwrap_or_default().iter().chain(std::iter::repeat(&0.0));
-            output[..inputs.frames()]
-                .iter_mut()
-                .zip(input)
-                .for_each(|(output, input)| *output += self.bypass.step() * (input - *output));
-        }
-    }
 }
 
 fn follow(objects: &Objects, pans: &mut [Pan]) {
@@ -119,9 +106,7 @@ impl Route for ObjectsOnLoudspeakers {
         if let Some(subwoofers) = &mut self.subwoofers {
             subwoofers.process(&self.speakers, outputs, frames);
         }
-        if self.bypass.steady() != Some(0.0) {
-            self.mix_bypass(inputs, outputs);
-        }
+        self.bypass.fade_to(|channel| inputs.feed(channel), outputs, frames);
     }
 
     fn length(&self) -> usize {

@@ -1,10 +1,12 @@
 //! The ways from the inputs to the outputs. An engine has one of them.
 
+mod downmix;
 mod fixed;
 mod headphones;
 mod loudspeakers;
 mod speakers;
 
+pub(super) use downmix::DownmixOnHeadphones;
 pub(super) use headphones::ObjectsOnHeadphones;
 pub(super) use loudspeakers::ObjectsOnLoudspeakers;
 pub(super) use speakers::SpeakersOnHeadphones;
@@ -43,6 +45,10 @@ pub(super) trait Route: Send {
 
     /// How long the sound goes on after the input has ended.
     fn length(&self) -> usize;
+
+    fn latency(&self) -> usize {
+        0
+    }
 
     /// The gain that stands against build-up in the tail at the moment, if any does.
     fn tail_gain_db(&self, _settings: &Settings) -> Option<f32> {

@@ -6,7 +6,7 @@
 mod direct;
 mod voice;
 
-pub(crate) use self::direct::{Aligned, DirectSounds, SHIFT_TAPS, TAP_GROUP};
+pub(crate) use self::direct::{Aligned, DirectSounds, Fir, SHIFT_TAPS, TAP_GROUP};
 use self::voice::{GROUP, Voice};
 use super::mesh::Mesh;
 use super::pan::Pan;

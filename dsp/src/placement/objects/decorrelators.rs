@@ -22,8 +22,8 @@ fn phase([period, start]: Pattern, hz: f32) -> f32 {
     -TAU * (1e-3 * (LEAST_DELAY_MS * hz + 0.5 * SWING_MS * (hz + wave))).fract()
 }
 
-/// One for each speaker, with the highs only. Each is the candidate that is least like the others and the input.
-pub(super) fn decorrelators(count: usize, rate: u32) -> Vec<Vec<f32>> {
+/// One for each speaker, which may leave out what stays with a wide object's middle. Each is the candidate that is least like the others and the input.
+pub(crate) fn decorrelators(count: usize, highs_only: bool, rate: u32) -> Vec<Vec<f32>> {
     let mut random = fastrand::Rng::with_seed(8);
     // Pink noise from 1 to 8 kHz, where chance leaves filters most alike, in two bands.
     let judged = |phase: &dyn Fn(f32) -> f32| -> Vec<Complex32> {
@@ -36,7 +36,7 @@ pub(super) fn decorrelators(count: usize, rate: u32) -> Vec<Vec<f32>> {
     let transform = Transform::new(4 * fast_size(length));
     let highs =
         transform.frequencies(rate).map(|hz| (1.0 + (COMPLEMENT * CROSSOVER_HZ / hz.max(20.0)).powi(8)).powf(-0.5));
-    let highs = transform.minimum_phase(highs);
+    let highs = transform.minimum_phase(highs.map(|gain| if highs_only { gain } else { 1.0 }));
     let design = |_| {
         let candidates = (0..CANDIDATES).map(|_| {
             let pattern = [PERIOD_HZ[0] + (PERIOD_HZ[1] - PERIOD_HZ[0]) * random.f32(), TAU * random.f32()];

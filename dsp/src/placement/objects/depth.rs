@@ -27,7 +27,7 @@ pub(crate) fn depth_gain(depth: f32) -> f32 {
     10f32.powf((3.0 * near - 12.0 * far * far) / 20.0)
 }
 
-fn depth_filters(depth: f32, rate: u32) -> [Biquad; 3] {
+pub(crate) fn depth_filters(depth: f32, rate: u32) -> [Biquad; 3] {
     let ((near, far), highest) = (nearness(depth), 0.48 * f64::from(rate));
     let (near, far) = (f64::from(near), f64::from(far));
     [

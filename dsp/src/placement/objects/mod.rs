@@ -8,11 +8,12 @@ mod depth;
 mod follower;
 mod width;
 
+pub(crate) use self::decorrelators::decorrelators;
 use self::depth::Depth;
-pub(crate) use self::depth::depth_gain;
-pub(crate) use self::follower::Follower;
-pub(crate) use self::width::Ring;
+pub(crate) use self::depth::{depth_filters, depth_gain};
+use self::follower::Follower;
 use self::width::Width;
+pub(crate) use self::width::{Ring, decorrelated_share};
 use super::mesh::Mesh;
 use crate::convolver::{Convolver, Filter};
 use crate::late::SpreadReverb;
@@ -67,7 +68,7 @@ impl Objects {
         rate: u32,
         call: usize,
     ) -> Self {
-        let (period, taps) = (period(rate), decorrelators::decorrelators(speakers.len(), rate));
+        let (period, taps) = (period(rate), decorrelators(speakers.len(), true, rate));
         let filters: Vec<Filter> = taps
             .iter()
             .enumerate()

@@ -39,6 +39,19 @@ pub(super) struct Width {
     aim: Option<(Direction, f32, bool)>,
 }
 
+/// The gain of each copy, and of the part of the middle one that is not decorrelated.
+fn copies(width: f32, sums_amplitudes: bool) -> ([f32; COPIES.len()], f32) {
+    let bell = COPIES.map(|step| (-0.5 * (step / (FULL_DEVIATION * width).max(0.01)).powi(2)).exp());
+    let norm =
+        if sums_amplitudes { bell.iter().sum() } else { bell.iter().map(|gain| gain * gain).sum::<f32>().sqrt() };
+    (bell.map(|gain| gain / norm), (1.0 - width * width) / norm)
+}
+
+/// How much of an object's power at this frequency goes through the decorrelators.
+pub(crate) fn decorrelated_share(width: f32, hz: f32) -> f32 {
+    (1.0 - copies(width, false).1.powi(2)) * (1.0 - (1.0 + (hz / CROSSOVER_HZ).powi(4)).powi(-2))
+}
+
 impl Ring {
     pub fn new(speakers: &[Direction]) -> Self {
         let mut azimuths: Vec<f32> =
@@ -98,12 +111,10 @@ impl Width {
             self.spread.move_to(None);
             return self.middle.move_to(self.middle.to);
         }
-        let bell = COPIES.map(|step| (-0.5 * (step / (FULL_DEVIATION * width).max(0.01)).powi(2)).exp());
-        let norm =
-            if sums_amplitudes { bell.iter().sum() } else { bell.iter().map(|gain| gain * gain).sum::<f32>().sqrt() };
-        let (middle, mut powers) = ((1.0 - width * width) / norm, Gains::default());
+        let (bell, middle) = copies(width, sums_amplitudes);
+        let mut powers = Gains::default();
         for ((step, gain), cursor) in COPIES.into_iter().zip(bell).zip(&mut self.cursors) {
-            let power = (gain / norm).powi(2) - if step == 0.0 { middle * middle } else { 0.0 };
+            let power = gain * gain - if step == 0.0 { middle * middle } else { 0.0 };
             if power > 1e-10 {
                 let at = Direction::new(
                     ring.beside(direction.azimuth, step),

@@ -86,6 +86,7 @@ fn every_parameter_has_a_labelled_control() {
         "EQ view",
         "Speakers view",
         "Mode: Objects",
+        "Mode: Downmix",
     ] {
         rig.click(step);
         let found = rig.window.root().children_recursive().filter_map(|node| node.accesskit_node().label());

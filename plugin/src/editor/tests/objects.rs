@@ -36,3 +36,20 @@ fn objects_can_be_played_on_loudspeakers() {
     let sound = rig.sound();
     assert!(energy(&sound[0]) == 0.0 && energy(&sound[1]) > 0.8 * energy(&noise(2)[0]));
 }
+
+#[test]
+fn a_downmix_shows_its_objects_and_follows_their_controls() {
+    let mut rig = Rig::stereo();
+    rig.click("Speakers view");
+    rig.click("Mode: Downmix");
+    assert!(rig.shows("no .objects file is chosen"));
+    rig.load(
+        "Load objects…",
+        concat!(env!("CARGO_MANIFEST_DIR"), "/../formats/tests/fixtures/mix-v1.objects").as_ref(),
+    );
+    assert!(rig.shows("Voice: 90° left") && rig.sound()[0].iter().any(|&sample| sample != 0.0));
+    for mute in ["Obj 1 mute", "Obj 2 mute", "Obj 3 mute"] {
+        rig.click(mute);
+    }
+    assert!(rig.sound()[0].iter().all(|&sample| sample == 0.0));
+}

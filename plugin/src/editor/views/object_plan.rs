@@ -21,7 +21,10 @@ pub fn show(ui: &mut Ui, whole: Rect, controls: &mut Controls, live: &Live, sele
     // A wide bus has many channels that carry nothing.
     let is_shown = |&index: &usize| {
         let is_set = live.placement(controls.settings(), index) != Default::default();
-        live.objects() <= 2 || is_set || index == *selected || live.inputs[index].highest > 0.0
+        live.objects() <= 2
+            || is_set
+            || index == *selected
+            || live.object_level(index).is_none_or(|level| level.highest > 0.0)
     };
     let shown: Vec<usize> = (0..live.objects()).filter(is_shown).collect();
     let directions: Vec<Direction> =
@@ -52,7 +55,7 @@ pub fn show(ui: &mut Ui, whole: Rect, controls: &mut Controls, live: &Live, sele
         let marker = Marker {
             label: &label,
             colour,
-            level: live.object_level(index),
+            level: live.object_level(index).map_or(0.0, |level| level.fill()),
             is_filled: is_muted,
             is_dimmed: is_muted || controls.is_on(Param::BYPASS),
             is_dashed: false,

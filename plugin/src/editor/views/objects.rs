@@ -6,22 +6,45 @@ use egui::{Rect, ScrollArea, Sense, Ui, WidgetInfo, vec2};
 use super::object_plan;
 use super::speaker_plan::describe;
 use super::speakers::layout_choices;
+use crate::editor::chooser::{Chooser, Wanted};
 use crate::editor::controls::Controls;
 use crate::editor::layout::{Cut, beside_title, card, column, row};
 use crate::editor::live::Live;
-use crate::editor::theme;
 use crate::editor::widgets::number::{KNOB, Number};
-use crate::editor::widgets::switch::{latch, named, segmented, toggle};
-use crate::editor::widgets::{fitted_text, paint_option};
+use crate::editor::widgets::switch::{dropdown, latch, named, segmented, toggle};
+use crate::editor::widgets::{caption, fitted_text, paint_option};
+use crate::editor::{theme, words};
 
-pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live, selected: &mut usize) {
+pub fn show(
+    ui: &mut Ui,
+    mut area: Rect,
+    controls: &mut Controls,
+    live: &Live,
+    chooser: &mut Chooser,
+    selected: &mut usize,
+) {
     let below = area.cut_bottom(KNOB.y + 44.0);
     let side = area.cut_right(340.0);
     *selected = (*selected).min(live.objects().saturating_sub(1));
     object_plan::show(ui, area, controls, live, selected);
     knobs(ui, below, controls, live, *selected);
 
-    let mut side = card(ui, side, "Output and inputs");
+    let is_downmix = controls.choice(Param::MODE) == "downmix";
+    let mut side = card(ui, side, if is_downmix { "Side file" } else { "Output and inputs" });
+    if is_downmix {
+        column(ui, side.cut_top(82.0), |ui| side_file(ui, controls, chooser));
+    } else {
+        outputs(ui, &mut side, controls, live);
+    }
+    column(ui, side, |ui| {
+        ui.spacing_mut().item_spacing = vec2(3.0, 0.0);
+        ScrollArea::vertical()
+            .auto_shrink(false)
+            .show(ui, |ui| (0..live.objects()).for_each(|index| line(ui, controls, live, index, selected)));
+    });
+}
+
+fn outputs(ui: &mut Ui, side: &mut Rect, controls: &mut Controls, live: &Live) {
     let has_layout = controls.settings().feeds_loudspeakers();
     column(ui, side.cut_top(if has_layout { 84.0 } else { 24.0 }), |ui| {
         named(ui, "Play on", |ui| segmented(ui, controls, Param::OUTPUT));
@@ -33,12 +56,18 @@ pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live, s
         named(ui, "Width law", |ui| segmented(ui, controls, Param::WIDTH_LAW));
         Number::new(Param::REVERB_TIME, "Reverb time").colour(theme::LATE).field(ui, controls);
     });
-    column(ui, side, |ui| {
-        ui.spacing_mut().item_spacing = vec2(3.0, 0.0);
-        ScrollArea::vertical()
-            .auto_shrink(false)
-            .show(ui, |ui| (0..live.objects()).for_each(|index| line(ui, controls, live, index, selected)));
+}
+
+fn side_file(ui: &mut Ui, controls: &mut Controls, chooser: &mut Chooser) {
+    ui.horizontal(|ui| {
+        if ui.button("Load objects…").clicked() {
+            chooser.ask(Wanted::SideFile);
+        }
+        let (_, rect) = ui.allocate_space(vec2(ui.available_width(), theme::ROW));
+        fitted_text(ui, rect, &controls.side_file().map_or("None".into(), words::file_name), theme::BODY, theme::TEXT);
     });
+    named(ui, "Method", |ui| dropdown(ui, controls, Param::PARAMETRIC, ""));
+    Number::new(Param::START_OFFSET, "Starts on the timeline at").field(ui, controls);
 }
 
 fn line(ui: &mut Ui, controls: &mut Controls, live: &Live, index: usize, selected: &mut usize) {
@@ -54,7 +83,9 @@ fn line(ui: &mut Ui, controls: &mut Controls, live: &Live, index: usize, selecte
     paint_option(ui, &response, *selected == index);
     rect.min.x += 6.0;
     fitted_text(ui, rect.cut_left(100.0), &name, theme::BODY, theme::TEXT);
-    live.inputs[index].paint(ui.painter(), rect.cut_right(44.0).shrink2(vec2(0.0, 9.0)));
+    if let Some(level) = live.object_level(index) {
+        level.paint(ui.painter(), rect.cut_right(44.0).shrink2(vec2(0.0, 9.0)));
+    }
     fitted_text(ui, rect, &place, theme::CAPTION, theme::DIM);
     if controls.settings().leader_of(index).is_none_or(|leader| leader == index) {
         row(ui, button, |ui| {
@@ -64,6 +95,11 @@ fn line(ui: &mut Ui, controls: &mut Controls, live: &Live, index: usize, selecte
 }
 
 fn knobs(ui: &mut Ui, whole: Rect, controls: &mut Controls, live: &Live, index: usize) {
+    if live.objects() == 0 {
+        let area = card(ui, whole, "No objects");
+        column(ui, area, |ui| caption(ui, "Load the .objects file that was packed with the mix on this track."));
+        return;
+    }
     use ObjectParam::{Azimuth, Depth, Elevation, Gain, Link, Reverb, Spread, Width};
     let leader = controls.settings().leader_of(index);
     let first = leader.unwrap_or(index);
@@ -82,7 +118,9 @@ fn knobs(ui: &mut Ui, whole: Rect, controls: &mut Controls, live: &Live, index: 
         {
             number(control, label).knob(ui, controls);
         }
-        number(Reverb, "Reverb").colour(theme::LATE).knob(ui, controls);
+        ui.add_enabled_ui(controls.choice(Param::MODE) == "objects", |ui| {
+            number(Reverb, "Reverb").colour(theme::LATE).knob(ui, controls)
+        });
         ui.add_enabled_ui(leader.is_some(), |ui| number(Spread, "Spread").knob(ui, controls));
     });
 }

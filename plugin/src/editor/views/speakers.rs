@@ -4,6 +4,7 @@ use auricle_dsp::{ChannelParam, Param, Role};
 use egui::{Rect, Ui};
 
 use super::{channel_list, objects, speaker_plan};
+use crate::editor::chooser::Chooser;
 use crate::editor::controls::Controls;
 use crate::editor::layout::{Cut, card, column, row};
 use crate::editor::live::Live;
@@ -13,9 +14,16 @@ use crate::editor::widgets::switch::{dropdown, named};
 /// Where a distance knob starts from.
 pub const USUAL_METRES: f32 = 2.0;
 
-pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live, selected: &mut usize) {
+pub fn show(
+    ui: &mut Ui,
+    mut area: Rect,
+    controls: &mut Controls,
+    live: &Live,
+    chooser: &mut Chooser,
+    selected: &mut usize,
+) {
     if controls.has_objects() {
-        return objects::show(ui, area, controls, live, selected);
+        return objects::show(ui, area, controls, live, chooser, selected);
     }
     let side = area.cut_right(340.0);
     let below = area.cut_bottom(KNOB.y + 44.0);

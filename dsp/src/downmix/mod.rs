@@ -1,0 +1,18 @@
+//! Objects that travel as a downmix and side information, and are rendered binaurally from those.
+//!
+//! The command and the plugin use this module. It is no part of the crate's promised interface.
+
+mod alignment;
+mod decoder;
+mod listening;
+mod matrix;
+mod mixing;
+mod packer;
+mod side_info;
+mod tiles;
+
+pub use crate::engine::prepare_downmix;
+pub(crate) use decoder::Decoder;
+pub(crate) use listening::Listening;
+pub use packer::Packer;
+pub use side_info::{BANDS, CHUNK_TILES, Chunk, MAX_PACKED_OBJECTS, PROBE_BYTES, PackedObject, SideInfo};
