@@ -64,6 +64,14 @@ def text() -> Iterator[bytes]:
         yield b"p" + preset.read_bytes()
     for value in ["tail=fdn", "idd=auto", "dlr=\u22123,5 dB", "t60_high_hz=8e3 Hz", "ch3_mute=on", "layout=7.1"]:
         yield b"v" + value.encode()
+    yield b"c* Freq(Hz), SPL(dB)\n20, 1.5\n1000, -3\n"
+    yield b"eChannel: L\nPreamp: -3 dB\nFilter 1: ON LSC 6 dB Fc 99 Hz Gain 2 dB Q 1\nGraphicEQ: 20 1; 90 2\n"
+    yield b"s" + (REPOSITORY / "formats/tests/fixtures/scene-v1.toml").read_bytes()
+    yield b"ttime,yaw,az,el\n0,1,2,3\n1,2,3,4\n"
+    yield b"u" + bytes(48)
+    for address in [b"/adm/lis/ypr\0\0\0\0", b"/adm/obj/1/xyz\0\0", b"/ypr\0\0\0\0"]:
+        message = address + b",fff\0\0\0\0" + struct.pack(">3f", 1, 2, 3)
+        yield b"u#bundle\0" + struct.pack(">QI", 1, len(message)) + message
 
 
 def sofa() -> Iterator[bytes]:

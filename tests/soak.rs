@@ -82,7 +82,9 @@ fn soak() {
         moved.set(*param, param.from_normalized(f32::from(param.to_normalized(param.default_value()) < 0.5)));
         moved.needs_rebuild(&Settings::default())
     };
-    let (slow, live): (Vec<Param>, Vec<Param>) = Param::all().partition(needs_rebuild);
+    // The tracker stays off, as it would open ports at random.
+    let (slow, live): (Vec<Param>, Vec<Param>) =
+        Param::all().filter(|&param| param != Param::TRACKER).partition(needs_rebuild);
     // Most parameters are the channels', which would drown the others.
     let slow: Vec<Param> =
         slow.into_iter().filter(|param| !param.id().starts_with("ch") || param.id().starts_with("ch1_")).collect();

@@ -74,7 +74,10 @@ impl Session {
 
         let interrupted = Interruption::watch()?;
         let writer = WavWriter::create_for(output, stream.rate, engine.outputs(), format, report.map.wav_mask)?;
-        Ok(Self { report, player: Player::new(engine), writer, output: output.to_owned(), stream, interrupted })
+        let mut player = Player::new(engine);
+        player.follow(setup.head_track.clone());
+        player.reset();
+        Ok(Self { report, player, writer, output: output.to_owned(), stream, interrupted })
     }
 
     /// Renders what `read` gives, then the whole tail. `read` fills one buffer per channel and

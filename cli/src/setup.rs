@@ -5,7 +5,10 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use auricle_dsp::{Bus, ChannelMap, Engine, Equaliser, MAX_CHANNELS, Param, Report, Role, Room, Settings, prepare};
+use auricle_dsp::{
+    Bus, ChannelMap, Engine, Equaliser, HeadTrack, MAX_CHANNELS, Orientation, Param, Report, Role, Room, Settings,
+    prepare,
+};
 use auricle_formats::eq::read_equaliser;
 use auricle_formats::preset::Preset;
 
@@ -30,6 +33,9 @@ pub struct Options {
     /// An equaliser after the room: a ParametricEQ, GraphicEQ or FIR file
     #[arg(long, value_name = "FILE")]
     eq: Option<PathBuf>,
+    /// A recorded head movement: rows of time, yaw, pitch and roll, in seconds and degrees
+    #[arg(long, value_name = "FILE.csv")]
+    head_track: Option<PathBuf>,
     /// Set a parameter; repeat for more. `auricle params` lists them
     #[arg(long, value_name = "ID=VALUE")]
     set: Vec<String>,
@@ -49,6 +55,7 @@ pub struct Setup {
     /// The other files that were read.
     pub inputs: Vec<PathBuf>,
     pub equaliser: Option<Equaliser>,
+    pub head_track: HeadTrack,
     pub warnings: Vec<String>,
 }
 
@@ -60,6 +67,13 @@ impl Options {
             setup.equaliser = Some(loaded.equaliser);
             setup.warnings.extend(loaded.warnings);
             setup.inputs.push(path.clone());
+        }
+        if let Some(path) = &self.head_track {
+            setup.head_track = auricle_formats::read_head_track(path)?;
+            setup.inputs.push(path.clone());
+        } else if setup.settings.head() == Orientation::default() {
+            // Nothing can turn the head later, so that need not be prepared for.
+            setup.settings.set(Param::HEAD_TURNING, 0.0);
         }
         Ok(setup)
     }
@@ -97,6 +111,7 @@ impl Options {
                 source,
                 inputs,
                 equaliser: None,
+                head_track: HeadTrack::default(),
                 warnings: loaded.warnings,
             });
         };
@@ -116,6 +131,7 @@ impl Options {
             source: Some(head_path.clone()),
             inputs,
             equaliser: None,
+            head_track: HeadTrack::default(),
             warnings: head.warnings,
         })
     }

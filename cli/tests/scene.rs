@@ -56,3 +56,18 @@ fn one_loudspeakers_field_follows_the_inverse_square_law() {
         assert!((report["circles"][0][key].as_f64().unwrap() - 10.0 * power.log10()).abs() < 0.01, "{report}");
     }
 }
+
+#[test]
+fn a_recorded_head_movement_turns_speakers_objects_and_a_downmix() {
+    let desk = desk("[[object]]\nfile = 'noise.wav'");
+    std::fs::write(desk.path("head.csv"), "time,yaw\n0,-90\n1,90\n").unwrap();
+    desk.run("pack scene.toml mix.wav");
+    for input in ["noise.wav", "scene.toml", "mix.wav --objects mix.objects"] {
+        desk.run(&format!("render {input} out.wav --head-track head.csv"));
+        let ears = desk.read("out.wav");
+        assert!(
+            left_minus_right(&ears, RATE, 0.0, 0.2) > 4.0 && left_minus_right(&ears, RATE, 0.8, 1.0) < -4.0,
+            "{input}"
+        );
+    }
+}

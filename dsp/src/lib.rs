@@ -23,7 +23,7 @@ pub use late::CurvePoint;
 pub use layout::{Bus, Channel, ChannelMap, Direction, MAX_CHANNELS, Role, Speaker};
 pub use measuring::{Deconvolved, deconvolve, sweep};
 pub use params::{AUTO, ChannelParam, Kind, ObjectParam, Param, Settings};
-pub use placement::{Motion, Placement, SoundField};
+pub use placement::{HeadTrack, Motion, Orientation, Placement, SoundField};
 pub use room::{Analysis, Ears, Octave, ResponseSet, Room, analyse, equalise_head};
 #[doc(hidden)]
 pub use signal::fft::transform_for_benchmark;

@@ -6,6 +6,7 @@ mod audio;
 mod embedded_head;
 pub mod eq;
 mod error;
+mod head_track;
 mod pending_file;
 #[cfg(feature = "plot")]
 pub mod plot;
@@ -18,8 +19,11 @@ pub mod side_file;
 pub mod state;
 mod text;
 mod toml_document;
+#[doc(hidden)]
+pub mod tracker;
 
 pub use audio::{AudioReader, SampleFormat, WavWriter};
 pub use embedded_head::default_head;
 pub use error::Error;
+pub use head_track::read_head_track;
 pub use room::{LoadedRoom, LoadedSet, built_in_room, load_room, read_responses};

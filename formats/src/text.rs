@@ -62,8 +62,12 @@ pub(crate) fn cells(line: &str, separator: char) -> Vec<String> {
 
 /// A finite number, with a decimal point or comma and either kind of minus sign.
 pub(crate) fn number(cell: &str) -> Option<f32> {
+    precise_number(cell).map(|number| number as f32).filter(|number| number.is_finite())
+}
+
+pub(crate) fn precise_number(cell: &str) -> Option<f64> {
     let plain = cell.replace(',', ".").replace('\u{2212}', "-");
-    plain.trim().parse().ok().filter(|x: &f32| x.is_finite())
+    plain.trim().parse().ok().filter(|x: &f64| x.is_finite())
 }
 
 /// The start of something that a message quotes.

@@ -1,4 +1,4 @@
-//! Objects on headphones, in the built-in rooms and in measured ones, against speakers that stand still.
+//! Objects on headphones, and the head turning, in the built-in rooms and in measured ones, against speakers that stand still.
 
 mod common;
 #[allow(dead_code, reason = "the engine's tests use the rest")]
@@ -7,7 +7,9 @@ mod measure;
 
 use std::path::Path;
 
-use auricle_dsp::{Bus, Direction, Ears, Motion, Placement, Player, Room, Settings, prepare, prepare_scene};
+use auricle_dsp::{
+    Bus, Direction, Ears, HeadTrack, Motion, Placement, Player, ResponseSet, Room, Settings, prepare, prepare_scene,
+};
 use auricle_formats::{default_head, load_room};
 use measure::*;
 
@@ -133,15 +135,134 @@ fn a_far_object_keeps_its_tail_and_loses_its_direct_sound() {
 
 #[test]
 fn a_circling_tone_stays_pure_and_moves_alike_in_any_blocks() {
-    let mut rooms = vec![room("anechoic"), room("studio")];
-    rooms.extend(common::data().map(|data| room(data.join("rooms/bbc"))));
-    for (index, room) in rooms.iter().enumerate() {
+    for (name, room) in &all_rooms() {
         let mut motion = Motion::default();
         motion.push(1.0, Placement::from_values([360.0, 0.0, 0.0, 0.2, 0.0, 0.0]));
         motion.push(2.0, Placement::from_values([720.0, -70.0, 0.6, 0.5, 0.0, 0.3]));
         let mut player = object(room, motion, "");
         let ears = play(&mut player, &tone(), &[128]);
-        assert!(ears.iter().all(|ear| clicks_db(ear, RATE) < -70.0), "room {index}: {}", clicks_db(&ears[0], RATE));
-        assert!(residual_db(&play(&mut player, &tone(), &[735, 1, 4097, 31]), &ears) < -100.0, "room {index}");
+        assert!(ears.iter().all(|ear| clicks_db(ear, RATE) < -70.0), "{name}: {}", clicks_db(&ears[0], RATE));
+        assert!(residual_db(&play(&mut player, &tone(), &[735, 1, 4097, 31]), &ears) < -100.0, "{name}");
+    }
+}
+
+fn speaker(room: &Room, azimuth: f32, elevation: f32, words: &str) -> Player {
+    let settings = settings(&format!("ch1_azimuth={azimuth} ch1_elevation={elevation} {words}"));
+    Player::new(prepare(room, &Bus::counted(1), &settings, RATE, 128).unwrap().0)
+}
+
+fn all_rooms() -> Vec<(&'static str, Room)> {
+    let measured = common::data().map(|data| ("bbc", room(data.join("rooms/bbc"))));
+    ["anechoic", "studio"].map(|name| (name, room(name))).into_iter().chain(measured).collect()
+}
+
+#[test]
+fn with_the_head_turned_left_the_left_speaker_has_the_centres_cues() {
+    for (name, room) in all_rooms() {
+        let mut player = Player::new(prepare(&room, &Bus::counted(8), &settings(""), RATE, 128).unwrap().0);
+        let mut heard = |channel: usize, words: &str| {
+            let ([mut left, mut right], mut click) = ([0, 1].map(|_| vec![0.0; 4800]), vec![0.0; 4800]);
+            click[0] = 1.0;
+            player.set(&settings(words));
+            player.reset();
+            player.process(
+                &[0, 1, 2].map(|index| if index == channel { &click[..] } else { &[] }),
+                &mut left,
+                &mut right,
+            );
+            [left, right]
+        };
+        let (turned, centre) = (heard(0, "yaw=30"), heard(2, ""));
+        for frames in [240, 4800] {
+            let [turned, centre] =
+                [&turned, &centre].map(|ears| cues(&ears.each_ref().map(|ear| ear[..frames].to_vec())));
+            println!("{name}, {frames} frames: {turned:?} for {centre:?}");
+            assert!(
+                (turned.0 - centre.0).abs() <= 40.0 && (turned.1 - centre.1).abs() <= 1.5,
+                "{name}: {turned:?} for {centre:?}"
+            );
+        }
+        assert!(!settings("").needs_rebuild(&settings("yaw=30 pitch=5 roll=5")));
+    }
+}
+
+#[test]
+fn each_axis_moves_speakers_and_objects_the_other_way() {
+    let anechoic = room("anechoic");
+    for (turn, [azimuth, elevation], seen) in [
+        ("yaw=-50", [10.0, 0.0], [60.0, 0.0]),
+        ("pitch=30", [0.0, 0.0], [0.0, -30.0]),
+        ("roll=40", [90.0, 0.0], [90.0, -40.0]),
+    ] {
+        let wanted = respond(&mut speaker(&anechoic, seen[0], seen[1], ""), "");
+        let placed = format!("{turn} obj1_azimuth={azimuth} obj1_elevation={elevation}");
+        for found in [
+            respond(&mut speaker(&anechoic, azimuth, elevation, ""), turn),
+            respond(&mut object(&anechoic, Motion::default(), ""), &placed),
+        ] {
+            (0..2).for_each(|ear| assert_within(turn, one_ear(&found, ear), one_ear(&wanted, ear), (0.7, 250.0, 0.5)));
+            assert!((cues(&found).0 - cues(&wanted).0).abs() <= 10.0, "{turn}");
+        }
+        assert_eq!(respond(&mut speaker(&anechoic, seen[0], seen[1], "head_turning=off"), turn), wanted);
+    }
+}
+
+#[test]
+fn the_reflections_turn_with_the_direct_sound_and_the_tail_does_not() {
+    let mut player = speaker(&room("living_room"), 90.0, 0.0, "");
+    let [ahead, barely, behind] = ["", "yaw=0.1", "yaw=180"].map(|words| respond(&mut player, words));
+    let part = |ears: &Ears, range: std::ops::Range<usize>| ears.each_ref().map(|ear| ear[range.clone()].to_vec());
+    let [before, after] = [&ahead, &behind].map(|ears| cues(&part(ears, 200..900)).1);
+    assert!(before > 2.0 && after < -1.0, "{before} {after}");
+    assert!(residual_db(&part(&behind, 6000..12_000), &part(&ahead, 6000..12_000)) < -100.0);
+    assert_within("taking over", levels(&[barely], RATE), levels(&[ahead], RATE), (0.7, 0.0, 0.7));
+}
+
+#[test]
+fn a_tone_stays_pure_through_a_fast_turn_and_the_fixed_sound_comes_back() {
+    let mut track = HeadTrack::default();
+    [(0.3, 0.0), (1.3, 360.0)].into_iter().for_each(|(seconds, yaw)| track.push(seconds, [yaw, 0.0, 0.0]));
+    for (name, room) in all_rooms() {
+        let mut player = speaker(&room, 30.0, 0.0, "");
+        let input = [tone(), tone()].concat();
+        let still = play(&mut player, &input, &[128]);
+        player.follow(track.clone());
+        let turned = play(&mut player, &input, &[128]);
+        let part =
+            |ears: &Ears, from: usize, to: usize| ears.each_ref().map(|ear| ear[from * 4800..to * 4800].to_vec());
+        for (from, to) in [(0, 16), (1, 5), (16, 36)] {
+            let clicks = part(&turned, from, to).map(|ear| clicks_db(&ear, RATE));
+            println!("{name}: {clicks:.1?}");
+            assert!(clicks.iter().all(|&db| db < -70.0), "{name}: {clicks:?}");
+        }
+        assert!(residual_db(&part(&turned, 5, 10), &part(&still, 5, 10)) > -10.0, "{name}");
+        assert!(residual_db(&part(&turned, 35, 40), &part(&still, 35, 40)) < -100.0, "{name}");
+        assert!(residual_db(&play(&mut player, &input, &[735, 1, 4097, 31]), &turned) < -100.0, "{name}");
+    }
+}
+
+#[test]
+fn measured_head_orientations_are_used_where_a_set_has_them() {
+    // An echo whose level tells the orientation, which no panning among the two speakers could give.
+    let set = |echo: f32| {
+        let mut ear = vec![0.0; 2000];
+        (ear[100], ear[600]) = (1.0, echo);
+        ResponseSet::new(
+            RATE,
+            [30.0, -30.0].map(|azimuth| (Direction::new(azimuth, 0.0), [ear.clone(), ear.clone()])).into(),
+        )
+        .unwrap()
+    };
+    let turned = [(20.0, 0.5), (-20.0, -0.5)].map(|(yaw, echo)| (Direction::new(yaw, 0.0), set(echo)));
+    let mut player =
+        speaker(&Room::measured(set(0.1).with_turned_heads(turned.into())), 30.0, 0.0, "normalize=off trim=off");
+    for (words, echo) in [("", 0.1), ("yaw=20", 0.5), ("yaw=-20 pitch=30", -0.5), ("yaw=60", 0.5)] {
+        let [left, _] = respond(&mut player, words);
+        assert!(
+            (left[100] - 1.0).abs() < 0.01 && (left[600] - echo).abs() < 0.01,
+            "{words}: {} {}",
+            left[100],
+            left[600]
+        );
     }
 }

@@ -81,14 +81,17 @@ fn directions_are_seen_from_the_listener() {
 }
 
 #[test]
-fn a_speaker_array_is_heard_with_the_head_facing_forward() {
+fn a_speaker_array_is_heard_with_the_head_facing_forward_and_keeps_its_other_orientations() {
     let file = Sofa::new("FIRE", &[3, 2, 2, 1])
         .points("EmitterPosition", "spherical", &EMITTERS)
         .points("ListenerView", "spherical", &[[-2.0, 0.0, 1.0], [0.0, 0.0, 1.0], [2.0, 0.0, 1.0]])
         .write();
     let loaded = read_responses(&file).unwrap();
-    assert_eq!((loaded.set.directions().len(), loaded.warnings.len()), (2, 1));
+    assert_eq!((loaded.set.directions().len(), loaded.warnings.len()), (2, 0));
     assert_eq!(ears_at(&loaded.set, 30.0, 0.0), [[5.0], [7.0]]);
+    let turned: Vec<_> =
+        loaded.set.turned_heads().iter().map(|(nose, set)| (nose.azimuth.round(), ears_at(set, 30.0, 0.0))).collect();
+    assert_eq!(turned, [(-2.0, [vec![1.0], vec![3.0]]), (2.0, [vec![9.0], vec![11.0]])]);
 }
 
 #[test]

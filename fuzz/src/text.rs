@@ -4,7 +4,11 @@ use std::fs;
 use std::path::Path;
 
 use auricle_dsp::Param;
-use auricle_formats::WavWriter;
+use auricle_formats::eq::{read_curve, read_equaliser};
+use auricle_formats::scene::{Scene, read_loudspeakers};
+use auricle_formats::side_file::read_matrix;
+use auricle_formats::tracker::{PROTOCOLS, Sender};
+use auricle_formats::{WavWriter, read_head_track};
 use auricle_formats::preset::Preset;
 
 pub fn run(input: &[u8], folder: &Path) {
@@ -13,8 +17,22 @@ pub fn run(input: &[u8], folder: &Path) {
         [b'n', text @ ..] => file_names(&String::from_utf8_lossy(text), folder),
         [b'p', text @ ..] => preset(text, folder),
         [b'v', text @ ..] => parameter_value(&String::from_utf8_lossy(text)),
+        [b'c', text @ ..] => table(text, folder, |path| read_curve(path).iter().for_each(|curve| assert!(curve.at(1e3).is_finite()))),
+        [b'e', text @ ..] => table(text, folder, |path| drop(read_equaliser(path))),
+        [b's', text @ ..] => table(text, folder, |path| drop(Scene::read(path).map(|scene| scene.objects[0].motion.at(1.0)))),
+        [b't', text @ ..] => table(text, folder, |path| drop((read_head_track(path), read_loudspeakers(path), read_matrix(path)))),
+        [b'u', packet @ ..] => PROTOCOLS.iter().for_each(|protocol| {
+            let mut sender = Sender::default();
+            assert!(sender.receive(protocol, packet) || sender == Sender::default());
+            assert!(sender.head.angles().iter().all(|angle| angle.is_finite()));
+        }),
         _ => {}
     }
+}
+
+fn table(text: &[u8], folder: &Path, read: impl Fn(&Path)) {
+    fs::write(folder.join("file.txt"), text).unwrap();
+    read(&folder.join("file.txt"));
 }
 
 fn write_response(path: &Path) {

@@ -15,6 +15,7 @@ mod standalone;
 mod status;
 #[cfg(test)]
 mod tests;
+mod tracking;
 mod trap;
 mod worker;
 

@@ -132,6 +132,8 @@ impl HostParams {
 impl Control {
     fn new(param: Param, edits: &Arc<AtomicU64>) -> Self {
         let (name, default) = (param.name(), param.default_value());
+        // A lane of automation should not open ports.
+        let is_network = [Param::TRACKER, Param::TRACKER_PORT, Param::TRACKER_NETWORK].contains(&param);
         match param.kind() {
             Kind::Switch => {
                 let switch = BoolParam::new(name, default > 0.5)
@@ -142,25 +144,22 @@ impl Control {
             }
             Kind::Choice(choices) => {
                 let max = choices.len() as i32 - 1;
-                Self::Choice(
-                    IntParam::new(name, default as i32, IntRange::Linear { min: 0, max })
-                        .with_callback(counter(edits))
-                        .with_value_to_string(Arc::new(move |index| param.format(index as f32)))
-                        .with_string_to_value(Arc::new(move |text| Some(param.parse(text).ok()? as i32))),
-                )
+                let choice = IntParam::new(name, default as i32, IntRange::Linear { min: 0, max })
+                    .with_callback(counter(edits))
+                    .with_value_to_string(Arc::new(move |index| param.format(index as f32)))
+                    .with_string_to_value(Arc::new(move |text| Some(param.parse(text).ok()? as i32)));
+                Self::Choice(if is_network { choice.non_automatable() } else { choice })
             }
             Kind::Number { .. } => {
                 let range = FloatRange::Linear { min: 0.0, max: 1.0 };
                 let restored = Arc::new(Restored::new(param));
                 let shown = restored.clone();
-                Self::Number(
-                    FloatParam::new(name, param.to_normalized(default), range)
-                        .with_callback(counter(edits))
-                        .with_unit(param.unit())
-                        .with_value_to_string(Arc::new(move |position| param.format(shown.value_at(param, position))))
-                        .with_string_to_value(Arc::new(move |text| Some(param.to_normalized(param.parse(text).ok()?)))),
-                    restored,
-                )
+                let number = FloatParam::new(name, param.to_normalized(default), range)
+                    .with_callback(counter(edits))
+                    .with_unit(param.unit())
+                    .with_value_to_string(Arc::new(move |position| param.format(shown.value_at(param, position))))
+                    .with_string_to_value(Arc::new(move |text| Some(param.to_normalized(param.parse(text).ok()?))));
+                Self::Number(if is_network { number.non_automatable() } else { number }, restored)
             }
         }
     }

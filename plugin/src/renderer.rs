@@ -4,9 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::Instant;
 
-use auricle_dsp::{Engine, MAX_CHANNELS, Player, Settings};
+use auricle_dsp::{Engine, MAX_CHANNELS, Orientation, Player, Settings};
 
 use crate::shared::{Setup, Shared};
+use crate::tracking;
 use crate::worker::Worker;
 
 /// Hosts process in place, so the outputs are rendered aside in pieces of this length.
@@ -57,6 +58,7 @@ impl Renderer {
                 settings: delivery.settings.clone(),
                 requested: delivery.settings,
                 edits: None,
+                head: Orientation::default(),
                 unused_channels: delivery.unused_channels,
                 restores: 0,
                 progress: Progress::Fresh,
@@ -134,8 +136,9 @@ struct Playback {
     settings: Settings,
     /// The settings that the worker is known to have been asked for.
     requested: Settings,
-    /// The edit count at which `settings` was read.
-    edits: Option<u64>,
+    /// The counts of edits, and of objects moved by a sender, at which `settings` was read.
+    edits: Option<(u64, Option<u64>)>,
+    head: Orientation,
     unused_channels: u32,
     /// The restore count at which `settings` was read.
     restores: u64,
@@ -146,13 +149,22 @@ struct Playback {
 impl Playback {
     fn follow(&mut self, shared: &Shared) {
         let mailbox = &shared.mailbox;
-        let edits = Some(shared.params.edits());
+        // A bounce must not depend on where somebody's head happens to be.
+        let is_live = !shared.offline.load(SeqCst);
+        let edits = Some((shared.params.edits(), is_live.then(|| shared.tracked.moves.load(SeqCst))));
         if edits != self.edits
             && let Some((settings, restores)) = shared.whole_settings()
         {
             self.edits = edits;
-            let tail_before = self.player.tail_frames();
-            self.player.set(&settings);
+            shared.tracked.yield_to(&self.settings, &settings);
+            if tracking::differs(&self.settings, &settings) {
+                mailbox.wake();
+            }
+            let (tail_before, mut placed) = (self.player.tail_frames(), settings.clone());
+            if is_live {
+                shared.tracked.place(&mut placed);
+            }
+            self.player.set(&placed);
             if self.player.tail_frames() != tail_before {
                 shared.status.set_tail_frames(self.player.tail_frames());
             }
@@ -167,7 +179,14 @@ impl Playback {
             }
             self.settings = settings;
         }
-        if shared.offline.load(SeqCst) {
+        let head = if is_live { shared.tracked.head(&self.settings) } else { Orientation::default() };
+        if std::mem::replace(&mut self.head, head) != head {
+            self.player.turn_head(head);
+            if self.progress == Progress::Fresh {
+                self.player.reset();
+            }
+        }
+        if !is_live {
             mailbox.wait();
             mailbox.wait_for_disposal();
         }

@@ -9,6 +9,7 @@ use parking_lot::Mutex;
 
 use crate::params::HostParams;
 use crate::status::Status;
+use crate::tracking::Tracked;
 use crate::worker::Mailbox;
 
 /// What the host fixes when it activates the plugin.
@@ -25,6 +26,7 @@ pub(crate) struct Shared {
     pub params: Arc<HostParams>,
     pub status: Status,
     pub mailbox: Mailbox,
+    pub tracked: Arc<Tracked>,
     /// The input positions agreed with the host, if it named any.
     pub host_speakers: Mutex<Option<Vec<Speaker>>>,
     pub offline: AtomicBool,

@@ -142,7 +142,7 @@ impl Status {
     }
 }
 
-fn log(level: &str, message: &str) {
+pub(crate) fn log(level: &str, message: &str) {
     // `eprintln!` would panic in a host whose standard error is closed.
     let _ = writeln!(std::io::stderr(), "Auricle: {level}: {message}");
 }

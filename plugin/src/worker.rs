@@ -15,9 +15,12 @@ use crate::analyst::Analyst;
 use crate::builder::{Builder, Delivery, without_panic};
 use crate::rooms::Loaded;
 use crate::shared::Shared;
+use crate::tracking::Tracking;
 
 const RETIRED_CAPACITY: usize = 8;
 const CHANGED: &str = "is not the file that this project was saved with; load it again to accept it";
+/// For a tracker's port that was taken.
+const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 const POLL_INTERVAL: Duration = Duration::from_micros(250);
 
 /// The way to and from the worker. Nothing here locks or allocates.
@@ -130,14 +133,15 @@ fn run(shared: &Arc<Shared>) {
     let _guard = CloseOnExit(mailbox);
     let mut builder = Builder::default();
     let mut analyst = Analyst::default();
-    let mut reported_strays = 0;
+    let (mut tracking, mut reported_strays) = (Tracking::default(), 0);
     while !mailbox.closed.load(SeqCst) {
         while mailbox.retired.pop().is_some() {}
         report_strays(shared, &mut reported_strays);
         let ticket = mailbox.requested.load(SeqCst);
+        let has_its_port = tracking.follow(&shared.params.sounding(), &shared.tracked);
         if ticket == mailbox.answered.load(SeqCst) {
             analyst.follow(shared, builder.recipe());
-            thread::park();
+            if has_its_port { thread::park() } else { thread::park_timeout(RETRY_INTERVAL) }
         } else {
             answer(shared, &mut builder);
             mailbox.answered.store(ticket, SeqCst);

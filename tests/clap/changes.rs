@@ -120,7 +120,9 @@ fn a_storm_of_automation_leaves_no_trace() {
         let (state, input) = (track.save(), noise(width, 6000, 5));
         let before = track.play(&input, &[128]);
 
-        let mut params: Vec<Param> = Param::all().collect();
+        // The tracker stays off, as it would open ports at random. Objects may be sent to loudspeakers.
+        let mut params: Vec<Param> = Param::all().filter(|&param| param != Param::TRACKER).collect();
+        track.heard = width.max(2);
         random.shuffle(&mut params);
         for (index, param) in params.into_iter().enumerate() {
             let frames = random.usize(1..=MAX_BLOCK);
@@ -131,6 +133,7 @@ fn a_storm_of_automation_leaves_no_trace() {
                 track.reset();
             }
         }
+        track.heard = 2;
         track.stop();
         track.restore(&state);
         track.start(RATE, clack_extensions::render::RenderMode::Realtime);

@@ -66,14 +66,24 @@ impl Convolver {
             for (input, history) in self.histories.iter_mut().enumerate() {
                 history.push(self.clock, feed(input).map(|samples| &samples[piece.clone()]), piece.len(), self.quantum);
             }
-            if let Some(head) = &mut self.head {
+            if let Some(head) = self.head.as_mut().filter(|head| !head.partitions.is_idle()) {
                 head.run(&self.histories, self.clock, outputs, piece.clone());
             }
-            for stage in &mut self.stages {
+            for stage in self.stages.iter_mut().filter(|stage| !stage.partitions.is_idle()) {
                 stage.run(&self.histories, self.clock, outputs, piece.clone());
             }
             self.clock += piece.len() as u64;
         }
+    }
+
+    /// Saves the work for the first two outputs. They are wrong from then on, and for up to four times their filters'
+    /// length after they are wanted again.
+    pub fn skip_first_pair(&mut self, skips: bool) {
+        let (head, stages) = (
+            self.head.iter_mut().map(|head| &mut head.partitions),
+            self.stages.iter_mut().map(|stage| &mut stage.partitions),
+        );
+        head.chain(stages).for_each(|partitions| partitions.first_pair = skips.into());
     }
 
     /// Forgets all sound and sets the clock, which keeps partitions in step with the caller's blocks.

@@ -9,16 +9,19 @@ use super::listening::Listening;
 use super::side_info::{SideInfo, hop};
 use super::tiles::{Gains, Tiles};
 use crate::convolver::{Convolver, Filter};
+use crate::placement::head::Head;
 use crate::placement::objects::decorrelators;
 use crate::signal::delay::Delay;
 use crate::signal::spectrum::Complex32;
 use crate::signal::{add_scaled, copy_feed, peak, phase, pieces};
-use crate::{Motion, Settings};
+use crate::{Motion, Orientation, Settings};
+
+type TileKey = (usize, Orientation);
 
 pub(crate) struct Decoder {
     tiles: Tiles,
-    /// The two tiles that are being cross-faded, by their numbers.
-    worked_out: [(Option<usize>, Vec<Gains>); 2],
+    /// The two tiles that are being cross-faded, by their numbers and the head's orientation.
+    worked_out: [(Option<TileKey>, Vec<Gains>); 2],
     decorrelator: Convolver,
     decorrelated: [Vec<f32>; 1],
     /// The last frame of both channels and of their decorrelated sum.
@@ -33,6 +36,14 @@ pub(crate) struct Decoder {
     transform: ShortTime,
     channels: usize,
     rate: u32,
+}
+
+/// Where a call begins: on the engine's clock, and on the timeline, on which the downmix starts somewhere.
+pub(crate) struct When<'a> {
+    pub clock: u64,
+    pub seconds: f64,
+    pub start_seconds: f64,
+    pub head: &'a Head,
 }
 
 /// A real transform with all its buffers.
@@ -114,19 +125,14 @@ impl Decoder {
         self.decorrelator.restart(clock);
     }
 
-    /// Writes the left ear, the right ear and the tail's feed. `seconds` is the time in the downmix at `clock`.
-    pub fn process(
-        &mut self,
-        feeds: [Option<&[f32]>; 2],
-        clock: u64,
-        seconds: f64,
-        outputs: &mut [Vec<f32>; 3],
-        frames: usize,
-    ) {
+    /// Writes the left ear, the right ear and the tail's feed.
+    pub fn process(&mut self, feeds: [Option<&[f32]>; 2], when: &When, outputs: &mut [Vec<f32>; 3], frames: usize) {
         let (hop, feeds) = (self.window.len() / 2, [feeds[0], feeds[1].filter(|_| self.channels == 2)]);
-        for piece in pieces(clock, frames, hop) {
-            let (filled, [left, right]) =
-                (phase(clock + piece.start as u64, hop), feeds.map(|feed| feed.map(|samples| &samples[piece.clone()])));
+        for piece in pieces(when.clock, frames, hop) {
+            let (filled, [left, right]) = (
+                phase(when.clock + piece.start as u64, hop),
+                feeds.map(|feed| feed.map(|samples| &samples[piece.clone()])),
+            );
             self.decorrelator.process(&[left, right], &mut self.decorrelated, piece.len());
             for (frame, feed) in self.frames.iter_mut().zip([left, right, Some(&self.decorrelated[0][..piece.len()])]) {
                 copy_feed(feed, &mut frame[hop + filled..][..piece.len()]);
@@ -136,14 +142,15 @@ impl Decoder {
                 .zip(&self.playing)
                 .for_each(|(output, playing)| output[piece.clone()].copy_from_slice(&playing[filled..][..piece.len()]));
             if filled + piece.len() == hop {
-                self.run_frame(seconds + (piece.end as f64 - hop as f64) / f64::from(self.rate));
+                let middle = when.seconds + (piece.end as f64 - hop as f64) / f64::from(self.rate);
+                self.run_frame(middle - when.start_seconds, when.head.at(middle));
             }
         }
         outputs.iter_mut().zip(&mut self.delays).for_each(|(ear, delay)| delay.process(&mut ear[..frames]));
     }
 
-    /// `seconds` is the time of the frame's middle.
-    fn run_frame(&mut self, seconds: f64) {
+    /// `seconds` is the time of the frame's middle in the downmix.
+    fn run_frame(&mut self, seconds: f64, head: Orientation) {
         let hop = self.window.len() / 2;
         for playing in &mut self.playing {
             playing.copy_within(hop.., 0);
@@ -164,21 +171,21 @@ impl Decoder {
         }
 
         let (tiles, along) = self.tiles.around(seconds);
-        if self.worked_out[1].0 == Some(tiles[0]) && self.worked_out[0].0 != Some(tiles[0]) {
-            self.worked_out.swap(0, 1);
-        }
-        for (tile, (known, gains)) in tiles.into_iter().zip(&mut self.worked_out) {
-            if known.replace(tile) != Some(tile) {
-                self.tiles.work_out(tile, gains, &mut self.transform);
-            }
-        }
         // Gains of unlike phase lose level while they are mixed, so only the half between two middles is.
         let along = (2.0 * along - 0.5).clamp(0.0, 1.0);
+        if self.worked_out[1].0.is_some_and(|known| known.0 == tiles[0]) && tiles[0] != tiles[1] {
+            self.worked_out.swap(0, 1);
+        }
+        for ((tile, (known, gains)), weight) in tiles.into_iter().zip(&mut self.worked_out).zip([1.0 - along, along]) {
+            if weight > 0.0 && known.replace((tile, head)) != Some((tile, head)) {
+                self.tiles.work_out(tile, head, gains, &mut self.transform);
+            }
+        }
         for (bin, (from, to)) in self.worked_out[0].1.iter().zip(&self.worked_out[1].1).enumerate() {
             let inputs = self.spectra.each_ref().map(|spectrum| spectrum[bin]);
             for (mixed, (from, to)) in self.mixed.iter_mut().zip(from.iter().zip(to)) {
                 mixed[bin] =
-                    (0..3).map(|input| (from[input] + (to[input] - from[input]) * along) * inputs[input]).sum();
+                    (0..3).map(|input| (from[input] * (1.0 - along) + to[input] * along) * inputs[input]).sum();
             }
         }
         for (mixed, playing) in self.mixed.iter_mut().zip(&mut self.playing) {

@@ -116,7 +116,7 @@ impl Listening {
             // A wide object reaches both ears more alike, and unrelated.
             let evened = power.map(|own| wide * (own + f64::from(width) * 0.25 * (power[0] + power[1] - 2.0 * own)));
             let mut diffuse = Covariance { powers: evened, cross: Complex64::ZERO };
-            for (gains, all) in &reflections {
+            if let Some((gains, all)) = &reflections {
                 diffuse = gains
                     .iter()
                     .fold(diffuse, |sum, (speaker, gain)| sum + all[speaker][band] * (shaded * f64::from(gain * gain)));

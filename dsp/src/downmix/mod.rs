@@ -12,7 +12,7 @@ mod side_info;
 mod tiles;
 
 pub use crate::engine::prepare_downmix;
-pub(crate) use decoder::Decoder;
+pub(crate) use decoder::{Decoder, When};
 pub(crate) use listening::Listening;
 pub use packer::Packer;
 pub use side_info::{BANDS, CHUNK_TILES, Chunk, MAX_PACKED_OBJECTS, PROBE_BYTES, PackedObject, SideInfo};

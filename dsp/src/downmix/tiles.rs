@@ -9,7 +9,7 @@ use super::matrix::{Complex64, Covariance, Matrix, TINY};
 use super::mixing::{self, DOWNMIX_FLOOR, PHASE_BANDS, Task};
 use super::side_info::{BANDS, CHUNK_TILES, Chunk, SideInfo, band_bins, correlation, hop, level_powers};
 use crate::signal::spectrum::Complex32;
-use crate::{Motion, Param, Settings};
+use crate::{Motion, Orientation, Param, Settings};
 
 /// An object is not raised by more than 40 dB over its place in the downmix.
 const LARGEST_GAIN: f32 = 100.0;
@@ -67,7 +67,7 @@ impl Tiles {
         ([place as usize, (place as usize + 1).min(last as usize)], place.fract() as f32)
     }
 
-    pub fn work_out(&mut self, tile: usize, gains: &mut [Gains], transform: &mut ShortTime) {
+    pub fn work_out(&mut self, tile: usize, head: Orientation, gains: &mut [Gains], transform: &mut ShortTime) {
         let seconds = (tile as f64 + 0.5) * f64::from(self.info.tile_frames) / f64::from(self.info.rate);
         for (index, (object, packed)) in self.objects.iter_mut().zip(&self.info.objects).enumerate() {
             let (wanted, had) =
@@ -75,7 +75,7 @@ impl Tiles {
             object.gain = if had > 0.0 { (wanted.amplitude() / had).min(LARGEST_GAIN).into() } else { 0.0 };
             self.listening.place(
                 &mut object.hearing,
-                wanted.direction().vector(),
+                head.sees(wanted.direction().vector()),
                 wanted.width,
                 wanted.depth,
                 transform,

@@ -17,6 +17,7 @@ use self::faders::Faders;
 use self::inputs::{Faded, Inputs};
 use self::routes::{Moment, Route, Timing};
 use crate::eq::EqStage;
+use crate::placement::head::Head;
 use crate::signal::add_scaled;
 use crate::signal::glide::Glide;
 use crate::{Param, Settings};
@@ -59,9 +60,13 @@ impl Engine {
         self.output_gain.aim(settings.amplitude(Param::OUTPUT_GAIN));
     }
 
+    fn heeded<'a>(&self, moment: Moment<'a>) -> Moment<'a> {
+        if self.settings.is_on(Param::HEAD_TURNING) { moment } else { Moment { head: Head::STILL, ..moment } }
+    }
+
     /// Forgets all sound, sets the clock, and jumps to the values last set.
     fn restart(&mut self, moment: Moment) {
-        self.route.restart(moment);
+        self.route.restart(self.heeded(moment));
         self.equaliser.iter_mut().for_each(|equaliser| equaliser.restart(moment.clock));
         self.faders.settle();
         self.output_gain.settle();
@@ -70,6 +75,7 @@ impl Engine {
     /// Adds the sound of at most a chunk to the same range of `outputs`.
     fn add_to(&mut self, inputs: &Inputs, moment: Moment, outputs: &mut [&mut [f32]]) {
         let frames = inputs.range.len();
+        let moment = self.heeded(moment);
         self.faders.process(inputs);
         self.route.process(&Faded { faders: &self.faders, inputs }, moment, &mut self.outputs);
         if let Some(equaliser) = &mut self.equaliser {

@@ -5,8 +5,9 @@ use super::faders::is_sound;
 use super::inputs::Inputs;
 use super::limiter::Limiter;
 use super::routes::Moment;
+use crate::placement::head::Head;
 use crate::signal::flush::FlushGuard;
-use crate::{MAX_CHANNELS, Param, Settings};
+use crate::{HeadTrack, MAX_CHANNELS, Orientation, Param, Settings};
 
 /// One may ring out while an older one is faded.
 const MOST_OUTGOING: usize = 2;
@@ -21,7 +22,10 @@ pub struct Player {
     settings: Settings,
     limiter: Limiter,
     input_peaks: [f32; MAX_CHANNELS],
-    moment: Moment,
+    /// Frames since the last reset, and into the programme.
+    clock: u64,
+    position: i64,
+    head: Head,
 }
 
 /// What the engine is doing to the signal at the moment, for display.
@@ -43,6 +47,7 @@ struct Outgoing {
 impl Player {
     pub fn new(engine: Box<Engine>) -> Self {
         let settings = engine.settings.clone();
+        let head = Head { controls: settings.head(), ..Head::default() };
         let limiter = Limiter::new(settings.is_on(Param::LIMITER), engine.timing.rate);
         Self {
             engine,
@@ -50,7 +55,9 @@ impl Player {
             settings,
             limiter,
             input_peaks: [0.0; MAX_CHANNELS],
-            moment: Moment::default(),
+            clock: 0,
+            position: 0,
+            head,
         }
     }
 
@@ -58,6 +65,7 @@ impl Player {
     pub fn set(&mut self, settings: &Settings) {
         if *settings != self.settings {
             self.settings.clone_from(settings);
+            self.head.controls = settings.head();
             self.engine.set(settings);
             self.limiter.switch(settings.is_on(Param::LIMITER));
             self.outgoing.iter_mut().flatten().for_each(|outgoing| outgoing.engine.set(settings));
@@ -82,12 +90,13 @@ impl Player {
             for (held, &peak) in self.input_peaks.iter_mut().zip(&inputs.peaks).filter(|(_, peak)| is_sound(**peak)) {
                 *held = held.max(peak);
             }
-            self.engine.add_to(&inputs, self.moment, outputs);
+            let moment = Moment { clock: self.clock, position: self.position, head: &self.head };
+            self.engine.add_to(&inputs, moment, outputs);
             for outgoing in self.outgoing.iter_mut().flatten().filter(|outgoing| outgoing.frames_left > 0) {
-                outgoing.add_to(&inputs, self.moment, outputs);
+                outgoing.add_to(&inputs, moment, outputs);
             }
-            self.moment.clock += inputs.range.len() as u64;
-            self.moment.position = self.moment.position.saturating_add(inputs.range.len() as i64);
+            self.clock += inputs.range.len() as u64;
+            self.position = self.position.saturating_add(inputs.range.len() as i64);
             self.limiter.process(&mut outputs[..used], inputs.range);
         }
     }
@@ -95,7 +104,17 @@ impl Player {
     /// Says that the next frame is this far into the programme, which keyframes and side information follow.
     /// Otherwise it starts at 0 with a reset, and runs on.
     pub fn locate(&mut self, frame: i64) {
-        self.moment.position = frame;
+        self.position = frame;
+    }
+
+    /// Turns the head as a tracker says, from where `yaw`, `pitch` and `roll` put it.
+    pub fn turn_head(&mut self, orientation: Orientation) {
+        self.head.tracker = orientation;
+    }
+
+    /// The same for a recorded movement, in the programme's time. Returns the last one, to be dropped on another thread.
+    pub fn follow(&mut self, track: HeadTrack) -> HeadTrack {
+        std::mem::replace(&mut self.head.track, track)
     }
 
     /// The newest engine's.
@@ -119,7 +138,7 @@ impl Player {
         self.outgoing.iter_mut().flatten().for_each(|older| older.engine.level.aim(0.0));
         engine.set(&self.settings);
         engine.faders.presence.aim(0.0);
-        engine.restart(self.moment);
+        engine.restart(Moment { clock: self.clock, position: self.position, head: &self.head });
         engine.faders.presence.aim(1.0);
         let mut old = std::mem::replace(&mut self.engine, engine);
         old.faders.presence.aim(0.0);
@@ -135,8 +154,8 @@ impl Player {
 
     /// Forgets all sound and ends all fades, as if the engine had just been prepared.
     pub fn reset(&mut self) {
-        self.moment = Moment::default();
-        self.engine.restart(self.moment);
+        (self.clock, self.position) = (0, 0);
+        self.engine.restart(Moment { clock: 0, position: 0, head: &self.head });
         self.limiter.reset();
         self.outgoing.iter_mut().flatten().for_each(|outgoing| outgoing.frames_left = 0);
     }

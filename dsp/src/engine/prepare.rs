@@ -10,6 +10,7 @@ use super::routes::{
 use crate::downmix::SideInfo;
 use crate::eq::EqStage;
 use crate::late::{EARLIEST_BANK_SPLIT_MS, split_point};
+use crate::placement::head::Head;
 use crate::room::{SpeakerResponses, check_rate, speaker_responses};
 use crate::signal::flush::FlushGuard;
 use crate::signal::glide::Glide;
@@ -134,8 +135,9 @@ impl Engine {
             output_gain: Glide::new(1.0, timing.rate),
             level: Glide::new(1.0, timing.rate),
         });
+        let head = Head { controls: settings.head(), ..Head::default() };
         engine.set(settings);
-        engine.restart(Moment::default());
+        engine.restart(Moment { clock: 0, position: 0, head: &head });
         engine
     }
 

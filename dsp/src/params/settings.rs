@@ -2,7 +2,7 @@
 
 use super::table::Effect;
 use super::{AUTO, COUNT, Kind, ObjectParam, Param};
-use crate::Error;
+use crate::{Error, Orientation};
 
 /// A value in range for every parameter. Cloning, reading and setting never allocate.
 #[derive(Clone, Debug, PartialEq)]
@@ -63,6 +63,11 @@ impl Settings {
         // A second object's own switch counts for nothing.
         let is_second = (0..object).rev().take_while(is_linked).count() % 2 == 1;
         if is_second { Some(object - 1) } else { Some(object).filter(is_linked) }
+    }
+
+    /// What `yaw`, `pitch` and `roll` say.
+    pub fn head(&self) -> Orientation {
+        Orientation::from_angles([Param::YAW, Param::PITCH, Param::ROLL].map(|param| self.get(param)))
     }
 
     /// The value, unless it is left to the engine.

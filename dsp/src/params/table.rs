@@ -156,6 +156,24 @@ table! {
         COH_HZ: "coh_hz", "Coherence frequency", log(50.0, 5000.0, 1.0), "Hz", 700.0, Curve,
             "The frequency by which the coherence has reached its high-frequency value.";
     }
+    "Head tracking" {
+        HEAD_TURNING: "head_turning", "Head turning", Kind::Switch, "", ON, Rebuild,
+            "Keeps the room still while the head turns. Off ignores the angles and the tracker, and rooms load a little faster.";
+        YAW: "yaw", "Yaw", linear(-180.0, 180.0, 0.1), "°", 0.0, Live, "How far the head is turned to the left.";
+        PITCH: "pitch", "Pitch", linear(-90.0, 90.0, 0.1), "°", 0.0, Live, "How far the head looks up.";
+        ROLL: "roll", "Roll", linear(-180.0, 180.0, 0.1), "°", 0.0, Live, "How far the head is tilted to the right.";
+        TRACKER: "tracker", "Tracker", Kind::Choice(&["off", "adm_osc", "iem", "sparta_binauraliser", "sparta_ambibin", "opentrack"]), "", FIRST, Live,
+            "What the head tracker's software is set up to send to. The plugin listens over UDP unless this is off; the command never does.";
+        TRACKER_PORT: "tracker_port", "Tracker port", Kind::Number { min: 1024.0, max: 65535.0, step: 1.0, log: false, auto: true }, "", AUTO, Live,
+            "Auto is 4001 for ADM-OSC, 4242 for opentrack and 9000 for the others.";
+        TRACKER_NETWORK: "tracker_network", "Tracker network", Kind::Choice(&["loopback", "any"]), "", FIRST, Live,
+            "Whether packets are taken from this computer only, or from anything on its networks, such as a phone.";
+        INVERT_YAW: "invert_yaw", "Invert yaw", Kind::Switch, "", OFF, Live, "For a tracker that counts turning the other way.";
+        INVERT_PITCH: "invert_pitch", "Invert pitch", Kind::Switch, "", OFF, Live, "For a tracker that counts nodding the other way.";
+        INVERT_ROLL: "invert_roll", "Invert roll", Kind::Switch, "", OFF, Live, "For a tracker that counts tilting the other way.";
+        RECENTRE: "recentre", "Recentre", Kind::Switch, "", OFF, Live,
+            "Each change of this switch makes the way that the tracker faces the front, for all instances that listen to it.";
+    }
     "Equaliser" {
         EQ: "eq", "Equaliser", Kind::Switch, "", ON, Rebuild,
             "Applies the loaded or fitted correction after the room, and in bypass too. Without one it does nothing.";

@@ -1,16 +1,21 @@
 //! Where sounds are put.
 
+pub(crate) mod head;
 pub(crate) mod mesh;
 mod motion;
 pub(crate) mod moving;
 pub(crate) mod objects;
+mod orientation;
 pub(crate) mod pan;
 pub(crate) mod panning;
 mod seat;
 mod sound_field;
+pub(crate) mod turning;
 pub(crate) mod vector;
 
+pub use head::HeadTrack;
 pub use motion::{Motion, Placement};
+pub use orientation::Orientation;
 pub(crate) use seat::Seat;
 pub use sound_field::SoundField;
 

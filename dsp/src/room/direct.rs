@@ -6,7 +6,7 @@ use crate::placement::moving::{Aligned, DirectSounds, SHIFT_TAPS, TAP_GROUP};
 use crate::signal::add_scaled;
 use crate::signal::simd::dot;
 use crate::signal::sinc::Sinc;
-use crate::{Direction, Ears};
+use crate::{Direction, Ears, Error};
 
 /// An ear's sound is taken to begin when this share of the energy of the first milliseconds has come, which
 /// moves smoothly from one direction to the next. A little before that is kept.
@@ -63,8 +63,10 @@ impl Cutter {
         self.sounds.push((direction, ears.each_ref().map(|ear| self.aligned(ear, arrival, origin))));
     }
 
-    pub fn finish(self) -> Option<DirectSounds> {
-        (!self.sounds.is_empty()).then(|| DirectSounds::new(&self.sounds))
+    pub fn finish(self) -> Result<DirectSounds, Error> {
+        (!self.sounds.is_empty())
+            .then(|| DirectSounds::new(&self.sounds))
+            .ok_or_else(|| Error::Room("every response is silent".into()))
     }
 
     fn aligned(&self, ear: &[f32], arrival: usize, origin: isize) -> Aligned {

@@ -20,6 +20,7 @@ pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 mod trim;
+mod turned;
 
 pub use analysis::{Analysis, Octave, analyse};
 pub use equalise::equalise_head;
@@ -28,6 +29,7 @@ pub use response_set::{Ears, ResponseSet};
 pub(crate) use speakers::{SpeakerResponses, check_rate, speaker_responses};
 pub(crate) use surroundings::{Surroundings, bed_directions, surroundings};
 pub(crate) use trim::{BLOCK_MS, NoiseFloor};
+pub(crate) use turned::{Reflected, TurnedRoom, turned};
 
 use self::model::{DESIGNS, Design};
 use crate::Direction;

@@ -17,9 +17,22 @@ pub(crate) fn resample(responses: &mut [Ears], from: u32, to: u32) -> usize {
     if from == to || responses.is_empty() {
         return 0;
     }
-    let ratio = f64::from(to) / f64::from(from);
-    let ringing = (RINGING as f64 * ratio.max(1.0)).ceil() as usize;
-    let lead = ringing.saturating_sub((first_arrival(responses) as f64 * ratio) as usize);
+    let lead =
+        ringing(from, to).saturating_sub((first_arrival(responses) as f64 * f64::from(to) / f64::from(from)) as usize);
+    resample_after(responses, from, to, lead);
+    lead
+}
+
+fn ringing(from: u32, to: u32) -> usize {
+    (RINGING as f64 * (f64::from(to) / f64::from(from)).max(1.0)).ceil() as usize
+}
+
+/// With the `lead` that other responses were given, so that these stay in step with them.
+pub(super) fn resample_after(responses: &mut [Ears], from: u32, to: u32, lead: usize) {
+    if from == to {
+        return;
+    }
+    let (ratio, ringing) = (f64::from(to) / f64::from(from), ringing(from, to));
     let length = lead + (responses[0][0].len() as f64 * ratio).ceil() as usize + ringing;
 
     let divisor = greatest_common_divisor(from, to);
@@ -38,7 +51,6 @@ pub(crate) fn resample(responses: &mut [Ears], from: u32, to: u32) -> usize {
         ear.rotate_right(lead);
         ear.truncate(length);
     }
-    lead
 }
 
 fn greatest_common_divisor(a: u32, b: u32) -> u32 {

@@ -17,6 +17,7 @@ pub struct ResponseSet {
     directions: Arc<[Direction]>,
     reader: Arc<Reader>,
     finished_head: bool,
+    turned_heads: Arc<[(Direction, Self)]>,
 }
 
 impl ResponseSet {
@@ -51,7 +52,20 @@ impl ResponseSet {
         }
         let directions =
             directions.iter().map(|direction| Direction::new(direction.azimuth, direction.elevation)).collect();
-        Ok(Self { rate, directions, reader: Arc::new(reader), finished_head: false })
+        Ok(Self { rate, directions, reader: Arc::new(reader), finished_head: false, turned_heads: Arc::new([]) })
+    }
+
+    /// Adds the same loudspeakers as they were measured with the head turned, each set with the direction that the
+    /// head looked in. Their own directions are still those seen from the front. Sets at another rate are left out.
+    #[must_use]
+    pub fn with_turned_heads(self, turned: Vec<(Direction, Self)>) -> Self {
+        let is_usable =
+            |(nose, set): &(Direction, Self)| set.rate == self.rate && (nose.azimuth + nose.elevation).is_finite();
+        Self { turned_heads: turned.into_iter().filter(is_usable).collect(), ..self }
+    }
+
+    pub fn turned_heads(&self) -> &[(Direction, Self)] {
+        &self.turned_heads
     }
 
     /// Marks the embedded head, which is flat and the right way round, so that settings which repair a user's files

@@ -4,11 +4,11 @@ use super::direct::Conversion;
 use super::loudness::pair_gain;
 use super::measured::{self, Measurements};
 use super::model::Model;
-use super::onset::{arrival, direct_peak, first_arrival, mixing_time};
+use super::onset::{EARLIEST_MIXING_MS, arrival, direct_peak, first_arrival, mixing_time};
 use super::own_head::{as_head, as_room};
 use super::resample::resample;
 use super::spectrum::{samples_in, scale};
-use super::{Ears, Room};
+use super::{Ears, Reflected, Room};
 use crate::{Direction, Error, Param, RATES, Settings};
 
 const FRONT_PAIR: [Direction; 2] =
@@ -41,6 +41,8 @@ pub(crate) struct SpeakerResponses {
     pub(super) conversion: Conversion,
     /// The filter that a built-in room's speakers have in common, at the room's rate.
     pub(super) colour: Vec<f32>,
+    /// For a built-in room and a head that turns: each speaker's strongest reflections, at the room's rate.
+    pub(super) reflected: Vec<Reflected>,
 }
 
 pub(crate) fn speaker_responses(
@@ -53,19 +55,25 @@ pub(crate) fn speaker_responses(
     let directions: Vec<Direction> = speakers.iter().map(|speaker| speaker.1).collect();
     // The front pair is made apart from the speakers, so that the layout has no say in the gain.
     let mut warnings = Vec::new();
-    let (mut earliest_split, mut start, mut colour) = (0, None, vec![1.0]);
+    let (mut earliest_split, mut start, mut colour, mut reflected) = (0, None, vec![1.0], Vec::new());
     let (mut ears, panned, pair, metres) = match room.model {
         Some(design) => {
             let head = as_head(&room.set, settings, &mut warnings)?;
             let mut model = Model::new(design, &head, settings)?;
             warnings.extend(model.distance_warning(speakers));
             earliest_split = samples_in(model.earliest_split_ms(), rate);
-            let ears = directions.iter().map(|&speaker| model.response(speaker)).collect::<Result<Vec<_>, _>>()?;
+            // They must lie well before the split, which rounding may bring forward.
+            let split_ms = settings.manual(Param::IDD).unwrap_or(model.earliest_split_ms().max(EARLIEST_MIXING_MS));
+            let turns = settings.is_on(Param::HEAD_TURNING) && settings.choice(Param::MODE) == "speakers";
+            let latest_echo_ms = turns.then_some(0.85 * split_ms - 5.0);
+            let ears: Vec<Ears>;
+            (ears, reflected) =
+                directions.iter().map(|&speaker| model.response(speaker, latest_echo_ms)).collect::<Result<_, _>>()?;
             let front = |speaker: &Direction| match directions.iter().position(|known| known == speaker) {
                 Some(index) => Ok(ears[index].clone()),
-                None => model.response(*speaker),
+                None => Ok(model.response(*speaker, None)?.0),
             };
-            let pair = FRONT_PAIR.iter().map(front).collect::<Result<_, _>>()?;
+            let pair = FRONT_PAIR.iter().map(front).collect::<Result<_, Error>>()?;
             colour = model.colour();
             (ears, vec![false; speakers.len()], pair, model.metres())
         }
@@ -113,6 +121,7 @@ pub(crate) fn speaker_responses(
             gain: if normalize { 1.0 / loudness } else { 1.0 },
         },
         colour,
+        reflected,
     })
 }
 

@@ -35,8 +35,12 @@ pub(crate) fn bed_directions(room: &Room, settings: &Settings) -> Result<Vec<Dir
         return Ok(map.speakers().map(|(.., direction)| direction).collect());
     }
     let directions = Measurements::new(&room.set, settings).directions();
-    let most = if ringing(&room.set) < samples_in(ROOM_MS, room.rate()) { COARSE_BED } else { MOST_FEEDS };
-    Ok(spread_out(&directions, most).into_iter().map(|index| directions[index]).collect())
+    Ok(bed_entries(&room.set, &directions).into_iter().map(|index| directions[index]).collect())
+}
+
+/// Which of a measured set's `directions` make its bed.
+pub(super) fn bed_entries(set: &ResponseSet, directions: &[Direction]) -> Vec<usize> {
+    spread_out(directions, if ringing(set) < samples_in(ROOM_MS, set.rate()) { COARSE_BED } else { MOST_FEEDS })
 }
 
 /// In step with `responses`, and as loud. A direction that cannot be read counts as not measured.
@@ -61,8 +65,7 @@ pub(crate) fn surroundings(
         }
         None => measured(&as_room(&room.set, settings, &mut Vec::new())?, settings, responses.conversion),
     };
-    let direct = cutter.finish().ok_or_else(|| Error::Room("every response is silent".into()))?;
-    Ok(Surroundings { direct, needs_bed })
+    Ok(Surroundings { direct: cutter.finish()?, needs_bed })
 }
 
 fn measured(set: &ResponseSet, settings: &Settings, conversion: Conversion) -> (Cutter, bool) {

@@ -9,6 +9,7 @@ use super::{add_scaled, phase, pieces, tick};
 /// About 2.7 ms, in which a fast turn covers a degree.
 const PERIOD_TICKS: usize = 4;
 
+#[derive(Default)]
 pub(crate) struct Metronome {
     ramp: Vec<f32>,
 }

@@ -61,7 +61,7 @@ impl Preset {
     }
 
     /// Sets every parameter, but leaves the listener's set-up alone unless the preset names it:
-    /// mode, layout, order, channel and object controls, head, equaliser, output gain, limiter and bypass.
+    /// mode, layout, order, channel and object controls, head, tracking, equaliser, output gain, limiter and bypass.
     pub fn apply_to(&self, settings: &mut Settings) {
         for param in self.params() {
             settings.set(param, self.settings.get(param));
@@ -86,6 +86,6 @@ impl Preset {
 fn belongs_to_setup(param: Param) -> bool {
     let first_of_channels = Param::channel(0, ChannelParam::Gain);
     [Param::LAYOUT, Param::ORDER, Param::HEAD, Param::HEAD_EQ].contains(&param)
-        || ["Mode", "Equaliser", "Output"].contains(&param.group())
+        || ["Mode", "Head tracking", "Equaliser", "Output"].contains(&param.group())
         || param.index() >= first_of_channels.index()
 }

@@ -24,7 +24,7 @@ pub fn read(path: &Path) -> Result<SideInfo, Error> {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|mut file| {
         // Anything else is refused without being read through.
-        file.by_ref().take(MAGIC.len() as u64).read_to_end(&mut bytes)?;
+        (&mut file).take(MAGIC.len() as u64).read_to_end(&mut bytes)?;
         file.take(if bytes == MAGIC { MAX_BYTES as u64 } else { 0 }).read_to_end(&mut bytes)
     });
     read.map_err(Fault::reading).and_then(|_| decode::side_info(&bytes)).map_err(|fault| fault.at(path))

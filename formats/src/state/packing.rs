@@ -22,8 +22,11 @@ const MAX_UNPACKED_BYTES: usize = 64 << 20;
 /// Higher levels gain little on noise-like samples, and take several times as long.
 const LEVEL: u8 = 1;
 
-/// None for a set that is too large, or that can no longer be read.
+/// None for a set that is too large, that can no longer be read, or that has several head orientations.
 pub fn pack(set: &ResponseSet) -> Option<Vec<u8>> {
+    if !set.turned_heads().is_empty() {
+        return None;
+    }
     let mut words = vec![set.rate(), set.directions().len() as u32];
     for (index, direction) in set.directions().iter().enumerate() {
         words.extend([direction.azimuth, direction.elevation].map(f32::to_bits));

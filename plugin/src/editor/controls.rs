@@ -8,6 +8,7 @@ use nice_plug::context::gui::GuiContext;
 
 use crate::params::Gesture;
 use crate::shared::Shared;
+use crate::tracking;
 
 /// Seconds for which an edit is shown although the host has not handed it back.
 const PATIENCE: f64 = 1.0;
@@ -31,6 +32,8 @@ pub(super) struct Controls {
     shown: Settings,
     /// The host's values when an engine was last asked for.
     requested: Settings,
+    /// The host's values in the last frame.
+    seen: Settings,
     unconfirmed: Vec<Edit>,
     /// Parameters whose gesture has begun.
     held: Vec<Param>,
@@ -42,8 +45,18 @@ pub(super) struct Controls {
 impl Controls {
     pub fn new(shared: Arc<Shared>) -> Self {
         let shown = shared.params.unmodulated();
-        let requested = shown.clone();
-        Self { shared, host: None, shown, requested, unconfirmed: vec![], held: vec![], now: 0.0, complaint: None }
+        let (requested, seen) = (shown.clone(), shown.clone());
+        Self {
+            shared,
+            host: None,
+            shown,
+            requested,
+            seen,
+            unconfirmed: vec![],
+            held: vec![],
+            now: 0.0,
+            complaint: None,
+        }
     }
 
     /// Ends any gesture with the previous host.
@@ -56,12 +69,16 @@ impl Controls {
     pub fn start_frame(&mut self, now: f64) {
         self.now = now;
         self.shown = self.shared.params.unmodulated();
+        if tracking::differs(&std::mem::replace(&mut self.seen, self.shown.clone()), &self.shown) {
+            self.shared.mailbox.wake();
+        }
         // The audio thread asks too, but some hosts stop calling it while the transport stands.
         if self.shown.needs_rebuild(&self.requested) {
             self.requested = self.shown.clone();
             self.shared.mailbox.request();
         }
-        self.unconfirmed.retain(|edit| self.shown.get(edit.param) != edit.value && now - edit.time < PATIENCE);
+        self.shared.tracked.place(&mut self.shown);
+        self.unconfirmed.retain(|edit| self.seen.get(edit.param) != edit.value && now - edit.time < PATIENCE);
         for edit in &self.unconfirmed {
             self.shown.set(edit.param, edit.value);
         }

@@ -8,6 +8,7 @@ use auricle_dsp::{Analysis, Bus, Channel, ChannelMap, MAX_CHANNELS, Param, Place
 use super::widgets::meter::Level;
 use crate::shared::Shared;
 use crate::status::Load;
+use crate::tracking::Link;
 
 const CPU_SECONDS: f64 = 0.5;
 const LIMITER_FALL_DB_PER_SECOND: f32 = 12.0;
@@ -27,6 +28,12 @@ pub(super) struct Live {
     pub cpu: Option<f32>,
     /// Seconds for which the worker has been at work.
     pub busy_for: f32,
+    /// Yaw, pitch and roll, as they are heard.
+    pub head: [f32; 3],
+    pub link: Link,
+    /// None until the first has come.
+    pub packets_per_second: Option<u64>,
+    packets: u64,
     width: usize,
     /// The time in the downmix.
     seconds: f64,
@@ -45,7 +52,7 @@ impl Live {
             level.follow(peak.take(), 0.0);
             level.follow(0.0, f32::MAX);
         }
-        *self = Self { outputs: self.outputs, ..Self::default() };
+        *self = Self { outputs: self.outputs, packets: shared.tracked.packets.load(SeqCst), ..Self::default() };
     }
 
     pub fn refresh(&mut self, shared: &Shared, settings: &Settings, now: f64) {
@@ -77,12 +84,21 @@ impl Live {
         self.tail_gain_db = status.tail_gain_db();
         self.limiting_db = status.limiting.take().max(self.limiting_db - LIMITER_FALL_DB_PER_SECOND * seconds);
         if now - self.cpu_time >= CPU_SECONDS {
+            let fresh = shared.tracked.packets.load(SeqCst) - self.packets;
+            self.packets += fresh;
+            self.packets_per_second = (self.packets > 0).then(|| (fresh as f64 / (now - self.cpu_time)).ceil() as u64);
             (self.cpu, self.cpu_time) = (status.effort.take(), now);
         }
+        self.link = shared.tracked.link.lock().clone();
+        let turns = settings.is_on(Param::HEAD_TURNING);
+        self.head = if turns { settings.head().then(shared.tracked.head(settings)).angles() } else { [0.0; 3] };
     }
 
     pub fn is_moving(&self) -> bool {
-        self.load.busy || self.limiting_db > 0.0 || self.inputs.iter().chain(&self.outputs).any(Level::is_moving)
+        self.load.busy
+            || self.link != Link::Off
+            || self.limiting_db > 0.0
+            || self.inputs.iter().chain(&self.outputs).any(Level::is_moving)
     }
 
     pub fn channels(&self) -> &[Channel] {

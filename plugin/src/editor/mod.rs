@@ -126,6 +126,7 @@ impl Editor {
             View::Room => views::room::show(ui, area, controls, live, chooser),
             View::Split => views::split::show(ui, area, controls, live, &mut self.shows_whole_decay),
             View::Tail => views::tail::show(ui, area, controls, live),
+            View::Head => views::head::show(ui, area, controls, live),
             View::Equaliser => views::equaliser::show(ui, area, controls, live, chooser, tuner),
         });
         views::output::show(ui, output, controls, live);

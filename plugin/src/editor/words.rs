@@ -8,6 +8,12 @@ use auricle_dsp::{AUTO, Kind, Param};
 pub(super) fn choice(name: &str) -> String {
     match name {
         "fdn" | "wav" | "itu" | "vst3" | "kemar" => name.to_uppercase(),
+        "adm_osc" => "ADM-OSC".into(),
+        "iem" => "IEM SceneRotator".into(),
+        "sparta_binauraliser" => "SPARTA Binauraliser".into(),
+        "sparta_ambibin" => "SPARTA AmbiBIN".into(),
+        "loopback" => "This computer".into(),
+        "any" => "The network".into(),
         "left_right" => "Left/right".into(),
         _ => sentence(&name.replace('_', " ")),
     }

@@ -6,8 +6,7 @@ use super::{Case, Setup, afir, auricle, fft_convolver, zita};
 use anyhow::{Result, bail};
 
 pub(super) const DEFAULT_NAMES: &str = "zita,fft-convolver,afir,shared,exact,bank";
-const OTHER_NAMES: &str =
-    "time,captured,shared-stereo,shared-decaying,shared-silent,shared-varying,studio,objects,wide-objects,downmix";
+const OTHER_NAMES: &str = "time,captured,shared-stereo,shared-decaying,shared-silent,shared-varying,studio,turning,objects,wide-objects,downmix";
 
 type Setups = fn(&Case) -> Result<Vec<Setup>>;
 
@@ -33,6 +32,7 @@ impl Contender {
         };
         Ok(vec![match name {
             "studio" => Self::Scene(name.into(), Scene::Speakers),
+            "turning" => Self::Scene(name.into(), Scene::Turning),
             "objects" => return Ok(crowds(&|count| Scene::Objects { count, width: 0.0 })),
             "downmix" => return Ok(crowds(&|count| Scene::Downmix { count })),
             "wide-objects" => return Ok(crowds(&|count| Scene::Objects { count, width: 1.0 })),

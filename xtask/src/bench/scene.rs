@@ -5,7 +5,7 @@ use super::in_process::{self, Convolver, Signal};
 use super::{Case, Setup};
 use anyhow::{Context, Result, ensure};
 use auricle_dsp::downmix::{PackedObject, Packer, SideInfo, prepare_downmix};
-use auricle_dsp::{Bus, Motion, Placement, Player, Settings, prepare, prepare_scene};
+use auricle_dsp::{Bus, HeadTrack, Motion, Placement, Player, Settings, prepare, prepare_scene};
 use std::sync::Arc;
 
 const MOST_OBJECTS: usize = 128;
@@ -14,6 +14,8 @@ const MOST_OBJECTS: usize = 128;
 pub(super) enum Scene {
     /// The case's layout, standing still.
     Speakers,
+    /// The same, with the head turning, nodding and tilting all the time.
+    Turning,
     Objects {
         count: usize,
         width: f32,
@@ -36,10 +38,17 @@ pub(super) fn setup(case: &Case, scene: Scene) -> Result<Setup> {
             let info = side_info.context("there is no side information")?;
             Ok(Fed(Player::new(prepare_downmix(&room, info, &[], &settings, case.rate, case.block)?.0), 2))
         }
-        Scene::Speakers => Ok(Fed(
-            Player::new(prepare(&room, &Bus::counted(case.channels), &settings, case.rate, case.block)?.0),
-            case.channels,
-        )),
+        Scene::Speakers | Scene::Turning => {
+            let mut player =
+                Player::new(prepare(&room, &Bus::counted(case.channels), &settings, case.rate, case.block)?.0);
+            let mut track = HeadTrack::default();
+            for second in (0..10_000u16).filter(|_| matches!(scene, Scene::Turning)) {
+                let way = if second % 2 == 0 { 1.0 } else { -1.0 };
+                track.push(second.into(), [60.0, 15.0, 10.0].map(|degrees| way * degrees));
+            }
+            player.follow(track);
+            Ok(Fed(player, case.channels))
+        }
         Scene::Objects { count, width } => {
             ensure!(count <= MOST_OBJECTS, "--objects must be at most {MOST_OBJECTS}");
             let motions: Vec<Motion> = (0..count).map(|index| circling(index, width)).collect();

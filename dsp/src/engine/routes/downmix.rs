@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::fixed::FixedRoom;
 use super::headphones::OpenRoom;
 use super::{Moment, Route, Timing};
-use crate::downmix::{Decoder, Listening, SideInfo};
+use crate::downmix::{Decoder, Listening, SideInfo, When};
 use crate::engine::inputs::Faded;
 use crate::placement::panning::Panner;
 use crate::signal::delay::Delay;
@@ -79,8 +79,9 @@ impl Route for DownmixOnHeadphones {
 
     fn process(&mut self, inputs: &Faded, moment: Moment, outputs: &mut [Vec<f32>]) {
         let (frames, channels) = (inputs.frames(), [0, usize::from(!self.is_mono)].map(|channel| inputs.feed(channel)));
-        let seconds = self.timing.seconds(moment, 0) - self.start_seconds;
-        self.decoder.process(channels, moment.clock, seconds, &mut self.decoded, frames);
+        let seconds = self.timing.seconds(moment, 0);
+        let when = When { clock: moment.clock, seconds, start_seconds: self.start_seconds, head: moment.head };
+        self.decoder.process(channels, &when, &mut self.decoded, frames);
         let mut feeds = [None; MOST_FEEDS];
         feeds[self.front] = sounding(&self.decoded[2][..frames]);
         let early = self.room.early(&feeds, frames);

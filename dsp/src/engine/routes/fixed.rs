@@ -58,6 +58,7 @@ impl FixedRoom {
     }
 
     pub fn restart(&mut self, clock: u64) {
+        self.convolver.skip_first_pair(false);
         self.convolver.restart(clock);
         self.tail.restart(clock);
         self.late_gain.settle();
@@ -70,6 +71,11 @@ impl FixedRoom {
 
     pub fn tail_gain_db(&self, settings: &Settings) -> Option<f32> {
         self.tail.applied_g_db(settings)
+    }
+
+    /// The early sound is then wrong until a while after it is wanted again.
+    pub fn skip_early(&mut self, skips: bool) {
+        self.convolver.skip_first_pair(skips);
     }
 
     /// Begins a call, and gives the early sound to be added to.

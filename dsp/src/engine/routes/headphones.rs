@@ -4,6 +4,7 @@ use super::fixed::FixedRoom;
 use super::{Moment, Route, Timing};
 use crate::engine::inputs::Faded;
 use crate::engine::prepare::survey_speakers;
+use crate::placement::head::Neck;
 use crate::placement::mesh::Mesh;
 use crate::placement::moving::{Field, MovingSounds};
 use crate::placement::objects::{Objects, Ring};
@@ -13,7 +14,7 @@ use crate::room::{Surroundings, bed_directions, surroundings};
 use crate::signal::buses::Buses;
 use crate::signal::control::{Metronome, period};
 use crate::signal::{MOST_FEEDS, add_scaled};
-use crate::{ChannelMap, Direction, Error, Motion, Report, Room, Settings};
+use crate::{ChannelMap, Direction, Error, Motion, Orientation, Report, Room, Settings};
 
 pub(in crate::engine) struct ObjectsOnHeadphones {
     objects: Objects,
@@ -24,6 +25,7 @@ pub(in crate::engine) struct ObjectsOnHeadphones {
     pans: Vec<Pan>,
     tail_feeds: Buses,
     room: FixedRoom,
+    neck: Neck,
     scratch: Vec<f32>,
     metronome: Metronome,
     timing: Timing,
@@ -73,6 +75,7 @@ impl ObjectsOnHeadphones {
             pans: vec![Pan::new(rate); motions.len()],
             tail_feeds: Buses::new(bed.len(), chunk),
             room: tail,
+            neck: Neck::new(rate),
             scratch: vec![0.0; period(rate)],
             metronome: Metronome::new(rate),
             timing,
@@ -81,11 +84,11 @@ impl ObjectsOnHeadphones {
     }
 }
 
-/// Begins a period for all that follows the objects.
-fn follow(objects: &Objects, sounds: &mut MovingSounds, bed: &Mesh, pans: &mut [Pan]) {
+/// Begins a period for all that follows the objects. The tail does not turn with the head.
+fn follow(objects: &Objects, head: Orientation, sounds: &mut MovingSounds, bed: &Mesh, pans: &mut [Pan]) {
     pans.iter_mut().zip(objects.directions()).for_each(|(pan, target)| pan.move_to(bed, target));
     for (index, target) in objects.directions().chain(AROUND.map(Direction::vector)).enumerate() {
-        sounds.move_to(index, target);
+        sounds.move_to(index, head.sees(target));
     }
 }
 
@@ -97,7 +100,8 @@ impl Route for ObjectsOnHeadphones {
 
     fn restart(&mut self, moment: Moment) {
         self.objects.restart(moment.clock, self.timing.seconds(moment, 0));
-        (0..2).for_each(|_| follow(&self.objects, &mut self.sounds, &self.bed, &mut self.pans));
+        let head = self.neck.step(moment.head.at(self.timing.seconds(moment, 0)), true);
+        (0..2).for_each(|_| follow(&self.objects, head, &mut self.sounds, &self.bed, &mut self.pans));
         self.sounds.restart(moment.clock);
         self.pans.iter_mut().for_each(Pan::clear);
         self.room.restart(moment.clock);
@@ -109,9 +113,16 @@ impl Route for ObjectsOnHeadphones {
         self.sounds.begin_call(frames);
         self.tail_feeds.begin(frames);
         for span in self.metronome.spans(moment.clock, frames) {
-            self.objects.begin(&span, self.timing.seconds(moment, span.range.start));
+            let seconds = self.timing.seconds(moment, span.range.start);
+            self.objects.begin(&span, seconds);
             if span.begins_period() {
-                follow(&self.objects, &mut self.sounds, &self.bed, &mut self.pans);
+                follow(
+                    &self.objects,
+                    self.neck.step(moment.head.at(seconds), false),
+                    &mut self.sounds,
+                    &self.bed,
+                    &mut self.pans,
+                );
             }
             for (index, pan) in self.pans.iter_mut().enumerate() {
                 let heard = self.objects.process(index, span.of(inputs.feed(index)), &span);

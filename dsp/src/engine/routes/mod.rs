@@ -13,6 +13,7 @@ pub(super) use speakers::SpeakersOnHeadphones;
 
 use super::inputs::Faded;
 use crate::Settings;
+use crate::placement::head::Head;
 
 /// What an engine is built for.
 #[derive(Clone, Copy)]
@@ -24,12 +25,13 @@ pub(super) struct Timing {
 }
 
 /// Where a call begins.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Moment {
+#[derive(Clone, Copy)]
+pub(super) struct Moment<'a> {
     /// Frames since the last reset, which keep partitions and periods in step with the caller's blocks.
     pub clock: u64,
     /// Frames into the programme, which motions follow.
     pub position: i64,
+    pub head: &'a Head,
 }
 
 /// No method allocates.

@@ -57,13 +57,23 @@ impl Calibration {
             (wanted * voicing / heard).sqrt().clamp(LARGEST_GAIN.powi(-2), LARGEST_GAIN)
         });
         let gains: Vec<f32> = gains.collect();
+        self.filter_spectra(ears, spectra, &gains);
+        gains
+    }
+
+    /// Gives a part of a response the filter whose `gains` the whole was given.
+    pub fn filter(&self, ears: &mut Ears, gains: &[f32]) {
+        let spectra = ears.each_ref().map(|ear| self.long.forward(ear));
+        self.filter_spectra(ears, spectra, gains);
+    }
+
+    fn filter_spectra(&self, ears: &mut Ears, spectra: [Vec<Complex32>; 2], gains: &[f32]) {
         let filter = self.short.inverse(self.short.minimum_phase(gains.iter().copied()));
         let filter = self.long.forward(&filter[..filter.len() / 2]);
         for (ear, spectrum) in ears.iter_mut().zip(spectra) {
             let filtered = self.long.inverse(spectrum.iter().zip(&filter).map(|(bin, gain)| bin * gain).collect());
             ear.iter_mut().zip(filtered).for_each(|(to, from)| *to = from);
         }
-        gains
     }
 
     /// The filter whose decibels are the mean of those that [`Calibration::apply`] returned.

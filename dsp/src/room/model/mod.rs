@@ -9,11 +9,11 @@ pub(super) use table::{DESIGNS, Design};
 
 use self::calibration::Calibration;
 use self::diffuse::Diffuse;
-use self::reflections::Reflections;
+use self::reflections::{Image, Reflections};
 use self::table::Shoebox;
 use super::head::Head;
 use super::spectrum::fade_out;
-use super::{Ears, ResponseSet};
+use super::{Ears, Reflected, ResponseSet};
 use crate::{Direction, Error, Param, Settings};
 
 /// Responses last until the slowest band has fallen by this much, but no longer than this after its T60.
@@ -21,6 +21,8 @@ const DECAY_DB: f32 = 72.0;
 const LONGEST_OVERRUN: f32 = 0.07;
 /// In this many last seconds of the handover, reflections are lost in the tail.
 const FAINT_REFLECTIONS: f32 = 0.02;
+/// For each speaker, how many follow a turning head.
+const TURNING_REFLECTIONS: usize = 16;
 
 /// Makes a built-in room's responses, at the rate of its head. A direction always gets the same one.
 pub(super) struct Model<'a> {
@@ -96,26 +98,40 @@ impl<'a> Model<'a> {
         taps
     }
 
-    pub fn response(&mut self, speaker: Direction) -> Result<Ears, Error> {
+    /// With `latest_echo_ms`, also the strongest reflections up to then.
+    pub fn response(&mut self, speaker: Direction, latest_echo_ms: Option<f32>) -> Result<(Ears, Reflected), Error> {
         let direct = self.head.at(speaker)?;
-        let Some((shoebox, reflections, diffuse, calibration)) = &self.room else { return Ok(direct) };
+        let Some((shoebox, reflections, diffuse, calibration)) = &self.room else {
+            return Ok((direct, Reflected::default()));
+        };
         let [azimuth, elevation] = [speaker.azimuth, speaker.elevation].map(|degrees| (degrees * 10.0).round() as i64);
         let mut random = fastrand::Rng::with_seed((azimuth * 3600 + elevation) as u64);
         // Levels are relative to the direct sound, so a speaker that had to move closer has less tail.
         let nearness = shoebox.distance_of(speaker) / shoebox.speaker_distance;
         let mut ears = diffuse.start(nearness, &mut random);
-        for part in [&direct, &reflections.render(speaker, &mut self.head, &mut random)?] {
+        let mut images = reflections.images(speaker, &mut random);
+        for part in [&direct, &reflections.render(&images, &mut self.head)?] {
             for (ear, part) in ears.iter_mut().zip(part) {
                 ear.iter_mut().zip(part).for_each(|(to, from)| *to += from);
             }
         }
         let filter = calibration.apply(&mut ears, &direct);
         diffuse.finish(&mut ears, nearness, &filter, &mut random);
+        let mut reflected = Reflected::default();
+        if let Some(latest) = latest_echo_ms {
+            let energy = |image: &Image| image.gains.iter().map(|gain| gain * gain).sum::<f32>();
+            images.retain(|image| 1000.0 * image.delay < latest);
+            images.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
+            images.truncate(TURNING_REFLECTIONS);
+            reflected.echoes = images.iter().map(|image| image.echo(self.head.rate())).collect();
+            reflected.heard = reflections.render(&images, &mut self.head)?;
+            calibration.filter(&mut reflected.heard, &filter);
+        }
         self.calibrations.push(filter);
         for ear in &mut ears {
             let fade = ear.len() / 10;
             fade_out(ear, fade);
         }
-        Ok(ears)
+        Ok((ears, reflected))
     }
 }

@@ -1,6 +1,7 @@
 //! Early reflections in a shoebox, by image sources.
 
 use super::table::{AIR, BANDS, ByBand, SPEED_OF_SOUND, Shoebox, band_shares, radiated};
+use crate::placement::turning::Echo;
 use crate::room::Ears;
 use crate::room::head::Head;
 use crate::room::spectrum::{Complex32, Transform, fast_size, ramp};
@@ -13,6 +14,18 @@ pub(super) struct Image {
     /// Amplitude relative to the direct sound.
     pub gains: ByBand,
     pub order: u32,
+}
+
+impl Image {
+    /// With the gains of the lower midrange and of the treble.
+    pub fn echo(&self, rate: u32) -> Echo {
+        let gain = |hz: f32| band_shares(hz).iter().zip(self.gains).map(|(share, gain)| share * gain).sum();
+        Echo {
+            delay: (self.delay * rate as f32).round() as usize,
+            gains: [400.0, 6000.0].map(gain),
+            direction: self.direction,
+        }
+    }
 }
 
 /// The images of a speaker that faces the listener, as far as they arrive within `seconds` of its direct sound.
@@ -75,20 +88,29 @@ impl Reflections {
         Self { room, transform, shares }
     }
 
-    pub fn render(&self, speaker: Direction, head: &mut Head, random: &mut fastrand::Rng) -> Result<Ears, Error> {
+    /// With the gains that they are heard at.
+    pub fn images(&self, speaker: Direction, random: &mut fastrand::Rng) -> Vec<Image> {
         let [from, to] = self.room.handover();
-        let (length, rate) = (self.transform.size() / 2, head.rate() as f32);
-        let mut bands: [[Vec<f32>; BANDS]; 2] = std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; length]));
-        let mut first = length;
-        for image in images(&self.room, speaker, to) {
+        let mut images = images(&self.room, speaker, to);
+        for image in &mut images {
             // Real walls scramble the phase. Were all images in phase, the lowest bass would pile up.
             let polarity = if image.order > 1 && random.bool() { -1.0 } else { 1.0 };
             let share = polarity * ramp(image.delay, to, from).sqrt();
+            image.gains = image.gains.map(|gain| share * gain);
+        }
+        images
+    }
+
+    pub fn render(&self, images: &[Image], head: &mut Head) -> Result<Ears, Error> {
+        let (length, rate) = (self.transform.size() / 2, head.rate() as f32);
+        let mut bands: [[Vec<f32>; BANDS]; 2] = std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; length]));
+        let mut first = length;
+        for image in images {
             let start = (image.delay * rate).round() as usize;
             first = first.min(start);
             for (bands, ear) in bands.iter_mut().zip(head.nearest(image.direction)?) {
                 for (band, gain) in bands.iter_mut().zip(image.gains) {
-                    band.iter_mut().skip(start).zip(ear).for_each(|(to, from)| *to += share * gain * from);
+                    band.iter_mut().skip(start).zip(ear).for_each(|(to, from)| *to += gain * from);
                 }
             }
         }

@@ -18,6 +18,7 @@ const FORWARD: Vector = [1.0, 0.0, 0.0];
 const UP: Vector = [0.0, 0.0, 1.0];
 const TINY: f64 = 1e-9;
 
+#[derive(Clone, Copy)]
 pub(super) struct Source {
     pub measurement: usize,
     pub emitter: usize,
@@ -25,16 +26,31 @@ pub(super) struct Source {
     distance: f64,
 }
 
-/// One source for each distinct direction, in the file's order.
-pub(super) fn sources(file: &File, shape: Shape, warnings: &mut Vec<String>) -> Result<Vec<Source>, Fault> {
+impl Source {
+    pub fn in_measurement(self, measurement: usize) -> Self {
+        Self { measurement, ..self }
+    }
+}
+
+pub(super) struct Sources {
+    /// One for each distinct direction, in the file's order.
+    pub frontal: Vec<Source>,
+    /// The other measurements of an array, by where the head looked.
+    pub turned: Vec<(Direction, usize)>,
+}
+
+pub(super) fn sources(file: &File, shape: Shape, warnings: &mut Vec<String>) -> Result<Sources, Fault> {
     let scene = Scene::read(file, shape)?;
     let mut measurements: Vec<usize> = (0..shape.measurements).collect();
+    let mut turned = Vec::new();
     if shape.emitters > 1 {
         // With the head turned, a speaker array would be heard in the wrong part of its room.
         let ahead = |m: usize| scene.listener.axes(m)[0][0];
         let best = (0..shape.measurements).map(ahead).fold(-1.0, f64::max);
         measurements.retain(|&m| ahead(m) > best - TINY);
-        if measurements.len() < shape.measurements {
+        if let [frontal] = measurements[..] {
+            turned = scene.turned_heads(frontal, shape.measurements);
+        } else if measurements.len() < shape.measurements {
             warnings.push("of its head orientations, only the most frontal is used".into());
         }
     }
@@ -44,7 +60,7 @@ pub(super) fn sources(file: &File, shape: Shape, warnings: &mut Vec<String>) -> 
             all.push(scene.source(measurement, emitter)?);
         }
     }
-    distinct(all, warnings)
+    Ok(Sources { frontal: distinct(all, warnings)?, turned })
 }
 
 /// Of several responses for one direction the farthest is kept, as most like a loudspeaker.
@@ -107,6 +123,15 @@ impl Scene {
             scene.source.position.table = None;
         }
         Ok(scene)
+    }
+
+    /// Those in which nothing but the head has moved since the `frontal` one.
+    fn turned_heads(&self, frontal: usize, count: usize) -> Vec<(Direction, usize)> {
+        let places = |m: usize| [&self.listener.position, &self.source.position].map(|points| points.point(m, 0));
+        let nose = |m: usize| {
+            Direction::from_vector(self.listener.axes(frontal).map(|axis| dot(axis, self.listener.axes(m)[0]) as f32))
+        };
+        (0..count).filter(|&m| m != frontal && places(m) == places(frontal)).map(|m| (nose(m), m)).collect()
     }
 
     fn source(&self, measurement: usize, emitter: usize) -> Result<Source, Fault> {

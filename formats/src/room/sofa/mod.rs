@@ -6,12 +6,14 @@ mod responses;
 mod variable;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use auricle_dsp::ResponseSet;
 use hdf5_pure::File;
 
 use super::{LoadedSet, is_silent, refused, response_set};
 use crate::error::{Error, Fault, contain_panic};
+use geometry::{Source, Sources};
 use responses::Responses;
 
 /// A set of up to this many samples (64 MB) is read at once, which frees it from its file.
@@ -28,17 +30,33 @@ pub(super) fn read(path: &Path) -> Result<LoadedSet, Error> {
 
 fn read_set(path: &Path, warnings: &mut Vec<String>) -> Result<ResponseSet, Fault> {
     let file = File::open_streaming(path).map_err(unreadable)?;
-    let responses = Responses::open(&file)?;
-    let sources = geometry::sources(&file, responses.shape, warnings)?;
-    let rate = responses.rate;
-
-    if responses.decoded_samples() > EAGER_SAMPLES {
-        let directions = sources.iter().map(|source| source.direction).collect();
-        let read = move |index: usize| contain_panic(|| responses.ears(&sources[index])).map_err(|fault| fault.cause);
-        return ResponseSet::lazy(rate, directions, read).map_err(refused);
+    let responses = Arc::new(Responses::open(&file)?);
+    let Sources { frontal, turned } = geometry::sources(&file, responses.shape, warnings)?;
+    let is_lazy = responses.decoded_samples() > EAGER_SAMPLES;
+    if !is_lazy {
+        responses.read_all()?;
     }
+    let set_of = |sources, warnings: &mut Vec<String>| {
+        if is_lazy { lazy(responses.clone(), sources) } else { eager(&responses, sources, warnings) }
+    };
+    let set = set_of(frontal.clone(), warnings)?;
+    // A faulty orientation is left out, as the room can be heard without it.
+    let turn = |(nose, measurement)| {
+        Some((
+            nose,
+            set_of(frontal.iter().map(|source| source.in_measurement(measurement)).collect(), &mut Vec::new()).ok()?,
+        ))
+    };
+    Ok(set.with_turned_heads(turned.into_iter().filter_map(turn).collect()))
+}
 
-    responses.read_all()?;
+fn lazy(responses: Arc<Responses>, sources: Vec<Source>) -> Result<ResponseSet, Fault> {
+    let (rate, directions) = (responses.rate, sources.iter().map(|source| source.direction).collect());
+    let read = move |index: usize| contain_panic(|| responses.ears(&sources[index])).map_err(|fault| fault.cause);
+    ResponseSet::lazy(rate, directions, read).map_err(refused)
+}
+
+fn eager(responses: &Responses, sources: Vec<Source>, warnings: &mut Vec<String>) -> Result<ResponseSet, Fault> {
     let mut all = Vec::with_capacity(sources.len());
     for source in &sources {
         all.push((source.direction, responses.ears(source)?));
@@ -48,7 +66,7 @@ fn read_set(path: &Path, warnings: &mut Vec<String>) -> Result<ResponseSet, Faul
         let silent = sources.len() - all.len();
         warnings.push(format!("{silent} silent direction(s) are left out"));
     }
-    response_set(rate, all)
+    response_set(responses.rate, all)
 }
 
 fn unreadable(error: hdf5_pure::Error) -> Fault {

@@ -84,6 +84,7 @@ fn every_parameter_has_a_labelled_control() {
         "Tail view",
         "Tail: FDN",
         "EQ view",
+        "Head view",
         "Speakers view",
         "Mode: Objects",
         "Mode: Downmix",

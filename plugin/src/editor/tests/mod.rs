@@ -2,6 +2,7 @@
 
 mod equaliser;
 mod habits;
+mod head;
 mod objects;
 mod rig;
 

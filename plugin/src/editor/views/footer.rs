@@ -13,6 +13,7 @@ use crate::editor::layout::{Cut, row};
 use crate::editor::live::Live;
 use crate::editor::widgets::input::dragged_to;
 use crate::editor::{SMALLEST, theme};
+use crate::tracking::Link;
 
 /// Seconds of work before progress is shown, so that turning a knob does not flash the footer.
 const NOTICEABLE: f32 = 0.2;
@@ -59,6 +60,11 @@ fn notices(controls: &Controls, live: &Live) -> Vec<(Color32, String)> {
         .chain(progress.map(|text| (theme::ACCENT, text)))
         .chain(load.error.iter().map(|error| (theme::ERROR, format!("{outcome}: {error}"))))
         .chain(live.rate.is_none().then(|| (theme::WARNING, inactive.into())))
+        .chain(if let Link::Failed(cause) = &live.link {
+            Some((theme::WARNING, format!("No head tracking: {cause}")))
+        } else {
+            None
+        })
         .chain(load.warnings.iter().rev().map(|warning| (theme::WARNING, format!("Note: {warning}"))))
         .collect()
 }

@@ -4,6 +4,7 @@ mod channel_list;
 mod curves;
 pub mod equaliser;
 pub mod footer;
+pub mod head;
 pub mod header;
 pub mod listen;
 mod object_plan;
@@ -24,10 +25,12 @@ pub enum View {
     Split,
     Tail,
     Equaliser,
+    Head,
 }
 
 impl View {
-    pub const ALL: [Self; 6] = [Self::Listen, Self::Speakers, Self::Room, Self::Split, Self::Tail, Self::Equaliser];
+    pub const ALL: [Self; 7] =
+        [Self::Listen, Self::Speakers, Self::Room, Self::Split, Self::Tail, Self::Equaliser, Self::Head];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -37,6 +40,7 @@ impl View {
             Self::Split => "Split",
             Self::Tail => "Tail",
             Self::Equaliser => "EQ",
+            Self::Head => "Head",
         }
     }
 
@@ -58,6 +62,9 @@ impl View {
             Self::Split => "Drag the handle to move the split. Double-click it to return to the automatic value.",
             Self::Equaliser => {
                 "Drag the target's points to shape the sound. Double-click the plot to add one, or a point to remove it."
+            }
+            Self::Head => {
+                "With a head tracker the speakers stay where they are while you turn. Choose what its software sends to."
             }
             Self::Tail => {
                 "The tail is the room's late reverberation. With the FDN you can draw your own: drag the handles on the curves."

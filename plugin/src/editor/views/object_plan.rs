@@ -29,7 +29,7 @@ pub fn show(ui: &mut Ui, whole: Rect, controls: &mut Controls, live: &Live, sele
     let shown: Vec<usize> = (0..live.objects()).filter(is_shown).collect();
     let directions: Vec<Direction> =
         shown.iter().map(|&index| live.placement(controls.settings(), index).direction()).collect();
-    let plan = Plan::new(ui, area, 0.0, &directions);
+    let plan = Plan::new(ui, area, live.head[0], &directions);
     for channel in live.channels().iter().filter(|_| controls.settings().feeds_loudspeakers()) {
         if let Role::Speaker(direction) = channel.role {
             ui.painter().rect_filled(

@@ -28,7 +28,7 @@ pub fn show(
     row(ui, area.cut_bottom(10.0), |ui| key(ui, live));
     place(ui, area, Layout::bottom_up(Align::Max), |ui| release_button(ui, controls));
     let occupied: Vec<Direction> = live.channels().iter().filter_map(direction_of).collect();
-    let plan = Plan::new(ui, area, 0.0, &occupied);
+    let plan = Plan::new(ui, area, live.head[0], &occupied);
 
     let switched = |controls: &Controls, index, control| controls.is_on(Param::channel(index, control));
     let used = || live.channels().iter().enumerate().filter(|(_, channel)| channel.role != Role::Unused);

@@ -92,6 +92,13 @@ impl Plan {
         (presses != Vec2::ZERO).then(|| Direction::new(from.azimuth - presses.x, from.elevation + presses.y))
     }
 
+    /// A line from the nose to where the head looks.
+    pub fn gaze(&self, ui: &Ui, towards: Direction) {
+        let (nose, end) = (self.centre + 0.17 * self.radius * heading(towards.azimuth), self.position(towards));
+        ui.painter().extend(Shape::dashed_line(&[nose, end], theme::line(1.5, theme::ACCENT), 5.0, 4.0));
+        ui.painter().circle_filled(end, 4.0, theme::ACCENT);
+    }
+
     /// A band that reaches `degrees` to either side of a direction.
     pub fn arc(&self, ui: &Ui, middle: Direction, degrees: f32, colour: Color32) {
         if degrees >= 1.0 {

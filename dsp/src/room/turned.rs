@@ -1,0 +1,120 @@
+//! What a room has to give for a head that turns.
+
+use super::direct::{Conversion, Cutter, DIRECT_MS};
+use super::measured::Measurements;
+use super::own_head::as_room;
+use super::resample::resample_after;
+use super::spectrum::{excerpt, samples_in, scale};
+use super::surroundings::{Surroundings, bed_entries, surroundings};
+use super::{ResponseSet, Room, SpeakerResponses};
+use crate::late::Parts;
+use crate::placement::moving::{DirectSounds, Field};
+use crate::placement::turning::Echo;
+use crate::placement::vector::spread_out;
+use crate::{Direction, Ears, Error, Param, Settings};
+
+/// Of a set's head orientations: every ten degrees, or finer over a part of the circle.
+const MOST_ORIENTATIONS: usize = 36;
+/// What is resampled beyond the split, so that the cut does not ring into the early part.
+const MARGIN_MS: f32 = 5.0;
+
+pub(crate) enum TurnedRoom {
+    /// Speakers are panned among the measured directions.
+    Panned(Field),
+    /// Each speaker's own responses, by where the head looked.
+    Oriented { fields: Vec<Field>, is_level: bool },
+    /// The head, and each speaker's strongest reflections.
+    Modelled(DirectSounds, Vec<Reflected>),
+}
+
+#[derive(Default)]
+pub(crate) struct Reflected {
+    pub echoes: Vec<Echo>,
+    /// Their part in the speaker's response.
+    pub heard: Ears,
+}
+
+/// `split` is the sample at which the early part of `responses` ends.
+pub(crate) fn turned(
+    room: &Room,
+    speakers: &[Direction],
+    responses: &mut SpeakerResponses,
+    split: usize,
+    settings: &Settings,
+) -> Result<TurnedRoom, Error> {
+    let (conversion, onset) = (responses.conversion, responses.onset);
+    let early = |ears: &Ears| early_part(ears, conversion, onset, split);
+    if !room.set.turned_heads().is_empty() && room.model.is_none() {
+        return oriented(&room.set, speakers, conversion, &early, settings);
+    }
+    let Surroundings { direct, needs_bed } = surroundings(room, settings, responses)?;
+    if room.model.is_some() && needs_bed {
+        let convert = |Reflected { echoes, heard }| {
+            let [from, to] = conversion.rates.map(|rate| rate as f32);
+            let echoes = echoes
+                .into_iter()
+                .map(|echo: Echo| Echo { delay: (echo.delay as f32 * to / from).round() as usize, ..echo });
+            Reflected { echoes: echoes.collect(), heard: early(&heard) }
+        };
+        return Ok(TurnedRoom::Modelled(
+            direct,
+            std::mem::take(&mut responses.reflected).into_iter().map(convert).collect(),
+        ));
+    }
+    let mut bed = Vec::new();
+    if needs_bed {
+        let set = as_room(&room.set, settings, &mut Vec::new())?;
+        let measurements = Measurements::new(&set, settings);
+        let directions = measurements.directions();
+        let read = |entry: usize| Some((directions[entry], early(&measurements.fetch(entry).ok().filter(is_audible)?)));
+        bed.extend(bed_entries(&set, &directions).into_iter().filter_map(read));
+    }
+    Ok(TurnedRoom::Panned(Field { direct, bed }))
+}
+
+fn is_audible(ears: &Ears) -> bool {
+    super::onset::arrival(ears).is_some()
+}
+
+fn oriented(
+    set: &ResponseSet,
+    speakers: &[Direction],
+    conversion: Conversion,
+    early: &dyn Fn(&Ears) -> Ears,
+    settings: &Settings,
+) -> Result<TurnedRoom, Error> {
+    let side = if settings.is_on(Param::MIRROR) { -1.0 } else { 1.0 };
+    let others =
+        set.turned_heads().iter().map(|(nose, set)| (Direction::new(side * nose.azimuth, nose.elevation), set));
+    let (noses, sets): (Vec<Direction>, Vec<&ResponseSet>) =
+        [(Direction::default(), set)].into_iter().chain(others).unzip();
+    let mut untrimmed = settings.clone();
+    untrimmed.set(Param::TRIM, 0.0);
+    let mut parts: Vec<_> =
+        speakers.iter().map(|_| (Cutter::new(conversion, DIRECT_MS, vec![1.0]), Vec::new())).collect();
+    for index in spread_out(&noses, MOST_ORIENTATIONS) {
+        // One that cannot be read counts as not measured.
+        let responses =
+            Measurements::new(sets[index], &untrimmed).responses(speakers).map(|found| found.0).unwrap_or_default();
+        for ((cutter, bed), ears) in parts.iter_mut().zip(responses) {
+            cutter.add(noses[index], &ears);
+            bed.push((noses[index], early(&ears)));
+        }
+    }
+    let field = |(cutter, bed): (Cutter, _)| Ok(Field { direct: cutter.finish()?, bed });
+    let is_level = noses.iter().all(|nose| nose.elevation.abs() < 5.0);
+    Ok(TurnedRoom::Oriented { fields: parts.into_iter().map(field).collect::<Result<_, Error>>()?, is_level })
+}
+
+/// A response as the room has it, in the time and at the level of the speakers' early parts.
+fn early_part(ears: &Ears, conversion: Conversion, onset: usize, split: usize) -> Ears {
+    let Conversion { rates: [from, to], lead, gain, .. } = conversion;
+    let (start, length) = (
+        conversion.start_of(ears),
+        (split as f64 * f64::from(from) / f64::from(to)) as usize + samples_in(MARGIN_MS, from),
+    );
+    let mut cut = vec![ears.each_ref().map(|ear| excerpt(ear, start, length))];
+    resample_after(&mut cut, from, to, lead);
+    cut.iter_mut().flatten().for_each(|ear| scale(ear, gain));
+    Parts::new(cut, onset, split, to).early.remove(0)
+}

@@ -1,0 +1,138 @@
+//! One socket and its thread, which all instances in the process that name the same address share.
+
+use std::io::{self, ErrorKind};
+use std::net::{SocketAddr, UdpSocket};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, Weak};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use auricle_dsp::Orientation;
+use auricle_formats::tracker::{MOST_BYTES, Protocol, Sender};
+use parking_lot::Mutex;
+
+use super::Tracked;
+
+/// How long closing may take.
+const PATIENCE: Duration = Duration::from_millis(40);
+
+/// Locked while one is opened or closed, so that a port is free by the time that it is missed here.
+static LISTENERS: Mutex<Vec<Listener>> = Mutex::new(Vec::new());
+
+struct Listener {
+    address: SocketAddr,
+    audiences: Arc<Mutex<Vec<Audience>>>,
+    is_closing: Arc<AtomicBool>,
+    thread: JoinHandle<()>,
+}
+
+/// The instances that read the packets in one way.
+struct Audience {
+    protocol: &'static Protocol,
+    sender: Sender,
+    /// Where the head looked when it was last recentred.
+    front: Orientation,
+    members: Vec<Weak<Tracked>>,
+}
+
+/// An instance's place in an audience. The socket closes with the last one.
+pub(super) struct Subscription {
+    pub address: SocketAddr,
+    pub protocol: &'static Protocol,
+    member: Weak<Tracked>,
+    audiences: Arc<Mutex<Vec<Audience>>>,
+}
+
+impl Subscription {
+    pub fn new(address: SocketAddr, protocol: &'static Protocol, tracked: &Arc<Tracked>) -> io::Result<Self> {
+        let mut listeners = LISTENERS.lock();
+        let known = listeners.iter().position(|listener| listener.address == address).unwrap_or(listeners.len());
+        if known == listeners.len() {
+            listeners.push(Listener::open(address)?);
+        }
+        let mut audiences = listeners[known].audiences.lock();
+        let index = audiences.iter().position(|audience| audience.protocol == protocol).unwrap_or(audiences.len());
+        if index == audiences.len() {
+            audiences.push(Audience {
+                protocol,
+                sender: Sender::default(),
+                front: Orientation::default(),
+                members: Vec::new(),
+            });
+        }
+        audiences[index].members.push(Arc::downgrade(tracked));
+        tracked.hear(audiences[index].head(), &Sender::default(), &audiences[index].sender);
+        Ok(Self { address, protocol, member: Arc::downgrade(tracked), audiences: listeners[known].audiences.clone() })
+    }
+
+    /// For the whole audience, as it is one head.
+    pub fn recentre(&self) {
+        for audience in self.audiences.lock().iter_mut().filter(|audience| audience.protocol == self.protocol) {
+            audience.front = audience.sender.head;
+            audience
+                .members()
+                .for_each(|member| member.hear(Orientation::default(), &audience.sender, &audience.sender));
+        }
+    }
+}
+
+impl Drop for Subscription {
+    fn drop(&mut self) {
+        let mut listeners = LISTENERS.lock();
+        self.audiences.lock().retain_mut(|audience| {
+            audience.members.retain(|member| !member.ptr_eq(&self.member));
+            !audience.members.is_empty()
+        });
+        // The host may unload this library as soon as the last instance is gone.
+        for listener in listeners.extract_if(.., |listener| listener.audiences.lock().is_empty()) {
+            listener.is_closing.store(true, SeqCst);
+            let _ = listener.thread.join();
+        }
+    }
+}
+
+impl Listener {
+    fn open(address: SocketAddr) -> io::Result<Self> {
+        let socket = UdpSocket::bind(address)?;
+        socket.set_read_timeout(Some(PATIENCE))?;
+        let (audiences, is_closing) = (Arc::<Mutex<Vec<Audience>>>::default(), Arc::<AtomicBool>::default());
+        let (listening, closing) = (audiences.clone(), is_closing.clone());
+        let listen = move || {
+            let mut packet = [0; MOST_BYTES + 1];
+            while !closing.load(SeqCst) {
+                match socket.recv(&mut packet) {
+                    Ok(length) => listening.lock().iter_mut().for_each(|audience| audience.receive(&packet[..length])),
+                    Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) => {}
+                    // Windows reports an oversized packet as an error. A lasting one must not spin.
+                    Err(_) => thread::sleep(Duration::from_millis(1)),
+                }
+            }
+        };
+        Ok(Self {
+            address,
+            audiences,
+            is_closing,
+            thread: thread::Builder::new().name("auricle-tracker".into()).stack_size(8 << 20).spawn(listen)?,
+        })
+    }
+}
+
+impl Audience {
+    fn head(&self) -> Orientation {
+        self.front.inverse().then(self.sender.head)
+    }
+
+    fn members(&self) -> impl Iterator<Item = Arc<Tracked>> {
+        self.members.iter().filter_map(Weak::upgrade)
+    }
+
+    fn receive(&mut self, packet: &[u8]) {
+        let before = self.sender.clone();
+        if self.sender.receive(self.protocol, packet) {
+            for member in self.members() {
+                member.hear(self.head(), &before, &self.sender);
+                member.packets.fetch_add(1, SeqCst);
+            }
+        }
+    }
+}
