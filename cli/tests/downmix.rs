@@ -36,8 +36,11 @@ fn objects_come_out_of_any_downmix_where_and_when_they_were() {
                     "{downmix} {variant}"
                 );
             }
-            let end = ears[0][..90_000].iter().rposition(|sample| sample.abs() > 0.15).unwrap();
-            assert!(end.abs_diff(RATE as usize) < 600, "{downmix} {variant}: {end}");
+            let likeness = |lag: &usize| {
+                ears[0][9000 + lag..].iter().zip(&apart[0][10_500..11_000]).map(|(a, b)| a * b).sum::<f32>()
+            };
+            let lag = (0..3000usize).map(|lag| (lag, likeness(&lag))).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap().0;
+            assert!(lag.abs_diff(1500) <= if variant == "rotate" { 24 } else { 1 }, "{downmix} {variant}: {lag}");
         }
     }
 }

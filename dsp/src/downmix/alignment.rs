@@ -15,35 +15,41 @@ fn sum_frames(rate: u32) -> usize {
     (rate / SUMS_PER_SECOND) as usize
 }
 
-/// A probe's channel, and its frame within the chunk.
+/// Probes take turns at these mixes of the left and the right channel. Mono has only the first.
+const VIEWS: [[f32; 2]; 4] = [[1.0, 0.0], [0.0, 1.0], [1.0, 1.0], [1.0, -1.0]];
+
+/// A probe's view, and its frame within the chunk.
 fn place(probe: usize, channels: usize, chunk_frames: usize) -> (usize, usize) {
-    (probe % channels, probe * chunk_frames / PROBES)
+    (if channels == 1 { 0 } else { probe % VIEWS.len() }, probe * chunk_frames / PROBES)
+}
+
+/// None where the downmix ends first.
+fn sum_at(downmix: &[impl AsRef<[f32]>], view: usize, frame: usize, rate: u32) -> Option<f32> {
+    let part = |(samples, weight): (&[f32], f32)| {
+        Some(weight * samples.get(frame..frame + sum_frames(rate))?.iter().sum::<f32>())
+    };
+    downmix.iter().map(AsRef::as_ref).zip(VIEWS[view]).map(part).sum()
 }
 
 /// `downmix` begins with the chunk, and goes on a little after it.
 pub(super) fn probes(downmix: &[Vec<f32>], chunk_frames: usize, rate: u32) -> [u8; PROBE_BYTES] {
     let mut bits = [0; PROBE_BYTES];
     for probe in 0..PROBES {
-        let (channel, frame) = place(probe, downmix.len(), chunk_frames);
-        bits[probe / 8] |=
-            u8::from(downmix[channel][frame..][..sum_frames(rate)].iter().sum::<f32>() < 0.0) << (probe % 8);
+        let (view, frame) = place(probe, downmix.len(), chunk_frames);
+        bits[probe / 8] |= u8::from(sum_at(downmix, view, frame, rate).is_some_and(|sum| sum < 0.0)) << (probe % 8);
     }
     bits
 }
 
 impl SideInfo {
-    /// The channel, frame and sign of those in and around these frames.
+    /// The view, frame and sign of those in and around these frames.
     fn probes_near(&self, frames: std::ops::Range<usize>) -> impl Iterator<Item = (usize, usize, f32)> {
         let length = self.chunk_frames();
         let chunks = self.chunks.iter().enumerate().take(frames.end.div_ceil(length)).skip(frames.start / length);
         chunks.flat_map(move |(index, chunk)| {
             (0..PROBES).map(move |probe| {
-                let (channel, frame) = place(probe, self.channels, length);
-                (
-                    channel,
-                    index * length + frame,
-                    if chunk.probes[probe / 8] >> (probe % 8) & 1 == 1 { -1.0 } else { 1.0 },
-                )
+                let (view, frame) = place(probe, self.channels, length);
+                (view, index * length + frame, if chunk.probes[probe / 8] >> (probe % 8) & 1 == 1 { -1.0 } else { 1.0 })
             })
         })
     }
@@ -51,17 +57,16 @@ impl SideInfo {
     /// How many frames late the downmix comes, up to a quarter of a second either way, judged by its `start`.
     pub fn find_delay(&self, start: &[Vec<f32>]) -> isize {
         let (reach, frames) = ((LONGEST_DELAY_SECONDS * self.rate as f32) as usize, start.first().map_or(0, Vec::len));
-        let summed = |samples: &Vec<f32>| {
-            let mut sums = vec![0.0; frames + 2 * reach + 1];
-            let sound: Vec<f32> = samples.iter().map(|&sample| if sample.is_finite() { sample } else { 0.0 }).collect();
+        let summed = |weights: [f32; 2]| {
+            let (mut sound, mut sums) = (vec![0.0; frames], vec![0.0; frames + 2 * reach + 1]);
+            start.iter().zip(weights).for_each(|(samples, weight)| add_scaled(&mut sound, samples, weight));
+            sound.iter_mut().filter(|sample| !sample.is_finite()).for_each(|sample| *sample = 0.0);
             (0..sum_frames(self.rate)).for_each(|ahead| add_scaled(&mut sums[reach - ahead..], &sound, 1.0));
             sums
         };
-        let (sums, mut scores) = (start.iter().map(summed).collect::<Vec<_>>(), vec![0.0; 2 * reach + 1]);
-        for (channel, frame, sign) in
-            self.probes_near(0..frames).filter(|probe| probe.0 < sums.len() && probe.1 < frames)
-        {
-            add_scaled(&mut scores, &sums[channel][frame..], sign);
+        let (sums, mut scores) = (VIEWS.map(summed), vec![0.0; 2 * reach + 1]);
+        for (view, frame, sign) in self.probes_near(0..frames).filter(|probe| probe.1 < frames) {
+            add_scaled(&mut scores, &sums[view][frame..], sign);
         }
         // A steady tone fits at many delays, and then none is the likeliest.
         let best = (0..scores.len())
@@ -74,9 +79,8 @@ impl SideInfo {
     /// sign of agreement, and without.
     pub fn agreement(&self, piece: &[&[f32]], first: usize) -> [f64; 2] {
         let frames = piece.first().map_or(0, |samples| samples.len());
-        let weigh = |(channel, frame, sign): (usize, usize, f32)| {
-            let sum: f32 =
-                piece.get(channel)?.get(frame.checked_sub(first)?..)?.get(..sum_frames(self.rate))?.iter().sum();
+        let weigh = |(view, frame, sign): (usize, usize, f32)| {
+            let sum = sum_at(piece, view, frame.checked_sub(first)?, self.rate)?;
             sum.is_finite().then(|| f64::from(sign * sum))
         };
         self.probes_near(first..first + frames)

@@ -19,7 +19,7 @@ pub(crate) struct Listening {
     /// Samples that are taken off every delay, so that what is left is short next to a frame.
     advance: usize,
     filters: [Fir; 2],
-    scratch: Vec<f32>,
+    taps: Vec<f32>,
     spectrum: Vec<Complex32>,
     /// One sample's delay, at each bin.
     turns: Vec<Complex64>,
@@ -55,7 +55,7 @@ impl Listening {
         Self {
             reflections: (!bed.is_empty()).then(|| (mesh(), bed.iter().map(reflections).collect())),
             advance,
-            scratch: filter.reversed.clone(),
+            taps: vec![0.0; direct.size()],
             filters: [filter.clone(), filter],
             direct,
             spectrum: vec![Complex32::ZERO; size / 2 + 1],
@@ -88,11 +88,12 @@ impl Listening {
         if hearing.place.replace((direction, width, depth)) == Some((direction, width, depth)) {
             return;
         }
-        self.direct.design(direction, &mut hearing.cursors[0], &mut self.filters, &mut self.scratch);
-        for (ear, filter) in self.filters.iter().enumerate() {
+        self.direct.design(direction, &mut hearing.cursors[0], &mut self.filters);
+        for (ear, filter) in self.filters.iter_mut().enumerate() {
             let size = transform.samples.len();
             transform.samples.fill(0.0);
-            for (delay, tap) in (0..=filter.oldest).rev().zip(&filter.reversed) {
+            self.direct.taps(filter, &mut self.taps);
+            for (delay, tap) in (filter.delay..).zip(&self.taps) {
                 transform.samples[delay.wrapping_sub(self.advance) % size] += tap;
             }
             transform.forward(&mut self.spectrum);

@@ -72,7 +72,7 @@ table! {
         REVERB_TIME: "reverb_time", "Reverb time", log(0.2, 10.0, 0.01), "s", 1.5, Live,
             "The decay time, up to 1 kHz, of the reverb that objects are sent to.";
         PARAMETRIC: "parametric", "Downmix method", Kind::Choice(&["covariance", "rotate", "predict", "dry"]), "", FIRST, Live,
-            "How the ears are made from a downmix. Covariance measures best; dry uses no decorrelator.";
+            "How the ears are made from a downmix. Covariance matches their levels and coherence on any downmix; dry uses no decorrelator.";
         START_OFFSET: "start_offset", "Downmix start", linear(-10.0, 7200.0, 0.01), "s", 0.0, Live,
             "The time on the host's timeline at which the downmix begins.";
     }

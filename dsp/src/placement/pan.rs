@@ -1,11 +1,12 @@
 //! Plays a moving sound on a set of speakers.
 
-use std::f32::consts::{FRAC_1_SQRT_2, TAU};
+use std::f32::consts::FRAC_1_SQRT_2;
 
 use super::mesh::{Cursor, Gains, Mesh};
 use crate::signal::buses::Buses;
 use crate::signal::control::{Ramped, Span};
-use crate::signal::copy_feed;
+use crate::signal::one_pole::OnePole;
+use crate::signal::{add_scaled, copy_feed};
 
 /// Two speakers add in amplitude in the bass and in power above, so midway a shelf takes 3 dB off below here.
 const SHELF_HZ: f32 = 200.0;
@@ -24,8 +25,7 @@ pub(crate) struct Pan {
     spread: Spread,
     /// The bass's gain, less 1.
     shelf: Ramped,
-    bass: f32,
-    pole: f32,
+    bass: OnePole,
 }
 
 impl Spread {
@@ -47,14 +47,12 @@ impl Spread {
 
 impl Pan {
     pub fn new(rate: u32) -> Self {
-        let pole = (-TAU * SHELF_HZ / rate as f32).exp();
         Self {
             cursor: Cursor::default(),
             target: [0.0; 3],
             spread: Spread::default(),
             shelf: Ramped::default(),
-            bass: 0.0,
-            pole,
+            bass: OnePole::new(SHELF_HZ, rate),
         }
     }
 
@@ -77,21 +75,19 @@ impl Pan {
     }
 
     pub fn clear(&mut self) {
-        self.bass = 0.0;
+        self.bass.output = 0.0;
     }
 
     /// `scratch` holds a period. Speaker 0 is the bus `first`.
     pub fn add(&mut self, feed: Option<&[f32]>, span: &Span, scratch: &mut [f32], buses: &mut Buses, first: usize) {
-        if self.shelf.is(0.0) || (feed.is_none() && self.bass.abs() < AT_REST) {
+        if self.shelf.is(0.0) || (feed.is_none() && self.bass.output.abs() < AT_REST) {
             return feed.into_iter().for_each(|samples| self.spread.add(samples, span, buses, first));
         }
-        let (samples, mut bass, pole, shelf) = (&mut scratch[..span.ramp.len()], self.bass, self.pole, self.shelf);
+        let samples = &mut scratch[..span.ramp.len()];
         copy_feed(feed, samples);
-        for (sample, along) in samples.iter_mut().zip(span.ramp) {
-            bass = pole * bass + (1.0 - pole) * *sample;
-            *sample += shelf.at(*along) * bass;
-        }
-        self.bass = bass;
+        self.bass.process(samples);
+        self.shelf.scale(samples, span.ramp);
+        add_scaled(samples, feed.unwrap_or_default(), 1.0);
         self.spread.add(samples, span, buses, first);
     }
 }

@@ -2,18 +2,24 @@
 
 use super::onset::arrival;
 use super::spectrum::{excerpt, fade_out, ramp, samples_in};
-use crate::placement::moving::{Aligned, DirectSounds, SHIFT_TAPS, TAP_GROUP};
+use crate::placement::moving::{Aligned, DirectSounds, LEAST_DELAY, SHIFT_TAPS};
 use crate::signal::add_scaled;
+use crate::signal::control::period;
+use crate::signal::fft::SMALLEST;
 use crate::signal::simd::dot;
 use crate::signal::sinc::Sinc;
 use crate::{Direction, Ears, Error};
 
 /// An ear's sound is taken to begin when this share of the energy of the first milliseconds has come, which
-/// moves smoothly from one direction to the next. A little before that is kept.
+/// moves smoothly from one direction to the next. A share of the taps lies before that.
 const BEGUN: f32 = 0.1;
 const SEARCH_MS: f32 = 2.5;
-const LEAD_MS: f32 = 0.25;
-/// The filter's length in a room, whose bed plays the rest.
+const LEAD_SHARE: f32 = 0.11;
+/// Of the taps, at their end.
+const FADE_SHARE: f32 = 0.15;
+/// Where a response has no time to spare before its sound, at least so many samples are.
+const LEAST_LEAD: f32 = 3.0;
+/// The filter's least length in a room, whose bed plays the rest.
 pub(super) const DIRECT_MS: f32 = 2.0;
 /// With trimming, no direction may arrive earlier than this after the start.
 const EARLIEST_MS: f32 = 0.4;
@@ -51,7 +57,7 @@ impl Cutter {
     pub fn new(conversion: Conversion, ms: f32, colour: Vec<f32>) -> Self {
         let [from, to] = conversion.rates;
         let cutoff = (to as f32 / from as f32).min(1.0);
-        let length = (samples_in(ms, to) + TAP_GROUP / 4).max(2 * TAP_GROUP) / TAP_GROUP * TAP_GROUP;
+        let length = (samples_in(ms, to) + SHIFT_TAPS).next_power_of_two().max(period(to)).max(SMALLEST);
         let sinc = Sinc::new(2 * (16.0 / cutoff).ceil() as usize, cutoff);
         Self { conversion, sinc, kept: length - SHIFT_TAPS, colour, sounds: Vec::new() }
     }
@@ -65,17 +71,21 @@ impl Cutter {
 
     pub fn finish(self) -> Result<DirectSounds, Error> {
         (!self.sounds.is_empty())
-            .then(|| DirectSounds::new(&self.sounds))
+            .then(|| DirectSounds::new(&self.sounds, self.kept + SHIFT_TAPS))
             .ok_or_else(|| Error::Room("every response is silent".into()))
     }
 
     fn aligned(&self, ear: &[f32], arrival: usize, origin: isize) -> Aligned {
         let Conversion { rates: [from, to], lead, gain, .. } = self.conversion;
-        let (step, margin) = (from as f32 / to as f32, self.sinc.at(0.0).1.len() + samples_in(2.0 * LEAD_MS, from));
-        let (first, search) = (arrival as isize - margin as isize, samples_in(SEARCH_MS, from));
+        let (step, search) = (from as f32 / to as f32, samples_in(SEARCH_MS, from));
+        let ahead = (LEAD_SHARE * self.kept as f32 * step) as usize;
+        let margin = self.sinc.at(0.0).1.len() + 2 * ahead + (LEAST_LEAD * step) as usize;
+        let first = arrival as isize - margin as isize;
         let raw = excerpt(ear, first, 2 * margin + search + (self.kept as f32 * step) as usize);
-        let ahead = samples_in(LEAD_MS, from);
-        let start = (margin - ahead) as f32 + begun(&raw[margin - ahead..][..search]) - LEAD_MS * 1e-3 * from as f32;
+        let begun = (margin - ahead) as f32 + begun(&raw[margin - ahead..][..search]);
+        let onset = ((first - origin) as f32 + begun) / step + lead as f32;
+        let before = (ahead as f32 / step).min(onset - LEAST_DELAY).max(LEAST_LEAD);
+        let start = begun - before * step;
 
         let mut coloured = vec![0.0; raw.len()];
         self.colour
@@ -83,14 +93,15 @@ impl Cutter {
             .take(raw.len())
             .enumerate()
             .for_each(|(delay, &tap)| add_scaled(&mut coloured[delay..], &raw, tap));
-        let rise = LEAD_MS * 0.5e-3 * to as f32;
         let tap = |at: usize| {
             let (first, weights) = self.sinc.at(start + at as f32 * step);
-            gain * step * ramp(at as f32, -1.0, rise) * dot(&coloured[first as usize..][..weights.len()], weights)
+            gain * step
+                * ramp(at as f32, -1.0, before / 3.0)
+                * dot(&coloured[first as usize..][..weights.len()], weights)
         };
         let mut taps: Vec<f32> = (0..self.kept).map(tap).collect();
-        fade_out(&mut taps, self.kept / 4);
-        Aligned { delay: ((first - origin) as f32 + start) / step + lead as f32, taps }
+        fade_out(&mut taps, (FADE_SHARE * self.kept as f32) as usize);
+        Aligned { delay: (onset - before).max(LEAST_DELAY), taps }
     }
 }
 

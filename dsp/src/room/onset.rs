@@ -10,8 +10,6 @@ const DIRECT_MS: f32 = 1.5;
 /// The share of a Gaussian's samples that lie beyond one standard deviation.
 const GAUSSIAN_OUTLIERS: f32 = 0.3173;
 
-pub(super) const EARLIEST_MIXING_MS: f32 = 20.0;
-
 fn peak(samples: &[f32]) -> f32 {
     // The bits of positive floats sort as the floats do, and an integer maximum vectorises.
     f32::from_bits(samples.iter().map(|sample| sample.abs().to_bits()).max().unwrap_or(0))
@@ -78,8 +76,5 @@ pub(super) fn mixing_time(responses: &[Ears], onset: usize, rate: u32) -> usize 
         let sum: f32 = responses.iter().flatten().map(|ear| density(ear, centre)).sum();
         centre >= latest + width && sum >= 0.9 * (2 * responses.len()) as f32
     };
-    (EARLIEST_MIXING_MS as u32..80)
-        .map(|ms| samples_in(ms as f32, rate))
-        .find(is_mixed)
-        .unwrap_or(samples_in(80.0, rate))
+    (20..80).map(|ms| samples_in(ms as f32, rate)).find(is_mixed).unwrap_or(samples_in(80.0, rate))
 }

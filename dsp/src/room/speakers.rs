@@ -4,7 +4,7 @@ use super::direct::Conversion;
 use super::loudness::pair_gain;
 use super::measured::{self, Measurements};
 use super::model::Model;
-use super::onset::{EARLIEST_MIXING_MS, arrival, direct_peak, first_arrival, mixing_time};
+use super::onset::{arrival, direct_peak, first_arrival, mixing_time};
 use super::own_head::{as_head, as_room};
 use super::resample::resample;
 use super::spectrum::{samples_in, scale};
@@ -62,16 +62,20 @@ pub(crate) fn speaker_responses(
             let mut model = Model::new(design, &head, settings)?;
             warnings.extend(model.distance_warning(speakers));
             earliest_split = samples_in(model.earliest_split_ms(), rate);
-            // They must lie well before the split, which rounding may bring forward.
-            let split_ms = settings.manual(Param::IDD).unwrap_or(model.earliest_split_ms().max(EARLIEST_MIXING_MS));
-            let turns = settings.is_on(Param::HEAD_TURNING) && settings.choice(Param::MODE) == "speakers";
-            let latest_echo_ms = turns.then_some(0.85 * split_ms - 5.0);
-            let ears: Vec<Ears>;
-            (ears, reflected) =
-                directions.iter().map(|&speaker| model.response(speaker, latest_echo_ms)).collect::<Result<_, _>>()?;
+            let ears = directions.iter().map(|&speaker| model.response(speaker)).collect::<Result<Vec<_>, _>>()?;
+            if settings.is_on(Param::HEAD_TURNING) && settings.choice(Param::MODE) == "speakers" {
+                let mixing_ms =
+                    || 1000.0 * mixing_time(&ears, first_arrival(&ears), room.rate()) as f32 / room.rate() as f32;
+                let split_ms =
+                    settings.manual(Param::IDD).unwrap_or_else(|| mixing_ms().max(model.earliest_split_ms()));
+                // They must end before the split, which rounding may bring forward.
+                let latest_ms = split_ms - (split_ms / 8.0).min(6.0) - 3.0;
+                reflected =
+                    (0..ears.len()).map(|speaker| model.reflected(speaker, latest_ms)).collect::<Result<_, _>>()?;
+            }
             let front = |speaker: &Direction| match directions.iter().position(|known| known == speaker) {
                 Some(index) => Ok(ears[index].clone()),
-                None => Ok(model.response(*speaker, None)?.0),
+                None => model.response(*speaker),
             };
             let pair = FRONT_PAIR.iter().map(front).collect::<Result<_, Error>>()?;
             colour = model.colour();

@@ -97,7 +97,12 @@ impl Ramped {
 
     pub fn scale(self, samples: &mut [f32], ramp: &[f32]) {
         if !self.is(1.0) {
-            samples.iter_mut().zip(ramp).for_each(|(sample, along)| *sample *= self.at(*along));
+            with_simd!(|_isa| {
+                let gain = self;
+                for (sample, along) in samples.iter_mut().zip(ramp) {
+                    *sample *= gain.at(*along);
+                }
+            })
         }
     }
 }

@@ -94,7 +94,7 @@ impl Synthesiser {
         let [older, newer] = &mut self.frames[self.newest];
         // The inverse gives only the newer half; a quarter turn puts the older one there.
         with_simd!(|_isa| for (turned, bins) in self.turned.iter_mut().zip(&*bands) {
-            *turned = Bins { re: bins.im.map(|im| -im), im: bins.re };
+            *turned = bins.turned();
         });
         bank.fft.inverse(&mut self.turned, older);
         bank.fft.inverse(bands, newer);

@@ -8,6 +8,7 @@ pub(crate) mod fft;
 pub(crate) mod filter_bank;
 pub(crate) mod flush;
 pub(crate) mod glide;
+pub(crate) mod one_pole;
 pub(crate) mod simd;
 pub(crate) mod sinc;
 pub(crate) mod spectrum;

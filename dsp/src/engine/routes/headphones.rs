@@ -126,13 +126,14 @@ impl Route for ObjectsOnHeadphones {
             }
             for (index, pan) in self.pans.iter_mut().enumerate() {
                 let heard = self.objects.process(index, span.of(inputs.feed(index)), &span);
-                self.sounds.add(index, heard.middle, &span, &mut self.ears);
+                self.sounds.add(index, heard.middle, &span);
                 pan.add(heard.whole, &span, &mut self.scratch, &mut self.tail_feeds, 0);
             }
             self.objects.finish(&span);
             for speaker in 0..AROUND.len() {
-                self.sounds.add(self.pans.len() + speaker, self.objects.fixed(speaker, &span), &span, &mut self.ears);
+                self.sounds.add(self.pans.len() + speaker, self.objects.fixed(speaker, &span), &span);
             }
+            self.sounds.end_span(&span, &mut self.ears);
         }
         self.sounds.end_call(&mut self.ears, frames);
 

@@ -36,7 +36,7 @@ pub(super) fn search(problem: &Problem) -> Vec<EqFilter> {
     // A filter that has vanished is the least useful, so its place is refilled first.
     let mut rank = 0;
     for _ in 0..2 * count {
-        if rank >= best.sections.len().div_ceil(2) || best.sections.len() < 2 {
+        if rank >= best.sections.len().div_ceil(2).max(best.sections.len().min(4)) || best.sections.len() < 2 {
             break;
         }
         let fewer = problem.refine(without_each(problem, &best).swap_remove(rank), 8, 1e-2);

@@ -3,58 +3,76 @@
 
 use crate::placement::mesh::{Cursor, Mesh};
 use crate::signal::add_scaled;
-use crate::signal::simd::dot;
+use crate::signal::fft::{Bins, Fft};
+use crate::signal::simd::{Floats, Isa, LANES, with_simd};
 use crate::signal::sinc::Sinc;
 use crate::{Direction, Ears};
 
-/// The interpolator's, which lengthen a filter by as much.
+/// The interpolator's, which lengthen a filter by as much and reach ahead of its delay by half.
 pub(crate) const SHIFT_TAPS: usize = 16;
-/// A filter's length is a multiple of this.
-pub(crate) const TAP_GROUP: usize = 32;
+pub(crate) const LEAST_DELAY: f32 = (SHIFT_TAPS / 2 - 1) as f32;
+/// Steps of delay in a sample.
+const SHIFTS: usize = 128;
 
 /// One ear's direct sound from one direction.
 pub(crate) struct Aligned {
-    /// The time of the first tap, in samples.
+    /// The time of the first tap, in samples from [`LEAST_DELAY`] up.
     pub delay: f32,
     pub taps: Vec<f32>,
 }
 
-#[derive(Clone)]
 pub(crate) struct DirectSounds {
     mesh: Mesh,
-    /// By direction and ear: the delay, the energy, and the taps from last to first.
+    pub fft: Fft,
+    /// By direction and ear.
     delays: Vec<f32>,
     energies: Vec<f32>,
-    reversed: Vec<f32>,
-    sinc: Sinc,
-    /// Of a filter.
-    length: usize,
+    spectra: Vec<Bins>,
+    /// The spectrum of each step of delay.
+    shifts: Vec<Bins>,
+    size: usize,
     reach: usize,
 }
 
-/// One ear's filter.
+/// One ear's filter: whole samples of delay, and the spectrum of the taps that follow.
 #[derive(Clone)]
 pub(crate) struct Fir {
-    /// From last to first.
-    pub reversed: Vec<f32>,
-    /// The delay of the last tap. Any that would come before the present are zero.
-    pub oldest: usize,
+    pub delay: usize,
+    pub bins: Vec<Bins>,
 }
 
 impl DirectSounds {
-    /// All taps are of one length, which [`SHIFT_TAPS`] makes up to a multiple of [`TAP_GROUP`].
-    pub fn new(sounds: &[(Direction, [Aligned; 2])]) -> Self {
-        let ears = || sounds.iter().flat_map(|(_, ears)| ears);
-        let length = ears().map(|ear| ear.taps.len()).max().unwrap_or(0) + SHIFT_TAPS;
+    /// `size` is a transform's, and no less than the taps and [`SHIFT_TAPS`] together.
+    pub fn new(sounds: &[(Direction, [Aligned; 2])], size: usize) -> Self {
+        let (ears, fft, sinc) =
+            (|| sounds.iter().flat_map(|(_, ears)| ears), Fft::new(size), Sinc::new(SHIFT_TAPS, 1.0));
+        let spectrum = |taps: &[f32], scale: f32| {
+            let (mut block, mut bins) = (vec![0.0; size], vec![Bins::default(); size / LANES]);
+            add_scaled(&mut block, taps, scale);
+            fft.forward(&block, &vec![0.0; size], &mut bins);
+            bins
+        };
+        let spectra: Vec<Bins> = ears().flat_map(|ear| spectrum(&ear.taps, 1.0)).collect();
+        // The inverse transform leaves its scaling to the filters.
+        let shift = |step: usize| spectrum(sinc.at(step as f32 / SHIFTS as f32).1, 1.0 / size as f32);
         Self {
             mesh: Mesh::new(&sounds.iter().map(|sound| sound.0).collect::<Vec<_>>()),
             delays: ears().map(|ear| ear.delay).collect(),
-            energies: ears().map(|ear| dot(&ear.taps, &ear.taps)).collect(),
-            reversed: ears().flat_map(|ear| ear.taps.iter().rev().copied()).collect(),
-            sinc: Sinc::new(SHIFT_TAPS, 1.0),
-            length,
-            reach: ears().map(|ear| ear.delay).fold(0.0, f32::max).ceil() as usize + length,
+            energies: spectra
+                .chunks(size / LANES)
+                .map(|bins| bins.iter().flat_map(|bins| bins.re.iter().chain(&bins.im)).map(|part| part * part).sum())
+                .collect(),
+            spectra,
+            shifts: (0..SHIFTS).flat_map(shift).collect(),
+            fft,
+            size,
+            reach: ears().map(|ear| ear.delay).fold(0.0, f32::max).ceil() as usize + size,
         }
+    }
+
+    /// The most taps of a filter.
+    pub fn size(&self) -> usize {
+        self.size
     }
 
     /// No filter has taps from this delay on.
@@ -63,38 +81,53 @@ impl DirectSounds {
     }
 
     pub fn silent_filter(&self) -> Fir {
-        Fir { reversed: vec![0.0; self.length], oldest: 0 }
+        Fir { delay: 0, bins: vec![Bins::default(); self.size / LANES] }
     }
 
-    /// Does not allocate. `scratch` is at least as long as a filter.
-    pub fn design(&self, target: [f32; 3], cursor: &mut Cursor, filters: &mut [Fir; 2], scratch: &mut [f32]) {
-        let (gains, kept) = (self.mesh.gains(target, cursor), self.length - SHIFT_TAPS);
-        let (total, mixed) = (gains.sum(), &mut scratch[..kept]);
-        for (ear, filter) in filters.iter_mut().enumerate() {
-            let (mut delay, mut energy) = (0.0, 0.0);
-            mixed.fill(0.0);
-            for (index, weight) in gains.iter().map(|(direction, gain)| (2 * direction + ear, gain / total)) {
-                (delay, energy) = (delay + weight * self.delays[index], energy + weight * self.energies[index]);
-                add_scaled(mixed, &self.reversed[index * kept..][..kept], weight);
+    /// Does not allocate.
+    pub fn design(&self, target: [f32; 3], cursor: &mut Cursor, filters: &mut [Fir; 2]) {
+        let (gains, count) = (self.mesh.gains(target, cursor), self.size / LANES);
+        let total = gains.sum();
+        with_simd!(|isa| for (ear, filter) in filters.iter_mut().enumerate() {
+            let (mut delay, mut wanted, bins) = (0.0, 0.0, &mut filter.bins[..count]);
+            bins.fill(Bins::default());
+            for (direction, gain) in gains.iter() {
+                let (index, weight) = (2 * direction + ear, gain / total);
+                (delay, wanted) = (delay + weight * self.delays[index], wanted + weight * self.energies[index]);
+                for (sum, part) in bins.iter_mut().zip(&self.spectra[index * count..][..count]) {
+                    *sum = (sum.load(isa) + part.load(isa).scaled(isa.splat(weight))).bins();
+                }
+            }
+            let mut energies = [isa.splat(0.0); 2];
+            for mixed in &*bins {
+                let mixed = mixed.load(isa);
+                energies = [energies[0].add_product(mixed.re, mixed.re), energies[1].add_product(mixed.im, mixed.im)];
             }
             // What the neighbours' differences cancel is given back.
-            let gain = (energy / dot(mixed, mixed).max(f32::MIN_POSITIVE)).sqrt().min(2.0);
-            let (first, weights) = self.sinc.at(delay);
-            filter.reversed.fill(0.0);
-            for (at, weight) in weights.iter().enumerate() {
-                add_scaled(&mut filter.reversed[SHIFT_TAPS - at..], mixed, gain * weight);
+            let gain = isa.splat((wanted / (energies[0] + energies[1]).sum().max(f32::MIN_POSITIVE)).sqrt().min(2.0));
+            let steps = ((delay - LEAST_DELAY) * SHIFTS as f32 + 0.5) as usize;
+            for (mixed, shift) in bins.iter_mut().zip(&self.shifts[steps % SHIFTS * count..][..count]) {
+                *mixed = mixed.load(isa).times(shift.load(isa)).scaled(gain).bins();
             }
-            filter.oldest = (first + self.length as isize - 1).clamp(0, self.reach as isize) as usize;
-            filter.reversed.iter_mut().skip(filter.oldest + 1).for_each(|tap| *tap = 0.0);
-        }
+            filter.delay = (steps / SHIFTS).min(self.reach - self.size);
+        })
+    }
+
+    /// Writes a filter's taps, and spoils its spectrum.
+    pub fn taps(&self, filter: &mut Fir, taps: &mut [f32]) {
+        // The inverse gives only the newer block; a quarter turn puts the taps there.
+        filter.bins.iter_mut().for_each(|bins| *bins = bins.turned());
+        self.fft.inverse(&mut filter.bins, taps);
     }
 
     /// What a sound at rest in this direction is played through. Allocates.
     pub fn response(&self, direction: Direction) -> Ears {
         let mut filters = [0, 1].map(|_| self.silent_filter());
-        self.design(direction.vector(), &mut Cursor::default(), &mut filters, &mut vec![0.0; self.length]);
-        filters.map(|filter| {
-            (0..=filter.oldest).map(|delay| *filter.reversed.get(filter.oldest - delay).unwrap_or(&0.0)).collect()
+        self.design(direction.vector(), &mut Cursor::default(), &mut filters);
+        filters.map(|mut filter| {
+            let (delay, mut response) = (filter.delay, vec![0.0; filter.delay + self.size]);
+            self.taps(&mut filter, &mut response[delay..]);
+            response
         })
     }
 

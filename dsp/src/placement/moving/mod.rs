@@ -6,8 +6,8 @@
 mod direct;
 mod voice;
 
-pub(crate) use self::direct::{Aligned, DirectSounds, Fir, SHIFT_TAPS, TAP_GROUP};
-use self::voice::{GROUP, Voice};
+pub(crate) use self::direct::{Aligned, DirectSounds, Fir, LEAST_DELAY, SHIFT_TAPS};
+use self::voice::{Chorus, Voice};
 use super::mesh::Mesh;
 use super::pan::Pan;
 use crate::convolver::{Convolver, pair_filters};
@@ -29,6 +29,7 @@ pub(crate) struct MovingSounds {
     buses: Buses,
     bed: Convolver,
     reflections: [Vec<f32>; 2],
+    chorus: Chorus,
     scratch: Vec<f32>,
 }
 
@@ -45,7 +46,7 @@ struct Sound {
 }
 
 impl MovingSounds {
-    /// `sounds` names each one's field. Allocates, as no other method does.
+    /// `sounds` names each one's field, whose filters are all of one size. Allocates, as no other method does.
     pub fn new(fields: Vec<Field>, sounds: &[usize], rate: u32, call: usize, chunk: usize) -> Self {
         let mut responses: Vec<Ears> = Vec::new();
         let ready = |Field { direct, bed }| {
@@ -62,14 +63,15 @@ impl MovingSounds {
             voice: Voice::new(&fields[field].direct, period(rate)),
             pan: Pan::new(rate),
         };
-        let longest = fields.iter().map(|field| field.direct.silent_filter().reversed.len()).max().unwrap_or(0);
+        let size = fields.first().map_or(0, |field| field.direct.size());
         Self {
             sounds: sounds.iter().map(sound).collect(),
             fields,
             buses: Buses::new(responses.len(), chunk),
             bed: Convolver::new(&pair_filters(&responses, 0, 0).collect::<Vec<_>>(), call),
             reflections: [0, 1].map(|_| vec![0.0; chunk]),
-            scratch: vec![0.0; longest.max(period(rate) + GROUP)],
+            chorus: Chorus::new(size, period(rate)),
+            scratch: vec![0.0; period(rate)],
         }
     }
 
@@ -100,13 +102,18 @@ impl MovingSounds {
     }
 
     /// For every sound in every span of the call. `feed` is the span's.
-    pub fn add(&mut self, index: usize, feed: Option<&[f32]>, span: &Span, ears: &mut [Vec<f32>; 2]) {
+    pub fn add(&mut self, index: usize, feed: Option<&[f32]>, span: &Span) {
         let sound = &mut self.sounds[index];
         let field = &self.fields[sound.field];
-        sound.voice.add(&field.direct, feed, span, &mut self.scratch, ears);
+        sound.voice.add(&field.direct, feed, span, &mut self.chorus);
         if let Some((_, first)) = field.bed {
             sound.pan.add(feed, span, &mut self.scratch, &mut self.buses, first);
         }
+    }
+
+    /// Adds the direct sounds.
+    pub fn end_span(&mut self, span: &Span, ears: &mut [Vec<f32>; 2]) {
+        self.chorus.play(span, ears);
     }
 
     /// Adds the reflections.

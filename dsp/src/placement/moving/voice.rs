@@ -1,17 +1,22 @@
 //! One moving sound's direct path to the ears: a short filter that is designed anew in every
 //! period, and cross-faded with the last. A period's move is too small to comb.
+//!
+//! All voices are summed as spectra, so they share the inverse transforms and the fades.
 
-use super::direct::{DirectSounds, Fir, TAP_GROUP};
+use super::direct::{DirectSounds, Fir};
 use crate::placement::mesh::Cursor;
 use crate::signal::control::{Ramped, Span};
 use crate::signal::copy_feed;
-use crate::signal::simd::{Floats, Isa, LANES, Lanes, with_simd};
+use crate::signal::fft::{Bins, Fft};
+use crate::signal::simd::{LANES, with_simd};
 
-/// The most outputs that are worked out at a time, and so how far past its end a span may be read.
-pub(super) const GROUP: usize = 8 * LANES;
+/// Of what fades out over the period, what fades in, and what stands still.
+const FADES: [Ramped; 3] =
+    [Ramped { from: 1.0, to: 0.0 }, Ramped { from: 0.0, to: 1.0 }, Ramped { from: 1.0, to: 1.0 }];
+const STILL: usize = 2;
 
 pub(super) struct Voice {
-    /// The past as far as the filters reach, the present period, and slack for the kernel.
+    /// The past as far as a filter and its transform reach, up to the end of the present period.
     line: Vec<f32>,
     period: usize,
     /// Frames until the line holds nothing but silence.
@@ -23,16 +28,25 @@ pub(super) struct Voice {
     cursor: Cursor,
 }
 
+/// The voices' sum in one span.
+pub(super) struct Chorus {
+    fft: Fft,
+    input: Vec<Bins>,
+    /// For each of [`FADES`], and whether it holds anything.
+    sums: [([Vec<Bins>; 2], bool); 3],
+    block: Vec<f32>,
+    period: usize,
+}
+
 impl Voice {
     pub fn new(direct: &DirectSounds, period: usize) -> Self {
-        let filter = direct.silent_filter();
         Self {
-            line: vec![0.0; direct.reach() + period + filter.reversed.len() + GROUP],
+            line: vec![0.0; direct.reach() + direct.size()],
             period,
             awake_for: 0,
             targets: [[1.0, 0.0, 0.0]; 2],
             designed: [[0.0; 3]; 2],
-            filters: [0, 1].map(|_| [filter.clone(), filter.clone()]),
+            filters: [0, 1].map(|_| [0, 1].map(|_| direct.silent_filter())),
             cursor: Cursor::default(),
         }
     }
@@ -47,82 +61,78 @@ impl Voice {
         self.awake_for = 0;
     }
 
-    /// `scratch` holds a filter, and a period with a group to spare.
-    pub fn add(
-        &mut self,
-        direct: &DirectSounds,
-        feed: Option<&[f32]>,
-        span: &Span,
-        scratch: &mut [f32],
-        ears: &mut [Vec<f32>; 2],
-    ) {
-        let (frames, past) = (span.ramp.len(), direct.reach());
+    /// A period that is not yet full is transformed as it is, and again when more of it has come.
+    pub fn add(&mut self, direct: &DirectSounds, feed: Option<&[f32]>, span: &Span, chorus: &mut Chorus) {
+        let (frames, present, size) = (span.ramp.len(), self.line.len() - self.period, direct.size());
         if feed.is_some() {
-            self.awake_for = past + 3 * self.period;
+            self.awake_for = self.line.len() + 2 * self.period;
         } else if self.awake_for == 0 {
             return;
         }
         self.awake_for = self.awake_for.saturating_sub(frames);
         if span.begins_period() {
-            self.line.copy_within(self.period..self.period + past, 0);
+            self.line.copy_within(self.period.., 0);
+            self.line[present + frames..].fill(0.0);
         }
-        copy_feed(feed, &mut self.line[past + span.elapsed..][..frames]);
+        copy_feed(feed, &mut self.line[present + span.elapsed..][..frames]);
 
         if self.designed[0] != self.targets[0] && self.designed[1] == self.targets[0] {
             self.designed.swap(0, 1);
             self.filters.swap(0, 1);
         }
-        let fades: &[Ramped] = match self.targets[0] == self.targets[1] {
-            true => &[Ramped { from: 1.0, to: 1.0 }],
-            false => &[Ramped { from: 1.0, to: 0.0 }, Ramped { from: 0.0, to: 1.0 }],
-        };
-        for (end, fade) in fades.iter().enumerate() {
+        let sums: &[usize] = if self.targets[0] == self.targets[1] { &[STILL] } else { &[0, 1] };
+        for end in 0..sums.len() {
             if std::mem::replace(&mut self.designed[end], self.targets[end]) != self.targets[end] {
-                direct.design(self.targets[end], &mut self.cursor, &mut self.filters[end], scratch);
+                direct.design(self.targets[end], &mut self.cursor, &mut self.filters[end]);
             }
-            for (ear, filter) in ears.iter_mut().zip(&self.filters[end]) {
-                filter_into(&self.line[past + span.elapsed - filter.oldest..], &filter.reversed, scratch, frames);
-                fade.add(&mut ear[span.range.clone()], scratch, span.ramp);
+        }
+        let mut transformed = None;
+        for ear in 0..2 {
+            for (&sum, filters) in sums.iter().zip(&self.filters) {
+                let Fir { delay, bins } = &filters[ear];
+                if transformed.replace(*delay) != Some(*delay) {
+                    let (older, newer) = self.line[self.line.len() - delay - 2 * size..][..2 * size].split_at(size);
+                    chorus.fft.forward(older, newer, &mut chorus.input);
+                }
+                chorus.add_product(sum, ear, bins);
             }
         }
     }
 }
 
-/// Writes at least `frames` outputs, each the inner product of the taps with the line from there on.
-#[inline(never)]
-fn filter_into(line: &[f32], taps: &[f32], outputs: &mut [f32], frames: usize) {
-    with_simd!(|isa| for (start, group) in (0..frames).step_by(GROUP).zip(outputs.chunks_exact_mut(GROUP)) {
-        if frames - start > GROUP / 2 {
-            filter_group::<_, 8>(isa, &line[start..], taps, group.as_chunks_mut().0);
-        } else {
-            filter_group::<_, 4>(isa, &line[start..], taps, group.as_chunks_mut().0);
+impl Chorus {
+    /// `size` is that of the voices' filters.
+    pub fn new(size: usize, period: usize) -> Self {
+        let bins = || vec![Bins::default(); size / LANES];
+        Self {
+            fft: Fft::new(size),
+            input: bins(),
+            sums: FADES.map(|_| ([bins(), bins()], false)),
+            block: vec![0.0; size],
+            period,
         }
-    })
-}
+    }
 
-/// Taps that are a register apart meet the same stretch of the line, so each load serves four of them.
-#[inline(always)]
-fn filter_group<I: Isa, const SUMS: usize>(isa: I, line: &[f32], taps: &[f32], outputs: &mut [Lanes]) {
-    const SHARING: usize = TAP_GROUP / LANES;
-    let mut sums = [isa.splat(0.0); SUMS];
-    for (group, taps) in taps.as_chunks::<TAP_GROUP>().0.iter().enumerate() {
-        for offset in 0..LANES {
-            let stretch = line[group * TAP_GROUP + offset..][..(SUMS + SHARING - 1) * LANES].as_chunks().0;
-            let mut weights = [isa.splat(0.0); SHARING];
-            for (apart, weight) in weights.iter_mut().enumerate() {
-                *weight = isa.splat(taps[apart * LANES + offset]);
-            }
-            for (at, lanes) in stretch.iter().enumerate() {
-                let samples = isa.load(lanes);
-                for (apart, weight) in weights.iter().enumerate() {
-                    if at >= apart && at - apart < SUMS {
-                        sums[at - apart] = sums[at - apart].add_product(samples, *weight);
-                    }
+    fn add_product(&mut self, sum: usize, ear: usize, filter: &[Bins]) {
+        let (sums, is_sounding) = &mut self.sums[sum];
+        if !std::mem::replace(is_sounding, true) {
+            sums.iter_mut().for_each(|sum| sum.fill(Bins::default()));
+        }
+        with_simd!(|isa| for ((sum, input), filter) in sums[ear].iter_mut().zip(&self.input).zip(filter) {
+            *sum = sum.load(isa).add_product(input.load(isa), filter.load(isa)).bins();
+        })
+    }
+
+    /// Adds the span to the ears, and empties the sums.
+    pub fn play(&mut self, span: &Span, ears: &mut [Vec<f32>; 2]) {
+        let start = self.block.len() - self.period + span.elapsed;
+        for ((sums, is_sounding), fade) in self.sums.iter_mut().zip(FADES) {
+            if std::mem::take(is_sounding) {
+                for (sum, ear) in sums.iter_mut().zip(&mut *ears) {
+                    self.fft.inverse(sum, &mut self.block);
+                    fade.add(&mut ear[span.range.clone()], &self.block[start..], span.ramp);
                 }
             }
         }
-    }
-    for (lanes, sum) in outputs.iter_mut().zip(sums) {
-        *lanes = sum.lanes();
     }
 }

@@ -1,7 +1,5 @@
 //! Builds what plays the speakers' early sound while the head is turned.
 
-use std::f32::consts::TAU;
-
 use super::echoes::Echoes;
 use super::{Lookup, Modelled, Turning};
 use crate::Ears;
@@ -14,6 +12,7 @@ use crate::signal::add_scaled;
 use crate::signal::buses::Buses;
 use crate::signal::control::{Metronome, Ramped, control_rate, period};
 use crate::signal::glide::Glide;
+use crate::signal::one_pole::OnePole;
 
 /// Below here the taps' errors are made up for, so that the room's bass is the same as at rest.
 const BASS_HZ: f32 = 500.0;
@@ -81,13 +80,8 @@ impl Turning {
 
 /// A low-pass that is run both ways, and so has no delay.
 fn keep_bass(samples: &mut [f32], rate: u32) {
-    let pole = (-TAU * BASS_HZ / rate as f32).exp();
     for _ in 0..2 {
-        let mut low = 0.0;
-        for sample in samples.iter_mut() {
-            low = pole * low + (1.0 - pole) * *sample;
-            *sample = low;
-        }
+        OnePole::new(BASS_HZ, rate).process(samples);
         samples.reverse();
     }
 }

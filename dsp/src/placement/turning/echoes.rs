@@ -1,11 +1,10 @@
 //! A modelled room's strongest reflections, as taps that feed the virtual speaker nearest to where each comes from.
 
-use std::f32::consts::TAU;
-
 use crate::placement::AROUND;
 use crate::placement::moving::DirectSounds;
 use crate::signal::buses::Buses;
 use crate::signal::control::{Span, period};
+use crate::signal::one_pole::OnePole;
 use crate::signal::simd::with_simd;
 use crate::signal::{add_scaled, copy_feed, phase};
 use crate::{Direction, Ears};
@@ -28,8 +27,7 @@ pub(super) struct Echoes {
     taps: Vec<(usize, [f32; 2], usize)>,
     /// Both signals, each in a ring that is stored twice so that a read never wraps.
     rings: [Vec<f32>; 2],
-    low: f32,
-    pole: f32,
+    low_pass: OnePole,
     awake_for: usize,
 }
 
@@ -42,12 +40,10 @@ impl Echoes {
             (delay, [treble, bass - treble], nearest.unwrap_or(0))
         };
         let size = (echoes.iter().map(|echo| echo.delay).max().unwrap_or(0) + period(rate)).next_power_of_two();
-        let pole = (-TAU * CROSSOVER_HZ / rate as f32).exp();
         Self {
             taps: echoes.iter().map(tap).collect(),
             rings: [0, 1].map(|_| vec![0.0; 2 * size]),
-            low: 0.0,
-            pole,
+            low_pass: OnePole::new(CROSSOVER_HZ, rate),
             awake_for: 0,
         }
     }
@@ -57,13 +53,11 @@ impl Echoes {
         let mut sum = [0, 1].map(|_| vec![0.0; length]);
         for &(delay, [whole, lows], speaker) in &self.taps {
             for (sum, mut ear) in sum.iter_mut().zip(direct.response(AROUND[speaker])) {
-                let mut low = 0.0;
+                let sum = sum.get_mut(delay..).unwrap_or_default();
+                add_scaled(sum, &ear, whole);
                 ear.resize(2 * ear.len(), 0.0);
-                for sample in &mut ear {
-                    low = self.pole * low + (1.0 - self.pole) * *sample;
-                    *sample = whole * *sample + lows * low;
-                }
-                add_scaled(sum.get_mut(delay..).unwrap_or_default(), &ear, 1.0);
+                self.low_pass.clone().process(&mut ear);
+                add_scaled(sum, &ear, lows);
             }
         }
         sum
@@ -75,7 +69,7 @@ impl Echoes {
 
     pub fn clear(&mut self) {
         self.rings.iter_mut().for_each(|ring| ring.fill(0.0));
-        (self.low, self.awake_for) = (0.0, 0);
+        (self.low_pass.output, self.awake_for) = (0.0, 0);
     }
 
     /// `clock` is that of the span's first frame, and the buses are as long as the span.
@@ -87,13 +81,9 @@ impl Echoes {
             return;
         }
         self.awake_for = self.awake_for.saturating_sub(frames);
-        let ([whole, lows], at, mut low) = (&mut self.rings, phase(clock, size), self.low);
-        copy_feed(feed, &mut whole[at..][..frames]);
-        for (lows, sample) in lows[at..].iter_mut().zip(&whole[at..][..frames]) {
-            low = self.pole * low + (1.0 - self.pole) * sample;
-            *lows = low;
-        }
-        self.low = low;
+        let at = phase(clock, size);
+        self.rings.iter_mut().for_each(|ring| copy_feed(feed, &mut ring[at..][..frames]));
+        self.low_pass.process(&mut self.rings[1][at..][..frames]);
         self.rings.iter_mut().for_each(|ring| ring.copy_within(at..at + frames, at + size));
         with_simd!(|_isa| for &(delay, [whole_gain, low_gain], speaker) in &self.taps {
             let start = (at + size - delay) & (size - 1);

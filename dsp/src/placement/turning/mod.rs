@@ -170,7 +170,7 @@ impl Turning {
                 gain.scale(&mut self.scaled, span.ramp);
                 feed = Some(&self.scaled[..frames]);
             }
-            self.sounds.add(speaker, feed, span, &mut self.ears);
+            self.sounds.add(speaker, feed, span);
             if let Some(Modelled { echoes, around, .. }) = &mut self.modelled {
                 echoes[speaker].add(feed, span, clock, around);
             }
@@ -178,7 +178,8 @@ impl Turning {
         for (modelled, speaker) in
             self.modelled.iter().flat_map(|modelled| (0..AROUND.len()).map(move |speaker| (modelled, speaker)))
         {
-            self.sounds.add(self.gains.len() + speaker, modelled.around.feed(speaker), span, &mut self.ears);
+            self.sounds.add(self.gains.len() + speaker, modelled.around.feed(speaker), span);
         }
+        self.sounds.end_span(span, &mut self.ears);
     }
 }

@@ -77,7 +77,7 @@ impl Calibration {
     }
 
     /// The filter whose decibels are the mean of those that [`Calibration::apply`] returned.
-    pub fn mean_filter(&self, all: &[Vec<f32>]) -> Vec<f32> {
+    pub fn mean_filter(&self, all: &[&[f32]]) -> Vec<f32> {
         let mean = |bin: usize| (all.iter().map(|gains| gains[bin].ln()).sum::<f32>() / all.len() as f32).exp();
         self.short.inverse(self.short.minimum_phase((0..self.short.bins()).map(mean)))
     }

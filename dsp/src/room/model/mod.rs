@@ -30,8 +30,8 @@ pub(super) struct Model<'a> {
     room: Option<(Shoebox, Reflections, Diffuse, Calibration)>,
     /// The distance that the user asked for.
     wanted_metres: Option<f32>,
-    /// The amplitudes of the calibration of each speaker so far.
-    calibrations: Vec<Vec<f32>>,
+    /// For each speaker so far: the amplitudes of its calibration, and its images.
+    made: Vec<(Vec<f32>, Vec<Image>)>,
 }
 
 impl Design {
@@ -45,7 +45,7 @@ impl<'a> Model<'a> {
         let mut head = Head::new(head)?;
         let wanted_metres = settings.manual(Param::SPEAKER_DISTANCE);
         let Some(shoebox) = design.shoebox else {
-            return Ok(Self { head, room: None, wanted_metres, calibrations: Vec::new() });
+            return Ok(Self { head, room: None, wanted_metres, made: Vec::new() });
         };
         let shoebox = shoebox.scaled(settings.get(Param::ROOM_SIZE));
         let shoebox = shoebox.with_speakers_at(wanted_metres.unwrap_or(shoebox.speaker_distance));
@@ -58,7 +58,7 @@ impl<'a> Model<'a> {
             room: Some((shoebox, Reflections::new(shoebox, &head), diffuse, calibration)),
             head,
             wanted_metres,
-            calibrations: Vec::new(),
+            made: Vec::new(),
         })
     }
 
@@ -93,23 +93,35 @@ impl<'a> Model<'a> {
     /// The start of the mean calibration of the speakers so far.
     pub fn colour(&self) -> Vec<f32> {
         let Some((.., calibration)) = &self.room else { return vec![1.0] };
-        let mut taps = calibration.mean_filter(&self.calibrations);
+        let mut taps = calibration.mean_filter(&self.made.iter().map(|made| &made.0[..]).collect::<Vec<_>>());
         taps.truncate(self.head.length());
         taps
     }
 
-    /// With `latest_echo_ms`, also the strongest reflections up to then.
-    pub fn response(&mut self, speaker: Direction, latest_echo_ms: Option<f32>) -> Result<(Ears, Reflected), Error> {
+    /// The strongest reflections up to `latest_ms` of the speaker that was made as this one in turn.
+    pub fn reflected(&mut self, speaker: usize, latest_ms: f32) -> Result<Reflected, Error> {
+        let Some((_, reflections, _, calibration)) = &self.room else { return Ok(Reflected::default()) };
+        let (filter, images) = &mut self.made[speaker];
+        let energy = |image: &Image| image.gains.iter().map(|gain| gain * gain).sum::<f32>();
+        images.retain(|image| 1000.0 * image.delay < latest_ms);
+        images.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
+        images.truncate(TURNING_REFLECTIONS);
+        let mut heard = reflections.render(images, &mut self.head)?;
+        calibration.filter(&mut heard, filter);
+        Ok(Reflected { echoes: images.iter().map(|image| image.echo(self.head.rate())).collect(), heard })
+    }
+
+    pub fn response(&mut self, speaker: Direction) -> Result<Ears, Error> {
         let direct = self.head.at(speaker)?;
         let Some((shoebox, reflections, diffuse, calibration)) = &self.room else {
-            return Ok((direct, Reflected::default()));
+            return Ok(direct);
         };
         let [azimuth, elevation] = [speaker.azimuth, speaker.elevation].map(|degrees| (degrees * 10.0).round() as i64);
         let mut random = fastrand::Rng::with_seed((azimuth * 3600 + elevation) as u64);
         // Levels are relative to the direct sound, so a speaker that had to move closer has less tail.
         let nearness = shoebox.distance_of(speaker) / shoebox.speaker_distance;
         let mut ears = diffuse.start(nearness, &mut random);
-        let mut images = reflections.images(speaker, &mut random);
+        let images = reflections.images(speaker, &mut random);
         for part in [&direct, &reflections.render(&images, &mut self.head)?] {
             for (ear, part) in ears.iter_mut().zip(part) {
                 ear.iter_mut().zip(part).for_each(|(to, from)| *to += from);
@@ -117,21 +129,11 @@ impl<'a> Model<'a> {
         }
         let filter = calibration.apply(&mut ears, &direct);
         diffuse.finish(&mut ears, nearness, &filter, &mut random);
-        let mut reflected = Reflected::default();
-        if let Some(latest) = latest_echo_ms {
-            let energy = |image: &Image| image.gains.iter().map(|gain| gain * gain).sum::<f32>();
-            images.retain(|image| 1000.0 * image.delay < latest);
-            images.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
-            images.truncate(TURNING_REFLECTIONS);
-            reflected.echoes = images.iter().map(|image| image.echo(self.head.rate())).collect();
-            reflected.heard = reflections.render(&images, &mut self.head)?;
-            calibration.filter(&mut reflected.heard, &filter);
-        }
-        self.calibrations.push(filter);
+        self.made.push((filter, images));
         for ear in &mut ears {
             let fade = ear.len() / 10;
             fade_out(ear, fade);
         }
-        Ok((ears, reflected))
+        Ok(ears)
     }
 }

@@ -19,6 +19,12 @@ pub(crate) struct Complex<F> {
 }
 
 impl Bins {
+    /// Times i.
+    #[inline(always)]
+    pub fn turned(self) -> Self {
+        Self { re: self.im.map(|im| -im), im: self.re }
+    }
+
     #[inline(always)]
     pub fn load<I: Isa>(&self, isa: I) -> Complex<I::Floats> {
         Complex { re: isa.load(&self.re), im: isa.load(&self.im) }
@@ -50,6 +56,11 @@ impl<F: Floats> Complex<F> {
             re: (self.re * other.re).add_product(self.im, other.im),
             im: (self.im * other.re).sub_product(self.re, other.im),
         }
+    }
+
+    #[inline(always)]
+    pub fn scaled(self, factor: F) -> Self {
+        Self { re: self.re * factor, im: self.im * factor }
     }
 
     /// `self + a * b`
