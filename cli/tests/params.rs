@@ -16,8 +16,9 @@ fn every_parameter_is_listed_in_a_form_that_sets_its_default() {
     let listed = said.lines().filter(|line| !line.starts_with("   ")).filter_map(|line| line.strip_prefix("  "));
     let listed: Vec<_> = listed.map(|line| line.split_once('=').unwrap()).collect();
     for param in Param::all() {
-        let numbered = param.id().strip_prefix("ch").map(|rest| rest.trim_start_matches(char::is_numeric));
-        let folded = numbered.map(|rest| format!("chN{rest}"));
+        let folded = ["ch", "obj"].into_iter().find_map(|kind| {
+            Some(format!("{kind}N{}", param.id().strip_prefix(kind)?.trim_start_matches(char::is_numeric)))
+        });
         let row = listed.iter().find(|(id, _)| *id == param.id() || Some(*id) == folded.as_deref());
         let mut settings = Settings::default();
         settings.set_text(param.id(), row.unwrap_or_else(|| panic!("{} is not listed", param.id())).1).unwrap();

@@ -98,6 +98,23 @@ fn an_object_has_the_heads_own_response_in_any_of_its_directions() {
 }
 
 #[test]
+fn nothing_combs_midway_between_the_heads_directions() {
+    let (mut player, mut random) = (object(&room("anechoic"), Motion::default(), ""), fastrand::Rng::with_seed(2));
+    let mut worst = 0.0f64;
+    for _ in 0..60 {
+        // The head's rings from -20 to 20 degrees have a direction every 5.
+        let (azimuth, elevation) = (5.0 * random.i32(-36..35) as f32, 10.0 * random.i32(-2..2) as f32);
+        let step = if random.bool() { [5.0, 0.0] } else { [0.0, 10.0] };
+        let [from, middle, to] = [0.0, 0.5, 1.0].map(|along| {
+            let (azimuth, elevation) = (azimuth + along * step[0], elevation + along * step[1]);
+            levels(&[respond(&mut player, &format!("obj1_azimuth={azimuth} obj1_elevation={elevation}"))], RATE)
+        });
+        worst = (0..7).map(|octave| (middle[octave] - (from[octave] + to[octave]) / 2.0).abs()).fold(worst, f64::max);
+    }
+    assert!(worst < 1.0, "{worst}");
+}
+
+#[test]
 fn an_object_at_a_speaker_of_the_bed_is_that_speaker_and_between_them_as_loud() {
     let studio = room("studio");
     let speakers = prepare(&studio, &Bus::counted(24), &settings("tail=exact"), RATE, 128).unwrap().0;
@@ -212,8 +229,11 @@ fn the_reflections_turn_with_the_direct_sound_and_the_tail_does_not() {
     let mut player = speaker(&room("living_room"), 90.0, 0.0, "");
     let [ahead, barely, behind] = ["", "yaw=0.1", "yaw=180"].map(|words| respond(&mut player, words));
     let part = |ears: &Ears, range: std::ops::Range<usize>| ears.each_ref().map(|ear| ear[range.clone()].to_vec());
-    let [before, after] = [&ahead, &behind].map(|ears| cues(&part(ears, 200..900)).1);
-    assert!(before > 2.0 && after < -1.0, "{before} {after}");
+    // Floor and ceiling reflect from the speaker's side, and the far wall from the other.
+    for (range, side) in [(140..400, 1.0), (600..760, -1.0)] {
+        let [before, after] = [&ahead, &behind].map(|ears| side * cues(&part(ears, range.clone())).1);
+        assert!(before > 2.0 && after < -2.0, "{before} {after}");
+    }
     assert!(residual_db(&part(&behind, 6000..12_000), &part(&ahead, 6000..12_000)) < -100.0);
     assert_within("taking over", levels(&[barely], RATE), levels(&[ahead], RATE), (0.7, 0.0, 0.7));
 }

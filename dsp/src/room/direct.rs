@@ -11,16 +11,17 @@ use crate::signal::sinc::Sinc;
 use crate::{Direction, Ears, Error};
 
 /// An ear's sound is taken to begin when this share of the energy of the first milliseconds has come, which
-/// moves smoothly from one direction to the next. A share of the taps lies before that.
+/// moves smoothly from one direction to the next.
 const BEGUN: f32 = 0.1;
 const SEARCH_MS: f32 = 2.5;
-const LEAD_SHARE: f32 = 0.11;
+/// The most that is kept before the taps.
+const FOOT_MS: f32 = 1.5;
 /// Of the taps, at their end.
 const FADE_SHARE: f32 = 0.15;
 /// Where a response has no time to spare before its sound, at least so many samples are.
 const LEAST_LEAD: f32 = 3.0;
-/// The filter's least length in a room, whose bed plays the rest.
-pub(super) const DIRECT_MS: f32 = 2.0;
+/// The filter's length in a room, whose bed plays the rest.
+const DIRECT_MS: f32 = 2.3;
 /// With trimming, no direction may arrive earlier than this after the start.
 const EARLIEST_MS: f32 = 0.4;
 
@@ -46,20 +47,23 @@ impl Conversion {
 pub(super) struct Cutter {
     conversion: Conversion,
     sinc: Sinc,
-    /// Taps at the engine's rate.
+    /// Taps at the engine's rate, and the size of their transform.
     kept: usize,
+    size: usize,
     /// A filter for all directions, at the room's rate.
     colour: Vec<f32>,
     sounds: Vec<(Direction, [Aligned; 2])>,
 }
 
 impl Cutter {
-    pub fn new(conversion: Conversion, ms: f32, colour: Vec<f32>) -> Self {
+    /// `head_ms` is the length of a head that has no bed to play what is left out. Without it there is one.
+    pub fn new(conversion: Conversion, head_ms: Option<f32>, colour: Vec<f32>) -> Self {
         let [from, to] = conversion.rates;
         let cutoff = (to as f32 / from as f32).min(1.0);
-        let length = (samples_in(ms, to) + SHIFT_TAPS).next_power_of_two().max(period(to)).max(SMALLEST);
+        let [kept, foot] = head_ms.map_or([DIRECT_MS, 0.0], |ms| [ms, FOOT_MS]).map(|ms| samples_in(ms, to));
+        let size = (kept + foot + SHIFT_TAPS).next_power_of_two().max(period(to)).max(SMALLEST);
         let sinc = Sinc::new(2 * (16.0 / cutoff).ceil() as usize, cutoff);
-        Self { conversion, sinc, kept: length - SHIFT_TAPS, colour, sounds: Vec::new() }
+        Self { conversion, sinc, kept, size, colour, sounds: Vec::new() }
     }
 
     /// A silent direction counts as one that was not measured.
@@ -71,20 +75,22 @@ impl Cutter {
 
     pub fn finish(self) -> Result<DirectSounds, Error> {
         (!self.sounds.is_empty())
-            .then(|| DirectSounds::new(&self.sounds, self.kept + SHIFT_TAPS))
+            .then(|| DirectSounds::new(&self.sounds, self.size))
             .ok_or_else(|| Error::Room("every response is silent".into()))
     }
 
     fn aligned(&self, ear: &[f32], arrival: usize, origin: isize) -> Aligned {
         let Conversion { rates: [from, to], lead, gain, .. } = self.conversion;
         let (step, search) = (from as f32 / to as f32, samples_in(SEARCH_MS, from));
-        let ahead = (LEAD_SHARE * self.kept as f32 * step) as usize;
-        let margin = self.sinc.at(0.0).1.len() + 2 * ahead + (LEAST_LEAD * step) as usize;
+        // Neighbours line up only if they have the same lead, so it is no more than the earliest has time for.
+        let usual = (samples_in(EARLIEST_MS, to) as f32 - LEAST_DELAY).max(LEAST_LEAD);
+        let (ahead, foot) = ((usual * step) as usize + 1, samples_in(FOOT_MS, to));
+        let margin = self.sinc.at(0.0).1.len() + 2 * ahead + ((foot + 2) as f32 * step) as usize;
         let first = arrival as isize - margin as isize;
         let raw = excerpt(ear, first, 2 * margin + search + (self.kept as f32 * step) as usize);
         let begun = (margin - ahead) as f32 + begun(&raw[margin - ahead..][..search]);
         let onset = ((first - origin) as f32 + begun) / step + lead as f32;
-        let before = (ahead as f32 / step).min(onset - LEAST_DELAY).max(LEAST_LEAD);
+        let before = usual.min(onset - LEAST_DELAY).max(LEAST_LEAD);
         let start = begun - before * step;
 
         let mut coloured = vec![0.0; raw.len()];
@@ -93,15 +99,16 @@ impl Cutter {
             .take(raw.len())
             .enumerate()
             .for_each(|(delay, &tap)| add_scaled(&mut coloured[delay..], &raw, tap));
-        let tap = |at: usize| {
-            let (first, weights) = self.sinc.at(start + at as f32 * step);
-            gain * step
-                * ramp(at as f32, -1.0, before / 3.0)
-                * dot(&coloured[first as usize..][..weights.len()], weights)
+        let sample = |at: f32| {
+            let (first, weights) = self.sinc.at(start + at * step);
+            gain * step * dot(&coloured[first as usize..][..weights.len()], weights)
         };
-        let mut taps: Vec<f32> = (0..self.kept).map(tap).collect();
+        let (rise, delay) = (|at: f32| ramp(at, -1.0, before / 2.0), (onset - before).max(LEAST_DELAY));
+        let mut taps: Vec<f32> = (0..self.kept).map(|at| at as f32).map(|at| rise(at) * sample(at)).collect();
         fade_out(&mut taps, (FADE_SHARE * self.kept as f32) as usize);
-        Aligned { delay: (onset - before).max(LEAST_DELAY), taps }
+        let times = (delay as usize).saturating_sub(foot)..(delay + before) as usize;
+        let foot = times.clone().map(|time| time as f32 - delay).map(|at| (1.0 - rise(at)) * sample(at));
+        Aligned { delay, taps, foot: (times.start, foot.collect()) }
     }
 }
 

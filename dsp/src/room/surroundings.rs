@@ -1,7 +1,7 @@
 //! A room as moving sounds need it: in every direction, and not only in those of the speakers.
 
-use super::direct::{Conversion, Cutter, DIRECT_MS};
-use super::head::{Head, LENGTH_MS};
+use super::direct::{Conversion, Cutter};
+use super::head::{Head, LEAD_MS, LENGTH_MS};
 use super::measured::Measurements;
 use super::onset::arrival;
 use super::own_head::{as_head, as_room};
@@ -55,7 +55,7 @@ pub(crate) fn surroundings(
             let (window, is_room) = (Head::new(&set)?.window(), design.has_walls());
             let mut cutter = Cutter::new(
                 responses.conversion,
-                if is_room { DIRECT_MS } else { LENGTH_MS },
+                (!is_room).then_some(LENGTH_MS - LEAD_MS + 0.2),
                 responses.colour.clone(),
             );
             for index in spread_out(set.directions(), FINEST) {
@@ -71,7 +71,7 @@ pub(crate) fn surroundings(
 fn measured(set: &ResponseSet, settings: &Settings, conversion: Conversion) -> (Cutter, bool) {
     let (measurements, ringing) = (Measurements::new(set, settings), ringing(set));
     let (directions, ms) = (measurements.directions(), 1000.0 * ringing as f32 / set.rate() as f32);
-    let mut cutter = Cutter::new(conversion, if ms <= HEAD_MS { ms + 1.5 } else { DIRECT_MS }, vec![1.0]);
+    let mut cutter = Cutter::new(conversion, (ms <= HEAD_MS).then_some(ms + 0.5), vec![1.0]);
     for entry in spread_out(&directions, (MOST_READ / (2 * ringing.max(1))).clamp(MOST_FEEDS, FINEST)) {
         measurements.fetch(entry).iter().for_each(|ears| cutter.add(directions[entry], ears));
     }

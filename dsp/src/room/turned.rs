@@ -1,6 +1,6 @@
 //! What a room has to give for a head that turns.
 
-use super::direct::{Conversion, Cutter, DIRECT_MS};
+use super::direct::{Conversion, Cutter};
 use super::measured::Measurements;
 use super::own_head::as_room;
 use super::resample::resample_after;
@@ -90,8 +90,7 @@ fn oriented(
         [(Direction::default(), set)].into_iter().chain(others).unzip();
     let mut untrimmed = settings.clone();
     untrimmed.set(Param::TRIM, 0.0);
-    let mut parts: Vec<_> =
-        speakers.iter().map(|_| (Cutter::new(conversion, DIRECT_MS, vec![1.0]), Vec::new())).collect();
+    let mut parts: Vec<_> = speakers.iter().map(|_| (Cutter::new(conversion, None, vec![1.0]), Vec::new())).collect();
     for index in spread_out(&noses, MOST_ORIENTATIONS) {
         // One that cannot be read counts as not measured.
         let responses =

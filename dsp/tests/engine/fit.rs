@@ -36,7 +36,7 @@ fn a_cascade_of_three_is_recovered_with_three() {
             let found = fitted(&cascade, |options| (options.filters, options.smoothing) = (allowed, 0.0));
             assert_eq!(found.correction.filters.len(), 3, "{:?}", found.correction);
             for (found, known) in found.correction.filters.iter().zip(cascade) {
-                assert_eq!(found.shape, known.shape);
+                assert_eq!(found.shape, known.shape, "{allowed}: {found:?}");
                 let errors = [found.hz / known.hz, -found.gain_db / known.gain_db, found.q / known.q];
                 assert!(errors.iter().all(|ratio| (ratio - 1.0).abs() < 0.02), "{found:?} for {known:?}");
             }

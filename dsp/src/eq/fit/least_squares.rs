@@ -10,9 +10,9 @@ use crate::signal::simd::dot;
 
 /// Filters that cancel each other enclose more area than their sum does. If that excess is as large as the wanted
 /// curve's own area, it must lower the logarithm of the squared error by this much to be worth it.
-const CANCELLING_COST: f32 = 1.5;
+const CANCELLING_COST: f32 = 2.0;
 /// The same for all the area, which keeps the level from wandering.
-const AREA_COST: f32 = 0.2;
+const AREA_COST: f32 = 0.6;
 /// What a point above the largest gain weighs against one that is off the target.
 const OVERSHOOT_WEIGHT: f32 = 30.0;
 /// In dB². Errors below it are all as good.

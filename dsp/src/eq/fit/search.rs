@@ -8,6 +8,10 @@ use crate::signal::simd::dot;
 const PEAK_QS: [f32; 6] = [0.3, 0.7, 1.4, 2.8, 5.6, 11.0];
 /// A peak is heard more than a dip, so while filters are placed a cut's worth counts this many times.
 const PEAKS_FIRST: f32 = 2.0;
+/// The first filters set the course, so they are also placed with other leanings. One of those is followed if it
+/// lowers the logarithm of the squared error by this much more.
+const OPENING_FILTERS: usize = 3;
+const CLEARLY_BETTER: f32 = 1.5;
 /// How many of the most promising filters are refined with the others before one is chosen.
 const CANDIDATES: usize = 3;
 const INAUDIBLE_GAIN_DB: f32 = 0.2;
@@ -16,6 +20,9 @@ const CLOSE_ENOUGH: f32 = 0.03 * 0.03;
 /// A shelf would change all that lies beyond the range, so it needs a range that reaches this far.
 const LOW_SHELF_FROM_HZ: f32 = 60.0;
 const HIGH_SHELF_TO_HZ: f32 = 6000.0;
+
+/// How many times a filter's worth counts when it is placed.
+type Leaning = fn(&Section) -> f32;
 
 /// A filter to start from, and its response per decibel.
 struct Template {
@@ -27,27 +34,18 @@ struct Template {
 /// By rising frequency.
 pub(super) fn search(problem: &Problem) -> Vec<EqFilter> {
     let (templates, count) = (templates(problem), problem.options.filters);
-    let mut best = problem.judge(Vec::new());
-    while best.sections.len() < count && best.error > CLOSE_ENOUGH {
-        let Some(longer) = with_one_more(problem, &templates, &best, PEAKS_FIRST) else { break };
-        best = problem.refine(longer, 20, 3e-3);
-    }
-
-    // A filter that has vanished is the least useful, so its place is refilled first.
-    let mut rank = 0;
-    for _ in 0..2 * count {
-        if rank >= best.sections.len().div_ceil(2).max(best.sections.len().min(4)) || best.sections.len() < 2 {
-            break;
+    let to_cuts: Leaning = |section| if section.gain_db() < 0.0 { PEAKS_FIRST } else { 1.0 };
+    let to_shelves: Leaning = |section| if section.shape == EqShape::Peak { 1.0 } else { 4.0 };
+    let to_peaks: Leaning = |section| if section.shape == EqShape::Peak { 4.0 } else { 1.0 };
+    let open = |leaning| grown(problem, &templates, problem.judge(Vec::new()), count.min(OPENING_FILTERS), leaning);
+    let mut best = open(to_cuts);
+    for leaning in [to_shelves, to_peaks] {
+        if best.error > CLOSE_ENOUGH {
+            best = Some(open(leaning)).filter(|other| other.cost < best.cost - CLEARLY_BETTER).unwrap_or(best);
         }
-        let fewer = problem.refine(without_each(problem, &best).swap_remove(rank), 8, 1e-2);
-        let exchanged = if fewer.error <= CLOSE_ENOUGH {
-            Some(fewer)
-        } else {
-            let longer = with_one_more(problem, &templates, &fewer, 1.0).map(|trial| problem.refine(trial, 20, 3e-3));
-            longer.filter(|trial| trial.cost < best.cost - 0.01)
-        };
-        rank = if exchanged.is_some() { 0 } else { rank + 1 };
-        best = exchanged.unwrap_or(best);
+    }
+    if count > OPENING_FILTERS {
+        best = grown(problem, &templates, best, count, to_cuts);
     }
 
     best.sections.retain(|section| section.gain_db().abs() >= INAUDIBLE_GAIN_DB);
@@ -58,6 +56,33 @@ pub(super) fn search(problem: &Problem) -> Vec<EqFilter> {
     filters
 }
 
+/// Adds filters up to `count`, then exchanges the least useful.
+fn grown(problem: &Problem, templates: &[Template], mut best: Trial, count: usize, leaning: Leaning) -> Trial {
+    while best.sections.len() < count && best.error > CLOSE_ENOUGH {
+        let Some(longer) = with_one_more(problem, templates, &best, leaning) else { break };
+        best = problem.refine(longer, 20, 3e-3);
+    }
+
+    // A filter that has vanished is the least useful, so its place is refilled first.
+    let mut rank = 0;
+    for _ in 0..count.max(6) {
+        if rank >= best.sections.len().div_ceil(2).max(best.sections.len().min(4)) || best.sections.len() < 2 {
+            break;
+        }
+        let fewer = problem.refine(without_each(problem, &best).swap_remove(rank), 8, 1e-2);
+        let exchanged = if fewer.error <= CLOSE_ENOUGH {
+            Some(fewer)
+        } else {
+            let longer =
+                with_one_more(problem, templates, &fewer, |_| 1.0).map(|trial| problem.refine(trial, 20, 3e-3));
+            longer.filter(|trial| trial.cost < best.cost - 0.01)
+        };
+        rank = if exchanged.is_some() { 0 } else { rank + 1 };
+        best = exchanged.unwrap_or(best);
+    }
+    best
+}
+
 /// The best first.
 fn without_each(problem: &Problem, trial: &Trial) -> Vec<Trial> {
     let without = |index: usize| problem.judge([&trial.sections[..index], &trial.sections[index + 1..]].concat());
@@ -66,9 +91,8 @@ fn without_each(problem: &Problem, trial: &Trial) -> Vec<Trial> {
     trials
 }
 
-/// None if no filter helps. A cut's worth counts `cut_bias` times.
-fn with_one_more(problem: &Problem, templates: &[Template], trial: &Trial, cut_bias: f32) -> Option<Trial> {
-    let bias = |section: &Section| if section.gain_db() < 0.0 { cut_bias } else { 1.0 };
+/// None if no filter helps.
+fn with_one_more(problem: &Problem, templates: &[Template], trial: &Trial, bias: Leaning) -> Option<Trial> {
     let promise = |template: &Template| {
         let (mut section, likeness) = (template.section, dot(&template.response, &trial.residual));
         let [least, most] = problem.bounds(section)[1];

@@ -19,6 +19,17 @@ pub(crate) struct Aligned {
     /// The time of the first tap, in samples from [`LEAST_DELAY`] up.
     pub delay: f32,
     pub taps: Vec<f32>,
+    /// What comes before them, such as a head's bass of linear phase, and the time of its first sample.
+    pub foot: (usize, Vec<f32>),
+}
+
+/// The sounds' feet, which are mixed where they stand. They need a transform with room for every delay.
+struct Feet {
+    /// The delay that all filters share.
+    start: usize,
+    spectra: Vec<Bins>,
+    /// The spectrum of each whole sample of delay beyond it.
+    delays: Vec<Bins>,
 }
 
 pub(crate) struct DirectSounds {
@@ -30,6 +41,7 @@ pub(crate) struct DirectSounds {
     spectra: Vec<Bins>,
     /// The spectrum of each step of delay.
     shifts: Vec<Bins>,
+    feet: Option<Feet>,
     size: usize,
     reach: usize,
 }
@@ -55,7 +67,20 @@ impl DirectSounds {
         let spectra: Vec<Bins> = ears().flat_map(|ear| spectrum(&ear.taps, 1.0)).collect();
         // The inverse transform leaves its scaling to the filters.
         let shift = |step: usize| spectrum(sinc.at(step as f32 / SHIFTS as f32).1, 1.0 / size as f32);
+        let wholes = || ears().map(|ear| (ear.delay - LEAST_DELAY) as usize);
+        let spare = size - SHIFT_TAPS - ears().map(|ear| ear.taps.len()).max().unwrap_or(0);
+        let start = (wholes().max().unwrap_or(0) + 1).saturating_sub(spare);
+        let placed = |first: usize, taps: &[f32]| {
+            [&vec![0.0; first.saturating_sub(start)], taps.get(start.saturating_sub(first)..).unwrap_or_default()]
+                .concat()
+        };
+        let feet = wholes().all(|whole| whole > start || start == 0).then(|| Feet {
+            start,
+            spectra: ears().flat_map(|ear| spectrum(&placed(ear.foot.0, &ear.foot.1), 1.0 / size as f32)).collect(),
+            delays: (start..=start + spare).flat_map(|delay| spectrum(&placed(delay, &[1.0]), 1.0)).collect(),
+        });
         Self {
+            feet,
             mesh: Mesh::new(&sounds.iter().map(|sound| sound.0).collect::<Vec<_>>()),
             delays: ears().map(|ear| ear.delay).collect(),
             energies: spectra
@@ -110,6 +135,17 @@ impl DirectSounds {
                 *mixed = mixed.load(isa).times(shift.load(isa)).scaled(gain).bins();
             }
             filter.delay = (steps / SHIFTS).min(self.reach - self.size);
+            if let Some(feet) = &self.feet {
+                let within = std::mem::replace(&mut filter.delay, feet.start).saturating_sub(feet.start);
+                for (mixed, delay) in bins.iter_mut().zip(&feet.delays[within * count..][..count]) {
+                    *mixed = mixed.load(isa).times(delay.load(isa)).bins();
+                }
+                for (direction, gain) in gains.iter() {
+                    for (sum, foot) in bins.iter_mut().zip(&feet.spectra[(2 * direction + ear) * count..][..count]) {
+                        *sum = (sum.load(isa) + foot.load(isa).scaled(isa.splat(gain / total))).bins();
+                    }
+                }
+            }
         })
     }
 
