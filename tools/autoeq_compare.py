@@ -32,7 +32,9 @@ Filters = list[tuple[str, float, float, float]]
 
 def wanted_correction(measurement: Path, target: FrequencyResponse) -> tuple[np.ndarray, np.ndarray]:
     """What AutoEq itself sets out to fit, with its defaults."""
-    rows = [re.split(r"[,\s]+", line)[:2] for line in measurement.read_text("latin-1").splitlines() if line[:1].isdigit()]
+    rows = [
+        re.split(r"[,\s]+", line)[:2] for line in measurement.read_text("latin-1").splitlines() if line[:1].isdigit()
+    ]
     hz, db = np.array(rows, dtype=float).T
     response = FrequencyResponse(name="measured", frequency=hz, raw=db)
     response.process(target=target, min_mean_error=True)
@@ -77,8 +79,14 @@ def compare(auricle: Path, curves: Path, folder: Path) -> None:
         output, their_seconds = timed(sys.executable, __file__, table)
         theirs, optimiser_seconds = json.loads(output)
         (error, area), (their_error, their_area) = judge(ours, hz, wanted), judge(theirs, hz, wanted)
-        rows.append([error, their_error, area, their_area, 1e3 * our_seconds, 1e3 * their_seconds, 1e3 * optimiser_seconds])
-        print(f"| {path.stem} | " + " | ".join(f"{value:.{3 if at < 4 else 0}f}" for at, value in enumerate(rows[-1])) + " |")
+        rows.append(
+            [error, their_error, area, their_area, 1e3 * our_seconds, 1e3 * their_seconds, 1e3 * optimiser_seconds]
+        )
+        print(
+            f"| {path.stem} | "
+            + " | ".join(f"{value:.{3 if at < 4 else 0}f}" for at, value in enumerate(rows[-1]))
+            + " |"
+        )
     figures = np.array(rows)
     for name, above, below in [
         ("Error over AutoEq's", 0, 1),

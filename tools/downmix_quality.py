@@ -79,13 +79,22 @@ def drop_when_muted(studio: Studio, angles: list[int], index: int, variant: str,
     others = studio.scene("others.toml", angles, [-np.inf if at == index else 0 for at in range(len(angles))])
     studio.run("pack", others, "others.wav", "--downmix", downmix)
     # A small change, with which the mix is still recognised.
-    soundfile.write(studio.folder / "less.wav", whole - 0.05 * (whole - soundfile.read(studio.folder / "others.wav")[0]), rate, "FLOAT")
-    shares = [studio.decode(scene, variant) - studio.decode(scene, variant, "less.wav") for scene in ("packed.toml", others)]
+    soundfile.write(
+        studio.folder / "less.wav",
+        whole - 0.05 * (whole - soundfile.read(studio.folder / "others.wav")[0]),
+        rate,
+        "FLOAT",
+    )
+    shares = [
+        studio.decode(scene, variant) - studio.decode(scene, variant, "less.wav") for scene in ("packed.toml", others)
+    ]
     return float(10 * np.log10((shares[0] ** 2).sum() / (shares[1] ** 2).sum()))
 
 
 def table(studio: Studio) -> None:
-    print("| Downmix | Variant | " + " | ".join(SCENES) + " | A muted object drops |\n" + "|---" * (len(SCENES) + 3) + "|")
+    print(
+        "| Downmix | Variant | " + " | ".join(SCENES) + " | A muted object drops |\n" + "|---" * (len(SCENES) + 3) + "|"
+    )
     for downmix in ["stereo", "dual-mono", "mono"]:
         cells: dict[str, list[str]] = {variant: [] for variant in VARIANTS}
         for angles, gains in SCENES.values():
@@ -93,12 +102,20 @@ def table(studio: Studio) -> None:
             wanted = studio.scene("wanted.toml", angles, list(gains))
             reference = studio.render(wanted)
             for variant in VARIANTS:
-                cells[variant].append("{:.1f} / {:.1f} / {:.2f}".format(*errors(studio.decode(wanted, variant), reference)))
+                cells[variant].append(
+                    "{:.1f} / {:.1f} / {:.2f}".format(*errors(studio.decode(wanted, variant), reference))
+                )
         angles = SCENES["coffee1"][0][:5]
         studio.run("pack", studio.scene("packed.toml", angles, [0] * 5), "mix.wav", "--downmix", downmix)
         for variant in VARIANTS:
-            least, *_, most = drops = sorted(drop_when_muted(studio, angles, index, variant, downmix) for index in range(5))
-            print(f"| {downmix} | `{variant}` | " + " | ".join(cells[variant]) + f" | {drops[2]:.0f} dB ({least:.0f} to {most:.0f}) |")
+            least, *_, most = drops = sorted(
+                drop_when_muted(studio, angles, index, variant, downmix) for index in range(5)
+            )
+            print(
+                f"| {downmix} | `{variant}` | "
+                + " | ".join(cells[variant])
+                + f" | {drops[2]:.0f} dB ({least:.0f} to {most:.0f}) |"
+            )
 
 
 if __name__ == "__main__":

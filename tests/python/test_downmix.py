@@ -20,7 +20,9 @@ def studio(data, tmp_path):
     return studio
 
 
-@pytest.mark.parametrize(("angles", "gains"), [(ANGLES, [-6] * 5), (MOVED, [0, -12, -6, -3, -9])], ids=["as packed", "remixed"])
+@pytest.mark.parametrize(
+    ("angles", "gains"), [(ANGLES, [-6] * 5), (MOVED, [0, -12, -6, -3, -9])], ids=["as packed", "remixed"]
+)
 def test_the_default_variant_gives_the_cues_of_separate_rendering(studio, angles, gains):
     scene = studio.scene("wanted.toml", angles, gains)
     found = errors(studio.decode(scene), studio.render(scene))

@@ -22,6 +22,8 @@ def test_automation_moves_an_object_as_its_scene_does(bench, bundle, output, to,
     soundfile.write(bench.dir / "stem.wav", audio.T, RATE, "FLOAT")
     before, after = ("".join(f"{key} = {values[end]}\n" for key, values in moves.items()) for end in (0, 1))
     keyframe = "[[object.keyframe]]\ntime = "
-    (bench.dir / "scene.toml").write_text(f"[[object]]\nfile = 'stem.wav'\n{before}{keyframe}0.5\n{keyframe}1.5\n{after}")
+    (bench.dir / "scene.toml").write_text(
+        f"[[object]]\nfile = 'stem.wav'\n{before}{keyframe}0.5\n{keyframe}1.5\n{after}"
+    )
     assert bench.run("render", bench.dir / "scene.toml", bench.dir / "out.wav", "--to", to).returncode == 0
     assert residual_db(heard, soundfile.read(bench.dir / "out.wav")[0].T[:, : heard.shape[1]]) < -40

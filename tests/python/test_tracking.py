@@ -42,9 +42,14 @@ def test_a_packet_reaches_two_instances_within_a_block_and_five_milliseconds(bun
         client.send_message("/SceneRotator/ypr", [float(yaw), 0.0, 0.0])
         time.sleep(0.001)
         waited = time.perf_counter() - sent
-        changes = [abs(track.play(np.tile(TONE, 4), BLOCK) - np.tile(steady, 4)).max(0) > 1e-5 for track, steady in zip(tracks, before)]
+        changes = [
+            abs(track.play(np.tile(TONE, 4), BLOCK) - np.tile(steady, 4)).max(0) > 1e-5
+            for track, steady in zip(tracks, before)
+        ]
         # At worst the packet comes just after a block has begun.
-        delays.append(max(waited + (BLOCK + np.argmax(changed)) / RATE if changed.any() else np.inf for changed in changes))
+        delays.append(
+            max(waited + (BLOCK + np.argmax(changed)) / RATE if changed.any() else np.inf for changed in changes)
+        )
         time.sleep(0.05)
     print("ms from packet to sound:", np.round(1e3 * np.sort(delays), 2))
     # A busy machine may keep the listener's thread waiting.
@@ -65,6 +70,9 @@ def test_a_flood_of_malformed_packets_changes_nothing(bundle, port):
     before = settled(track)
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sender:
         for _ in range(20_000):
-            sender.sendto(b"/SceneRotator/ypr\0\0\0"[: random.integers(21)] + random.bytes(random.integers(6000)), ("127.0.0.1", port))
+            sender.sendto(
+                b"/SceneRotator/ypr\0\0\0"[: random.integers(21)] + random.bytes(random.integers(6000)),
+                ("127.0.0.1", port),
+            )
     assert np.allclose(settled(track), before, atol=1e-6)
     assert not np.allclose(before, ahead, atol=1e-2)

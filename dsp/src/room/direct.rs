@@ -12,7 +12,7 @@ use crate::{Direction, Ears, Error};
 
 /// An ear's sound is taken to begin when this share of the energy of the first milliseconds has come, which
 /// moves smoothly from one direction to the next.
-const BEGUN: f32 = 0.1;
+const BEGUN: f32 = 0.04;
 const SEARCH_MS: f32 = 2.5;
 /// The most that is kept before the taps.
 const FOOT_MS: f32 = 1.5;
