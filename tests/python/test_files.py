@@ -153,16 +153,10 @@ def test_text_past_its_limit_is_refused(bench):
 
 
 @pytest.mark.parametrize("tail", ["shared", "fdn", "exact"])
-def test_silence_after_a_click_costs_no_more_than_sound(bench, tail):
-    def cpu_seconds(source):
-        before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
-        assert bench.run("render", source, bench.dir / "out.wav", "--set", f"tail={tail}").returncode == 0
-        return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
-
-    audio = {"click": 0.5 * np.eye(2, 120 * RATE), "noise": noise(2, 120 * RATE)}
-    sources = [write(bench.dir / f"{name}.wav", samples) for name, samples in audio.items()]
-    silence, sound = np.min([[cpu_seconds(source) for source in sources] for _ in range(3)], axis=0)
-    assert silence <= sound
+def test_a_click_decays_to_exact_silence_with_no_denormals(bench, tail):
+    ears = bench.render(0.5 * np.eye(2, 20 * RATE), RATE, "--set", f"tail={tail}")
+    assert abs(ears[ears != 0]).min() >= np.finfo(np.float32).tiny
+    assert not ears[:, 10 * RATE :].any()
 
 
 def test_level_and_leading_silence_of_a_room_do_not_matter(bench):

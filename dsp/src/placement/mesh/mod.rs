@@ -72,8 +72,12 @@ impl Mesh {
         Self { hulls: hulls.iter().map(Hull::faces).collect(), players }
     }
 
-    /// The gains are positive, and their squares add up to one.
-    pub fn gains(&self, target: [f32; 3], cursor: &mut Cursor) -> Gains {
+    pub fn players(&self) -> &[Vec<u16>] {
+        &self.players
+    }
+
+    /// The shares of the corners around `target`, real or imaginary, on no particular scale.
+    pub fn corners(&self, target: [f32; 3], cursor: &mut Cursor) -> Gains {
         let mut gains = Gains::default();
         for (faces, at) in self.hulls.iter().zip(&mut cursor.0) {
             let mut shares = [0.0; 3];
@@ -87,13 +91,20 @@ impl Mesh {
                 }
                 *at = face.neighbours[least];
             }
-            for (corner, share) in
-                faces[usize::from(*at)].corners.into_iter().zip(shares).filter(|corner| corner.1 > ROUNDING)
-            {
-                let players = &self.players[usize::from(corner)];
-                let gain = (share - ROUNDING) / (players.len() as f32).sqrt();
-                players.iter().for_each(|&speaker| gains.add(speaker, gain));
-            }
+            let corners = faces[usize::from(*at)].corners.into_iter().zip(shares);
+            corners
+                .filter(|corner| corner.1 > ROUNDING)
+                .for_each(|(corner, share)| gains.add(corner, share - ROUNDING));
+        }
+        gains
+    }
+
+    /// The gains are positive, and their squares add up to one.
+    pub fn gains(&self, target: [f32; 3], cursor: &mut Cursor) -> Gains {
+        let mut gains = Gains::default();
+        for (corner, share) in self.corners(target, cursor).iter() {
+            let gain = share / (self.players[corner].len() as f32).sqrt();
+            self.players[corner].iter().for_each(|&speaker| gains.add(speaker, gain));
         }
         let norm = gains.iter().map(|(_, gain)| gain * gain).sum::<f32>().sqrt();
         gains.map(|gain| gain / norm);

@@ -4,7 +4,7 @@
 use crate::placement::mesh::{Cursor, Mesh};
 use crate::signal::add_scaled;
 use crate::signal::fft::{Bins, Fft};
-use crate::signal::simd::{Floats, Isa, LANES, with_simd};
+use crate::signal::simd::{Floats, Isa, LANES, dot, with_simd};
 use crate::signal::sinc::Sinc;
 use crate::{Direction, Ears};
 
@@ -35,7 +35,7 @@ struct Feet {
 pub(crate) struct DirectSounds {
     mesh: Mesh,
     pub fft: Fft,
-    /// By direction and ear.
+    /// By corner of the mesh and ear.
     delays: Vec<f32>,
     energies: Vec<f32>,
     spectra: Vec<Bins>,
@@ -64,7 +64,20 @@ impl DirectSounds {
             fft.forward(&block, &vec![0.0; size], &mut bins);
             bins
         };
-        let spectra: Vec<Bins> = ears().flat_map(|ear| spectrum(&ear.taps, 1.0)).collect();
+        let mesh = Mesh::new(&sounds.iter().map(|sound| sound.0).collect::<Vec<_>>());
+        // An imaginary corner is the mean of its many players, which are mixed here once.
+        let by_corner = |values: &dyn Fn(&Aligned) -> Vec<f32>| -> Vec<Vec<f32>> {
+            let mean = |players: &[u16], ear: usize| {
+                let mut mean = Vec::new();
+                for values in players.iter().map(|&player| values(&sounds[usize::from(player)].1[ear])) {
+                    mean.resize(mean.len().max(values.len()), 0.0);
+                    add_scaled(&mut mean, &values, 1.0 / players.len() as f32);
+                }
+                mean
+            };
+            mesh.players().iter().flat_map(|players| [0, 1].map(|ear| mean(players, ear))).collect()
+        };
+        let spectra = |taps: Vec<Vec<f32>>, scale| taps.iter().flat_map(|taps| spectrum(taps, scale)).collect();
         // The inverse transform leaves its scaling to the filters.
         let shift = |step: usize| spectrum(sinc.at(step as f32 / SHIFTS as f32).1, 1.0 / size as f32);
         let wholes = || ears().map(|ear| (ear.delay - LEAST_DELAY) as usize);
@@ -76,18 +89,15 @@ impl DirectSounds {
         };
         let feet = wholes().all(|whole| whole > start || start == 0).then(|| Feet {
             start,
-            spectra: ears().flat_map(|ear| spectrum(&placed(ear.foot.0, &ear.foot.1), 1.0 / size as f32)).collect(),
+            spectra: spectra(by_corner(&|ear| placed(ear.foot.0, &ear.foot.1)), 1.0 / size as f32),
             delays: (start..=start + spare).flat_map(|delay| spectrum(&placed(delay, &[1.0]), 1.0)).collect(),
         });
         Self {
             feet,
-            mesh: Mesh::new(&sounds.iter().map(|sound| sound.0).collect::<Vec<_>>()),
-            delays: ears().map(|ear| ear.delay).collect(),
-            energies: spectra
-                .chunks(size / LANES)
-                .map(|bins| bins.iter().flat_map(|bins| bins.re.iter().chain(&bins.im)).map(|part| part * part).sum())
-                .collect(),
-            spectra,
+            delays: by_corner(&|ear| vec![ear.delay]).concat(),
+            energies: by_corner(&|ear| vec![size as f32 * dot(&ear.taps, &ear.taps)]).concat(),
+            spectra: spectra(by_corner(&|ear| ear.taps.clone()), 1.0),
+            mesh,
             shifts: (0..SHIFTS).flat_map(shift).collect(),
             fft,
             size,
@@ -111,18 +121,13 @@ impl DirectSounds {
 
     /// Does not allocate.
     pub fn design(&self, target: [f32; 3], cursor: &mut Cursor, filters: &mut [Fir; 2]) {
-        let (gains, count) = (self.mesh.gains(target, cursor), self.size / LANES);
+        let (gains, count) = (self.mesh.corners(target, cursor), self.size / LANES);
         let total = gains.sum();
         with_simd!(|isa| for (ear, filter) in filters.iter_mut().enumerate() {
-            let (mut delay, mut wanted, bins) = (0.0, 0.0, &mut filter.bins[..count]);
-            bins.fill(Bins::default());
-            for (direction, gain) in gains.iter() {
-                let (index, weight) = (2 * direction + ear, gain / total);
-                (delay, wanted) = (delay + weight * self.delays[index], wanted + weight * self.energies[index]);
-                for (sum, part) in bins.iter_mut().zip(&self.spectra[index * count..][..count]) {
-                    *sum = (sum.load(isa) + part.load(isa).scaled(isa.splat(weight))).bins();
-                }
-            }
+            let weights = || gains.iter().map(|(corner, gain)| (2 * corner + ear, gain / total));
+            let mean = |values: &[f32]| weights().map(|(index, weight)| weight * values[index]).sum::<f32>();
+            let (delay, wanted, bins) = (mean(&self.delays), mean(&self.energies), &mut filter.bins[..count]);
+            mix(isa, weights(), &self.spectra, bins, false);
             let mut energies = [isa.splat(0.0); 2];
             for mixed in &*bins {
                 let mixed = mixed.load(isa);
@@ -140,11 +145,7 @@ impl DirectSounds {
                 for (mixed, delay) in bins.iter_mut().zip(&feet.delays[within * count..][..count]) {
                     *mixed = mixed.load(isa).times(delay.load(isa)).bins();
                 }
-                for (direction, gain) in gains.iter() {
-                    for (sum, foot) in bins.iter_mut().zip(&feet.spectra[(2 * direction + ear) * count..][..count]) {
-                        *sum = (sum.load(isa) + foot.load(isa).scaled(isa.splat(gain / total))).bins();
-                    }
-                }
+                mix(isa, weights(), &feet.spectra, bins, true);
             }
         })
     }
@@ -173,5 +174,28 @@ impl DirectSounds {
             ear.resize(ear.len().max(direct.len()), 0.0);
             add_scaled(ear, &direct, -gain);
         }
+    }
+}
+
+/// Sums some of the `spectra`, a triangle's worth in each pass.
+#[inline(always)]
+fn mix<I: Isa>(
+    isa: I,
+    weights: impl Iterator<Item = (usize, f32)>,
+    spectra: &[Bins],
+    sum: &mut [Bins],
+    mut adds: bool,
+) {
+    let mut weights = weights.fuse();
+    while let Some(first) = weights.next() {
+        let [a, b, c] = [first, weights.next().unwrap_or((first.0, 0.0)), weights.next().unwrap_or((first.0, 0.0))];
+        let part = |index: usize| &spectra[index * sum.len()..][..sum.len()];
+        let parts = part(a.0).iter().zip(part(b.0)).zip(part(c.0));
+        let [a, b, c] = [isa.splat(a.1), isa.splat(b.1), isa.splat(c.1)];
+        for (sum, ((x, y), z)) in sum.iter_mut().zip(parts) {
+            let mixed = x.load(isa).scaled(a) + y.load(isa).scaled(b) + z.load(isa).scaled(c);
+            *sum = if adds { sum.load(isa) + mixed } else { mixed }.bins();
+        }
+        adds = true;
     }
 }

@@ -2,7 +2,6 @@
 
 use super::echoes::Echoes;
 use super::{Lookup, Modelled, Turning};
-use crate::Ears;
 use crate::convolver::{Convolver, pair_filters};
 use crate::placement::head::Neck;
 use crate::placement::moving::{Field, MovingSounds};
@@ -13,11 +12,14 @@ use crate::signal::buses::Buses;
 use crate::signal::control::{Metronome, Ramped, control_rate, period};
 use crate::signal::glide::Glide;
 use crate::signal::one_pole::OnePole;
+use crate::{Direction, Ears};
 
 /// Below here the taps' errors are made up for, so that the room's bass is the same as at rest.
 const BASS_HZ: f32 = 500.0;
 /// The head must look ahead for this long, and for as long as the fixed responses take to fill again.
 const REST_SECONDS: f32 = 0.5;
+/// Reflections ride with the speakers' own sounds, and with virtual ones that are this far from any, in degrees.
+const GAP: f32 = 35.0;
 const LONGEST_CALLS: usize = 2 * 8192;
 
 impl Turning {
@@ -33,12 +35,15 @@ impl Turning {
             }
             TurnedRoom::Modelled(direct, reflected) => {
                 let (mut remainders, mut all_echoes) = (early, Vec::new());
+                let is_in_gap = |extra: &Direction| seats.iter().all(|seat| seat.direction.angle_to(*extra) > GAP);
+                let speakers = seats.iter().map(|seat| seat.direction);
+                let carriers: Vec<Direction> = speakers.chain(AROUND.into_iter().filter(is_in_gap)).collect();
                 for ((remainder, seat), Reflected { echoes, heard }) in remainders.iter_mut().zip(seats).zip(reflected)
                 {
-                    let echoes = Echoes::new(&echoes, rate);
+                    let echoes = Echoes::new(&echoes, &carriers, rate);
                     direct.subtract(seat.direction, seat.early_gain, remainder);
                     for ((remainder, heard), mut error) in
-                        remainder.iter_mut().zip(heard).zip(echoes.response(&direct, early_length))
+                        remainder.iter_mut().zip(heard).zip(echoes.response(&direct, &carriers, early_length))
                     {
                         add_scaled(&mut error, &heard, -1.0);
                         keep_bass(&mut error, rate);
@@ -46,10 +51,10 @@ impl Turning {
                     }
                     all_echoes.push(echoes);
                 }
-                lookups.extend(AROUND.map(|direction| Lookup::Direction(direction.vector())));
+                lookups.extend(carriers[count..].iter().map(|direction| Lookup::Direction(direction.vector())));
                 let modelled = Modelled {
                     echoes: all_echoes,
-                    around: Buses::new(AROUND.len(), period(rate)),
+                    carriers: Buses::new(carriers.len(), period(rate)),
                     inputs: Buses::new(count, chunk),
                     remainders: Convolver::new(&pair_filters(&remainders, 0, 0).collect::<Vec<_>>(), call),
                     ears: [0, 1].map(|_| vec![0.0; chunk]),

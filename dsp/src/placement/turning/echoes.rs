@@ -1,6 +1,5 @@
-//! A modelled room's strongest reflections, as taps that feed the virtual speaker nearest to where each comes from.
+//! A modelled room's strongest reflections, as taps that feed the moving sound nearest to where each comes from.
 
-use crate::placement::AROUND;
 use crate::placement::moving::DirectSounds;
 use crate::signal::buses::Buses;
 use crate::signal::control::{Span, period};
@@ -21,38 +20,45 @@ pub(crate) struct Echo {
     pub direction: Direction,
 }
 
+/// The delay, the gains of the input and of its low-passed copy, and the carrier.
+type Tap = (usize, [f32; 2], usize);
+
 /// One speaker's.
 pub(super) struct Echoes {
-    /// The delay, the gains of the input and of its low-passed copy, and the virtual speaker.
-    taps: Vec<(usize, [f32; 2], usize)>,
-    /// Both signals, each in a ring that is stored twice so that a read never wraps.
+    /// In the order of their carriers.
+    taps: Vec<Tap>,
+    /// Both signals, each in a ring whose first period is stored again at its end so that a read never wraps.
     rings: [Vec<f32>; 2],
+    size: usize,
     low_pass: OnePole,
     awake_for: usize,
 }
 
 impl Echoes {
     /// Allocates, as does [`Echoes::response`].
-    pub fn new(echoes: &[Echo], rate: u32) -> Self {
+    pub fn new(echoes: &[Echo], carriers: &[Direction], rate: u32) -> Self {
         let tap = |&Echo { delay, gains: [bass, treble], direction }: &Echo| {
-            let nearest = (0..AROUND.len())
-                .min_by(|&a, &b| AROUND[a].angle_to(direction).total_cmp(&AROUND[b].angle_to(direction)));
+            let nearest = (0..carriers.len())
+                .min_by(|&a, &b| carriers[a].angle_to(direction).total_cmp(&carriers[b].angle_to(direction)));
             (delay, [treble, bass - treble], nearest.unwrap_or(0))
         };
         let size = (echoes.iter().map(|echo| echo.delay).max().unwrap_or(0) + period(rate)).next_power_of_two();
+        let mut taps: Vec<Tap> = echoes.iter().map(tap).collect();
+        taps.sort_by_key(|tap| tap.2);
         Self {
-            taps: echoes.iter().map(tap).collect(),
-            rings: [0, 1].map(|_| vec![0.0; 2 * size]),
+            taps,
+            rings: [0, 1].map(|_| vec![0.0; size + period(rate)]),
+            size,
             low_pass: OnePole::new(CROSSOVER_HZ, rate),
             awake_for: 0,
         }
     }
 
     /// What the ears hear of them while the head looks ahead.
-    pub fn response(&self, direct: &DirectSounds, length: usize) -> Ears {
+    pub fn response(&self, direct: &DirectSounds, carriers: &[Direction], length: usize) -> Ears {
         let mut sum = [0, 1].map(|_| vec![0.0; length]);
         for &(delay, [whole, lows], speaker) in &self.taps {
-            for (sum, mut ear) in sum.iter_mut().zip(direct.response(AROUND[speaker])) {
+            for (sum, mut ear) in sum.iter_mut().zip(direct.response(carriers[speaker])) {
                 let sum = sum.get_mut(delay..).unwrap_or_default();
                 add_scaled(sum, &ear, whole);
                 ear.resize(2 * ear.len(), 0.0);
@@ -64,7 +70,7 @@ impl Echoes {
     }
 
     pub fn length(&self) -> usize {
-        self.rings[0].len() / 2
+        self.size
     }
 
     pub fn clear(&mut self) {
@@ -73,7 +79,7 @@ impl Echoes {
     }
 
     /// `clock` is that of the span's first frame, and the buses are as long as the span.
-    pub fn add(&mut self, feed: Option<&[f32]>, span: &Span, clock: u64, speakers: &mut Buses) {
+    pub fn add(&mut self, feed: Option<&[f32]>, span: &Span, clock: u64, carriers: &mut Buses) {
         let (frames, size) = (span.ramp.len(), self.length());
         if feed.is_some() {
             self.awake_for = 3 * size;
@@ -84,12 +90,25 @@ impl Echoes {
         let at = phase(clock, size);
         self.rings.iter_mut().for_each(|ring| copy_feed(feed, &mut ring[at..][..frames]));
         self.low_pass.process(&mut self.rings[1][at..][..frames]);
-        self.rings.iter_mut().for_each(|ring| ring.copy_within(at..at + frames, at + size));
-        with_simd!(|_isa| for &(delay, [whole_gain, low_gain], speaker) in &self.taps {
+        self.rings
+            .iter_mut()
+            .filter(|ring| at + size < ring.len())
+            .for_each(|ring| ring.copy_within(at..at + frames, at + size));
+        let read = |&(delay, gains, _): &Tap| {
             let start = (at + size - delay) & (size - 1);
-            let (whole, lows) = (&self.rings[0][start..][..frames], &self.rings[1][start..][..frames]);
-            for ((sum, whole), low) in speakers.open(speaker).iter_mut().zip(whole).zip(lows) {
-                *sum += whole_gain * whole + low_gain * low;
+            (self.rings[0][start..][..frames].iter().zip(&self.rings[1][start..][..frames]), gains)
+        };
+        // Two taps into one carrier share a pass over it.
+        with_simd!(|_isa| for taps in self.taps.chunk_by(|a, b| a.2 == b.2).flat_map(|taps| taps.chunks(2)) {
+            let (sums, (first, [a, b])) = (carriers.open(taps[0].2).iter_mut(), read(&taps[0]));
+            if let Some((second, [c, d])) = taps.get(1).map(read) {
+                for (sum, ((w, x), (y, z))) in sums.zip(first.zip(second)) {
+                    *sum += (a * w + b * x) + (c * y + d * z);
+                }
+            } else {
+                for (sum, (w, x)) in sums.zip(first) {
+                    *sum += a * w + b * x;
+                }
             }
         })
     }

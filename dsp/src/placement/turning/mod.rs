@@ -8,7 +8,6 @@ mod echoes;
 
 pub(crate) use self::echoes::Echo;
 use self::echoes::Echoes;
-use super::AROUND;
 use super::head::{Head, Neck};
 use super::moving::MovingSounds;
 use crate::convolver::Convolver;
@@ -18,7 +17,7 @@ use crate::signal::glide::Glide;
 use crate::signal::{Feeds, add_scaled};
 
 pub(crate) struct Turning {
-    /// The speakers; then, in a modelled room, the virtual ones that play its reflections.
+    /// The speakers; then, in a modelled room, virtual ones for the reflections that come from none.
     sounds: MovingSounds,
     lookups: Vec<Lookup>,
     gains: Vec<f32>,
@@ -51,7 +50,8 @@ enum Lookup {
 
 struct Modelled {
     echoes: Vec<Echoes>,
-    around: Buses,
+    /// What each sound plays.
+    carriers: Buses,
     /// The faint and diffuse rest of each speaker's early sound, which has no direction to keep.
     inputs: Buses,
     remainders: Convolver,
@@ -158,7 +158,7 @@ impl Turning {
             .iter_mut()
             .zip(span.ramp)
             .for_each(|(share, &along)| *share = 1.0 - self.share.at(along));
-        self.modelled.iter_mut().for_each(|modelled| modelled.around.begin(frames));
+        self.modelled.iter_mut().for_each(|modelled| modelled.carriers.begin(frames));
         for (speaker, (&feed, &gain)) in feeds.iter().zip(&self.gains).enumerate() {
             let mut feed = span.of(feed).filter(|_| !self.share.is(0.0));
             if let (Some(samples), Some(modelled)) = (feed, &mut self.modelled) {
@@ -170,15 +170,15 @@ impl Turning {
                 gain.scale(&mut self.scaled, span.ramp);
                 feed = Some(&self.scaled[..frames]);
             }
-            self.sounds.add(speaker, feed, span);
-            if let Some(Modelled { echoes, around, .. }) = &mut self.modelled {
-                echoes[speaker].add(feed, span, clock, around);
+            if let Some(Modelled { echoes, carriers, .. }) = &mut self.modelled {
+                feed.iter().for_each(|samples| add_scaled(carriers.open(speaker), samples, 1.0));
+                echoes[speaker].add(feed, span, clock, carriers);
+            } else {
+                self.sounds.add(speaker, feed, span);
             }
         }
-        for (modelled, speaker) in
-            self.modelled.iter().flat_map(|modelled| (0..AROUND.len()).map(move |speaker| (modelled, speaker)))
-        {
-            self.sounds.add(self.gains.len() + speaker, modelled.around.feed(speaker), span);
+        if let Some(Modelled { carriers, .. }) = &self.modelled {
+            (0..self.lookups.len()).for_each(|sound| self.sounds.add(sound, carriers.feed(sound), span));
         }
         self.sounds.end_span(span, &mut self.ears);
     }

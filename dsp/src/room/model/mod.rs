@@ -22,7 +22,7 @@ const LONGEST_OVERRUN: f32 = 0.07;
 /// In this many last seconds of the handover, reflections are lost in the tail.
 const FAINT_REFLECTIONS: f32 = 0.02;
 /// For each speaker, how many follow a turning head.
-const TURNING_REFLECTIONS: usize = 16;
+const TURNING_REFLECTIONS: usize = 12;
 
 /// Makes a built-in room's responses, at the rate of its head. A direction always gets the same one.
 pub(super) struct Model<'a> {
