@@ -24,6 +24,9 @@ enum Loaded {
 /// A fit, and whether it is to be played or only shown.
 type Fitted = (Result<Fit, String>, bool);
 
+/// For each ear, points of hertz and decibels.
+type EarGains = [Vec<[f32; 2]>; 2];
+
 #[derive(Default)]
 pub(super) struct Tuner {
     /// What `fit` shows, or is about to.
@@ -34,7 +37,7 @@ pub(super) struct Tuner {
     fitting: Job<Fitted>,
     reading: Job<Result<Loaded, String>>,
     /// The playing correction, and each ear's gain in it.
-    drawn: Option<(Arc<NamedEqualiser>, [Vec<[f32; 2]>; 2])>,
+    drawn: Option<(Arc<NamedEqualiser>, EarGains)>,
 }
 
 impl Tuner {
@@ -104,7 +107,7 @@ impl Tuner {
     }
 
     /// Each ear's gain in the playing correction, without the preamp.
-    pub fn gains(&mut self, controls: &Controls) -> Option<&[Vec<[f32; 2]>; 2]> {
+    pub fn gains(&mut self, controls: &Controls) -> Option<&EarGains> {
         let playing = controls.equaliser()?;
         self.drawn.take_if(|drawn| !Arc::ptr_eq(&drawn.0, &playing));
         let draw = || {
