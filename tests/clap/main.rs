@@ -6,6 +6,7 @@ mod changes;
 mod downmix;
 mod faults;
 mod state;
+mod tracking;
 #[cfg(target_os = "linux")]
 mod window;
 

@@ -149,8 +149,11 @@ def test_a_head_file_sounds_as_in_the_command(bench, bundle, data, width):
 def test_every_parameter_can_be_automated_and_restored(bundle, width):
     rng, track, restored = np.random.default_rng(width), Track(bundle, width), Track(bundle, width)
     ids = track.state["params"]
-    assert sum(parameter.is_automatable for parameter in track.parameters.values()) == len(ids)
-    for index, parameter in enumerate(track.parameters.values()):
+    fixed = [name for name, parameter in track.parameters.items() if not parameter.is_automatable]
+    automatable = [parameter for parameter in track.parameters.values() if parameter.is_automatable]
+    assert {"Tracker", "Tracker port", "Tracker network"} <= set(fixed)
+    assert len(automatable) == len(ids) - 3
+    for index, parameter in enumerate(automatable):
         parameter.raw_value = rng.uniform()
         if index % 20 == 0:
             track.play(noise(width, 100))

@@ -15,6 +15,8 @@ pub(crate) fn run(with_standalone: bool) -> Result<()> {
     workspace::run(cargo("build").args(SELECTION).args(targets))?;
     let mut products =
         vec![("AURICLE_TEST_BUNDLES", bundle::for_tests()?), ("AURICLE_TEST_COMMAND", workspace::auricle()?)];
+    let python = crate::python::environment("venv", "tests/requirements.txt");
+    products.extend(python.iter().map(|python| ("AURICLE_TEST_PYTHON", python.clone())));
     let mut rust = cargo("test");
     rust.args(SELECTION).arg("--no-fail-fast");
     let rust = workspace::run(rust.envs(products.clone()));
@@ -22,7 +24,7 @@ pub(crate) fn run(with_standalone: bool) -> Result<()> {
     if with_standalone {
         products.push(("AURICLE_TEST_STANDALONE", standalone::for_tests()?));
     }
-    let python = match crate::python::environment("venv", "tests/requirements.txt") {
+    let python = match python {
         Ok(python) => {
             workspace::run(Command::new(python).current_dir(workspace::root()).args(["-m", "pytest"]).envs(products))
         }

@@ -65,14 +65,19 @@ impl SideInfo {
             sums
         };
         let (sums, mut scores) = (VIEWS.map(summed), vec![0.0; 2 * reach + 1]);
-        for (view, frame, sign) in self.probes_near(0..frames).filter(|probe| probe.1 < frames) {
-            add_scaled(&mut scores, &sums[view][frame..], sign);
-        }
+        let probes = || self.probes_near(0..frames).filter(|probe| probe.1 < frames);
+        probes().for_each(|(view, frame, sign)| add_scaled(&mut scores, &sums[view][frame..], sign));
         // A steady tone fits at many delays, and then none is the likeliest.
-        let best = (0..scores.len())
+        let near = (0..scores.len())
             .max_by(|&a, &b| scores[a].total_cmp(&scores[b]))
-            .filter(|&best| scores[best] > 1.001 * scores[reach]);
-        best.map_or(0, |best| best as isize - reach as isize)
+            .filter(|&best| scores[best] > 1.001 * scores[reach])
+            .unwrap_or(reach);
+        // The score's peak is as broad as the bass. The weight of the wrong signs has a sharp dip.
+        let wrong =
+            |at: usize| probes().map(|(view, frame, sign)| (-sign * sums[view][frame + at]).max(0.0)).sum::<f32>();
+        let around = near.saturating_sub(sum_frames(self.rate))..scores.len().min(near + sum_frames(self.rate) + 1);
+        let best = [near].into_iter().chain(around).map(|at| (wrong(at), at)).min_by(|a, b| a.0.total_cmp(&b.0));
+        best.map_or(0, |(_, at)| at as isize - reach as isize)
     }
 
     /// For a piece of the aligned downmix that begins at frame `first`: the weight of its probes, with each one's

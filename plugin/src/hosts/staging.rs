@@ -56,8 +56,8 @@ impl Staging {
         Self { width, capacity, samples: vec![0.0; capacity * width.outputs] }
     }
 
-    /// Copies the inputs, lets `process` work on the copy in place, and gives the host the ears
-    /// and silence. A block that does not fit is left untouched and gives `None`.
+    /// Copies the inputs, lets `process` work on the copy in place, and gives the host the
+    /// result. A block that does not fit is left untouched and gives `None`.
     ///
     /// # Safety
     /// Both arrays must be as [`HostChannels::clear`] requires.
@@ -84,9 +84,10 @@ impl Staging {
             }
             let result = process(HostChannels { pointers: staged.as_mut_ptr(), count: self.width.outputs });
             outputs.clear(frames);
-            for (index, ear) in staged.into_iter().enumerate().take(2) {
+            // Backwards, so that the ears win where pins share a buffer.
+            for (index, channel) in staged.into_iter().enumerate().take(self.width.outputs).rev() {
                 if let Some(output) = outputs.get(index) {
-                    output.copy_from_nonoverlapping(ear, frames);
+                    output.copy_from_nonoverlapping(channel, frames);
                 }
             }
             Some(result)
@@ -107,7 +108,7 @@ mod tests {
         let mut buffers = [[1.0f32; 4], [2.0; 4], [3.0; 4], [9.0; 4]];
         let [a, b, c, spare] = buffers.each_mut().map(|buffer| buffer.as_mut_ptr());
         let mut inputs = [a, ptr::null_mut(), b, c];
-        let mut outputs = [b, a, spare, ptr::null_mut(), spare];
+        let mut outputs = [b, a, spare, ptr::null_mut(), a];
         let width = Width { inputs: 6, outputs: 6 };
         // SAFETY: every non-null buffer holds four samples, and six channels are staged.
         let seen = unsafe {
@@ -118,6 +119,6 @@ mod tests {
             })
         };
         assert_eq!(seen, Some([1.0, 0.0, 2.0, 3.0, 0.0, 0.0]));
-        assert_eq!(buffers, [[7.0, 0.0, 0.0, 0.0], [1.0; 4], [3.0; 4], [0.0; 4]]);
+        assert_eq!(buffers, [[7.0, 0.0, 0.0, 0.0], [1.0; 4], [3.0; 4], [2.0; 4]]);
     }
 }
