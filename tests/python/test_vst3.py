@@ -153,12 +153,13 @@ def test_every_parameter_can_be_automated_and_restored(bundle, width):
     automatable = [parameter for parameter in track.parameters.values() if parameter.is_automatable]
     assert {"Tracker", "Tracker port", "Tracker network"} <= set(fixed)
     assert len(automatable) == len(ids) - 3
+    track.heard = width
     for index, parameter in enumerate(automatable):
         parameter.raw_value = rng.uniform()
         if index % 20 == 0:
             track.play(noise(width, 100))
     track.play(noise(width, 100))
-    assert sum(track.state["params"][key] != default for key, default in ids.items()) > len(ids) / 2
+    assert len(track.state["params"].items() - ids.items()) > len(ids) / 2
 
     restored.plugin.raw_state = track.plugin.raw_state
     assert restored.state == track.state

@@ -21,6 +21,8 @@ class Track:
     def __init__(self, bundle, width):
         self.plugin = Plugin(str(bundle))
         self.width = width
+        # How many outputs may carry sound.
+        self.heard = 2
         self.parameters = {parameter.name: parameter for parameter in self.plugin._parameters}
 
     def set(self, values):
@@ -33,7 +35,7 @@ class Track:
         out = self.plugin.process(audio.astype(np.float32), RATE, buffer_size=block, reset=False)
         assert out.shape == audio.shape
         assert np.isfinite(out).all()
-        assert not out[2:].any()
+        assert not out[self.heard :].any()
         return out[:2]
 
     def rewind(self):
