@@ -10,16 +10,13 @@ RATE = 48000
 PRESET_HEADER = struct.Struct("<40sq")
 PRESET_ENTRY = struct.Struct("<4sqq")
 
-
-class Plugin(VST3Plugin):
-    def _get_parameters(self):
-        # pedalboard would try a thousand values of every parameter, to offer it as an attribute.
-        return {}
+# pedalboard would try a thousand values of every parameter, to offer it as an attribute. It ignores a subclass.
+VST3Plugin._get_parameters = lambda _: {}
 
 
 class Track:
     def __init__(self, bundle, width):
-        self.plugin = Plugin(str(bundle))
+        self.plugin = VST3Plugin(str(bundle))
         self.width = width
         # How many outputs may carry sound.
         self.heard = 2
