@@ -19,8 +19,7 @@ pub fn read_head_track(path: &Path) -> Result<HeadTrack, Error> {
 }
 
 fn parse(table: &str) -> Result<HeadTrack, Fault> {
-    let lines: Vec<(&str, usize)> =
-        table.lines().zip(1..).filter(|(line, _)| !line.trim_start().starts_with('#')).collect();
+    let lines: Vec<(&str, usize)> = table.lines().zip(1..).filter(|(line, _)| !text::is_comment(line)).collect();
     let last =
         lines.iter().rev().find(|(line, _)| line.contains(|c: char| c.is_ascii_digit())).map_or("", |line| line.0);
     let separator = ['\t', ';', ','].into_iter().find(|&separator| last.contains(separator)).unwrap_or(' ');
@@ -91,6 +90,7 @@ mod tests {
             ("1,0\n0,0", "line 2"),
             ("time,yaw\n0,5,1,5", "line 2"),
             ("0,nan", "line 1"),
+            ("0,1\n#DIV/0!,2", "line 2"),
         ] {
             assert!(parse(table).expect_err(table).cause.contains(cause), "{table}");
         }

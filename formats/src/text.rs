@@ -43,6 +43,12 @@ fn decode(bytes: &[u8]) -> String {
     }
 }
 
+/// A spreadsheet's error values begin with `#` too, and their rows must not vanish.
+pub(crate) fn is_comment(line: &str) -> bool {
+    const ERRORS: [&str; 7] = ["DIV/0!", "N/A", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!"];
+    line.trim_start().strip_prefix('#').is_some_and(|rest| !ERRORS.iter().any(|error| rest.starts_with(error)))
+}
+
 /// The trimmed cells of one row. Separators inside double quotes belong to the cell.
 pub(crate) fn cells(line: &str, separator: char) -> Vec<String> {
     let mut quoted = false;

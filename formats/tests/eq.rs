@@ -53,6 +53,7 @@ fn mistakes_are_reported_with_their_line() {
         assert!(message.contains("file.txt") && message.contains(line), "{table}: {message}");
     }
     for (text, words) in [
+        ("Preamp: -1 dB\nFiltre 1: ON PK Fc 100 Hz Gain 1 dB Q 1", "line 2"),
         ("", "line 1"),
         ("Preamp: -3 dB\nFilter 1: ON PK Fc 100 Hz Gain 3 dB Q 0", "line 2: a Q of 0"),
         ("Filter: ON PK Fc 100 Hz Q 1", "line 1: the Gain"),

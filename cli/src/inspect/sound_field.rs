@@ -69,7 +69,7 @@ pub fn run(arguments: &Arguments, path: &Path) -> Result<()> {
         ));
     }
     let lines = circles.map(|(metres, [mean, least, most])| {
-        format!("  {metres:.1} m out: {mean:+.1} dB on average, from {least:+.1} to {most:+.1}")
+        format!("  {metres:.1} m from the centre: {mean:+.1} dB on average, from {least:+.1} to {most:+.1}")
     });
     console::answer(format_args!("{title}. Free-field level over that at the centre:\n{}", lines.join("\n")))
 }

@@ -53,7 +53,7 @@ pub fn prepare(
 ) -> Result<(Box<Engine>, Report), Error> {
     if settings.choice(Param::MODE) == "downmix" {
         return Err(Error::Param(
-            "`mode` is `downmix`, but no .objects file is chosen; choose one, or another mode".into(),
+            "the mode is downmix, but no .objects file is chosen; choose one, or another mode".into(),
         ));
     }
     if settings.choice(Param::MODE) == "objects" {

@@ -60,6 +60,9 @@ pub(super) fn parse(configuration: &str) -> Result<LoadedEqualiser, Fault> {
                     "Keep only Preamp, Filter, GraphicEQ and Channel",
                 ));
             }
+            name if words.contains(&"fc") => {
+                return Err(fault(format!("`{}` is not `Filter`", text::excerpt(name)), EXAMPLE));
+            }
             _ => continue,
         }
         has_commands = true;

@@ -67,7 +67,8 @@ fn no_rows(lines: &[(&str, usize)]) -> Fault {
 }
 
 fn is_comment(line: &str) -> bool {
-    line.trim_start_matches('"').starts_with(['*', '#', '%'])
+    let line = line.trim_start_matches('"');
+    line.starts_with(['*', '%']) || text::is_comment(line)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -24,7 +24,7 @@ pub(crate) fn parse_directions(table: &str) -> Result<Vec<Direction>, Fault> {
 }
 
 fn rows(table: &str, needs_files: bool, remedy: &str) -> Result<Vec<(String, Direction)>, Fault> {
-    let lines = (table.lines().zip(1..)).filter(|(line, _): &(&str, usize)| !line.trim().starts_with('#'));
+    let lines = (table.lines().zip(1..)).filter(|(line, _): &(&str, usize)| !text::is_comment(line));
     // Whatever stands above the header is a title. Without a header every line is a row.
     let (columns, first_row) = (lines.clone())
         .find_map(|(line, number)| {
@@ -93,7 +93,7 @@ fn unnamed_columns(table: &str, needs_files: bool) -> Columns {
     let separator = ['\t', ';'].into_iter().find(|&c| table.contains(c));
     let separator = separator.unwrap_or(',');
     let is_named = |cells: Vec<String>| cells.len() > 2 || (cells.len() == 2 && text::number(&cells[0]).is_none());
-    let mut lines = table.lines().filter(|line| !line.trim().starts_with('#'));
+    let mut lines = table.lines().filter(|line| !text::is_comment(line));
     let first = usize::from(needs_files || lines.any(|line| is_named(text::cells(line, separator))));
     Columns { separator, count: first + 2, file: first.checked_sub(1), azimuth: first, elevation: Some(first + 1) }
 }

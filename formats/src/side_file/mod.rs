@@ -2,6 +2,7 @@
 
 mod decode;
 mod encode;
+mod matrix;
 
 use std::fs::File;
 use std::io::{Read, Write};
@@ -11,7 +12,7 @@ use auricle_dsp::downmix::SideInfo;
 
 use crate::error::{Error, Fault};
 use crate::pending_file::PendingFile;
-use crate::text;
+pub use matrix::read_matrix;
 
 const MAGIC: &[u8; 8] = b"AURICLEO";
 const VERSION: u32 = 1;
@@ -47,24 +48,4 @@ impl PendingSideFile {
     pub fn finish(self) -> Result<(), Error> {
         self.file.commit().map_err(|fault| fault.at(&self.path))
     }
-}
-
-/// A downmix matrix: for each object a row with its gain into one channel, or into the left and the right.
-pub fn read_matrix(path: &Path) -> Result<Vec<Vec<f32>>, Error> {
-    let table = text::read(path).map_err(|fault| fault.at(path))?;
-    let separator = ['\t', ';'].into_iter().find(|&separator| table.contains(separator)).unwrap_or(',');
-    let mut rows: Vec<Vec<f32>> = Vec::new();
-    for (line, number) in table.lines().zip(1..) {
-        let cells: Vec<String> = text::cells(line, separator).into_iter().filter(|cell| !cell.is_empty()).collect();
-        let gains: Vec<f32> = cells.iter().filter_map(|cell| text::number(cell)).collect();
-        if cells.is_empty() || line.trim_start().starts_with('#') || (rows.is_empty() && gains.is_empty()) {
-            continue;
-        }
-        if gains.len() != cells.len() || gains.len() != rows.first().map_or(gains.len().min(2), Vec::len) {
-            let remedy = "Give every object one gain, or every object two, with decimal points if commas separate them";
-            return Err(Fault::new(format!("line {number}: is not a row of gains"), remedy).at(path));
-        }
-        rows.push(gains);
-    }
-    Ok(rows)
 }

@@ -62,7 +62,7 @@ fn curves(ui: &mut Ui, area: Rect, controls: &Controls, tuner: &mut Tuner, tunin
             plot.line(&gains, theme::line(1.5, theme::LATE.gamma_multiply(if is_on { 0.8 } else { 0.25 })));
         }
     } else if tuning.measurements.is_empty() {
-        plot.message("Add a measurement of your headphones, or load a ready-made correction.\n\n");
+        plot.message("Add a measurement of your headphones, or load a ready-made correction.");
     }
     if let Some(fit) = &tuner.fit {
         // The target stays still under the pointer, and the other curves take its level.
@@ -129,7 +129,7 @@ fn files(ui: &mut Ui, live: &Live, chooser: &mut Chooser, tuning: &mut Tuning) {
 fn held(ui: &mut Ui, name: Option<String>, nothing: &str, verb: &str) -> bool {
     let (_, mut line) = ui.allocate_space(vec2(ui.available_width(), theme::ROW));
     let is_clicked = name.is_some()
-        && row(ui, line.cut_right(62.0), |ui| ui.add_sized([62.0, theme::ROW], Button::new(verb)).clicked());
+        && row(ui, line.cut_right(70.0), |ui| ui.add_sized([70.0, theme::ROW], Button::new(verb)).clicked());
     ui.painter().rect_filled(line, theme::ROUNDING, theme::WELL);
     let colour = if name.is_some() { theme::TEXT } else { theme::FAINT };
     fitted_text(ui, line.shrink2(vec2(8.0, 0.0)), name.as_deref().unwrap_or(nothing), theme::CAPTION, colour);

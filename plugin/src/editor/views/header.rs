@@ -9,6 +9,7 @@ use crate::editor::presets::Presets;
 use crate::editor::theme;
 use crate::editor::widgets::{list_item, menu_button, paint_focus};
 
+const TAB: egui::FontId = egui::FontId::proportional(15.0);
 const ZOOMS: [f32; 5] = [1.0, 1.25, 1.5, 1.75, 2.0];
 
 pub fn show(ui: &mut Ui, area: Rect, view: &mut View, presets: &mut Presets, controls: &mut Controls) {
@@ -16,15 +17,17 @@ pub fn show(ui: &mut Ui, area: Rect, view: &mut View, presets: &mut Presets, con
     let mut area = area.shrink2(vec2(GAP, 0.0));
     row(ui, area.cut_left(140.0), name);
     for tab in View::ALL {
-        let rect = area.cut_left(24.0 + 6.0 * tab.name().len() as f32).expand2(vec2(GAP / 2.0, 0.0));
+        let width = ui.painter().layout_no_wrap(tab.name().into(), TAB, theme::TEXT).size().x;
+        let rect = area.cut_left(width + 14.0).expand2(vec2(GAP / 2.0, 0.0));
+        let title = if tab == View::Speakers && controls.has_objects() { "Objects" } else { tab.name() };
         let response = ui.interact(rect, ui.scope_id().with(("tab", tab.name())), Sense::click());
         if response.clicked() {
             *view = tab;
         }
         let is_open = *view == tab;
-        response.widget_info(|| WidgetInfo::selected(Role::Tab, true, is_open, format!("{} view", tab.name())));
+        response.widget_info(|| WidgetInfo::selected(Role::Tab, true, is_open, format!("{title} view")));
         let ink = if is_open || response.hovered() { theme::TEXT } else { theme::DIM };
-        ui.painter().text(rect.center(), Align2::CENTER_CENTER, tab.name(), egui::FontId::proportional(15.0), ink);
+        ui.painter().text(rect.center(), Align2::CENTER_CENTER, title, TAB, ink);
         if is_open {
             ui.painter().rect_filled(rect.shrink2(vec2(10.0, 0.0)).with_min_y(rect.bottom() - 2.0), 1.0, theme::ACCENT);
         }

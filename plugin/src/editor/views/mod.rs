@@ -45,9 +45,12 @@ impl View {
     }
 
     /// What the footer says when there is no news.
-    fn hint(self, has_objects: bool) -> &'static str {
+    fn hint(self, mode: &str) -> &'static str {
         match self {
-            Self::Speakers if has_objects => {
+            Self::Speakers if mode == "downmix" => {
+                "The knobs move each object from where it was packed. Muting lowers an object, but cannot remove it from the mix."
+            }
+            Self::Speakers if mode == "objects" => {
                 "Each input is an object. Choose one to set its position, width, depth, gain and reverb, all of which your host can automate."
             }
             Self::Listen => {

@@ -1,7 +1,7 @@
 //! The objects on the plan: their levels, widths and positions.
 
 use auricle_dsp::{Direction, ObjectParam, Param, Role};
-use egui::{Rect, Ui, WidgetInfo};
+use egui::{Color32, Rect, Ui, WidgetInfo};
 
 use super::speaker_plan::{describe, mode_switch};
 use crate::editor::controls::Controls;
@@ -39,22 +39,18 @@ pub fn show(ui: &mut Ui, whole: Rect, controls: &mut Controls, live: &Live, sele
             );
         }
     }
+    // Every arc lies beneath every marker.
+    for (&index, &from) in shown.iter().zip(&directions) {
+        let width = live.placement(controls.settings(), index).width;
+        plan.arc(ui, from, FULL_WIDTH * width, colour(controls, index, from));
+    }
     for (index, from) in shown.into_iter().zip(directions) {
-        let (placement, leader) =
-            (live.placement(controls.settings(), index), controls.settings().leader_of(index).unwrap_or(index));
+        let leader = leader(controls, index);
         let (param, label) = (|control| Param::object(leader, control), (index + 1).to_string());
         let is_muted = controls.is_on(param(ObjectParam::Mute));
-        let colour = if is_muted {
-            theme::ERROR
-        } else if from.elevation.abs() >= 5.0 {
-            theme::HEIGHT
-        } else {
-            theme::ACCENT
-        };
-        plan.arc(ui, from, FULL_WIDTH * placement.width, colour);
         let marker = Marker {
             label: &label,
-            colour,
+            colour: colour(controls, index, from),
             level: live.object_level(index).map_or(0.0, |level| level.fill()),
             is_filled: is_muted,
             is_dimmed: is_muted || controls.is_on(Param::BYPASS),
@@ -77,5 +73,20 @@ pub fn show(ui: &mut Ui, whole: Rect, controls: &mut Controls, live: &Live, sele
             controls.set(elevation, controls.get(elevation) + to.elevation - from.elevation);
         }
         response.on_hover_text(format!("{}: {}", live.object_name(index), describe(from)));
+    }
+}
+
+/// The object whose controls count: itself, or the first of its stereo pair.
+fn leader(controls: &Controls, index: usize) -> usize {
+    controls.settings().leader_of(index).unwrap_or(index)
+}
+
+fn colour(controls: &Controls, index: usize, from: Direction) -> Color32 {
+    if controls.is_on(Param::object(leader(controls, index), ObjectParam::Mute)) {
+        theme::ERROR
+    } else if from.elevation.abs() >= 5.0 {
+        theme::HEIGHT
+    } else {
+        theme::ACCENT
     }
 }

@@ -82,9 +82,13 @@ fn line(ui: &mut Ui, controls: &mut Controls, live: &Live, index: usize, selecte
         .widget_info(|| WidgetInfo::selected(egui::Role::Button, true, *selected == index, format!("{name}: {place}")));
     paint_option(ui, &response, *selected == index);
     rect.min.x += 6.0;
-    fitted_text(ui, rect.cut_left(100.0), &name, theme::BODY, theme::TEXT);
     if let Some(level) = live.object_level(index) {
         level.paint(ui.painter(), rect.cut_right(44.0).shrink2(vec2(0.0, 9.0)));
+        fitted_text(ui, rect.cut_left(100.0), &name, theme::BODY, theme::TEXT);
+    } else {
+        // A downmix's objects have names of their own, and the plan shows only numbers.
+        fitted_text(ui, rect.cut_left(14.0), &(index + 1).to_string(), theme::CAPTION, theme::DIM);
+        fitted_text(ui, rect.cut_left(130.0), &name, theme::BODY, theme::TEXT);
     }
     fitted_text(ui, rect, &place, theme::CAPTION, theme::DIM);
     if controls.settings().leader_of(index).is_none_or(|leader| leader == index) {

@@ -131,7 +131,8 @@ impl Plot {
 
     /// Words in place of data.
     pub fn message(&self, text: &str) {
-        self.painter.text(self.frame.center(), Align2::CENTER_CENTER, text, theme::CAPTION, theme::DIM);
+        let place = self.frame.lerp_inside([0.5, 0.3]);
+        self.painter.text(place, Align2::CENTER_CENTER, text, theme::CAPTION, theme::DIM);
     }
 
     /// A point that is no parameter's, and where dragging or the arrow keys have taken it.
