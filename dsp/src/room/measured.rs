@@ -92,9 +92,11 @@ impl<'a> Measurements<'a> {
         self.entries.iter().map(|entry| entry.direction).collect()
     }
 
-    /// The response for one of [`Measurements::directions`], as it is in the set. It is not kept.
-    pub fn fetch(&self, entry: usize) -> Result<Ears, Error> {
-        Ok(self.entries[entry].orient(self.set.read(self.entries[entry].index)?))
+    /// Those of these [`Measurements::directions`] that can be read, as they are in the set. They are not kept.
+    pub fn fetch(&self, entries: Vec<usize>) -> impl Iterator<Item = (Direction, Ears)> {
+        self.set.announced(entries.iter().map(|&entry| self.entries[entry].index).collect());
+        let read = |entry: Entry| Some((entry.direction, entry.orient(self.set.read(entry.index).ok()?)));
+        entries.into_iter().map(|entry| self.entries[entry]).filter_map(read)
     }
 
     fn ears(&self, entry: Entry) -> Ears {
@@ -106,7 +108,8 @@ impl<'a> Measurements<'a> {
         while !self.entries.is_empty() {
             let recipes = self.recipes(directions);
             let mut silent = Vec::new();
-            for index in recipes.iter().flatten().map(|part| self.entries[part.0].index) {
+            let indices = recipes.iter().flatten().map(|part| self.entries[part.0].index);
+            for index in self.set.announced(indices.collect()) {
                 if self.read.contains_key(&index) || silent.contains(&index) {
                     continue;
                 }

@@ -9,6 +9,7 @@ use crate::{Direction, Error, RATES};
 pub type Ears = [Vec<f32>; 2];
 
 type Reader = dyn Fn(usize) -> Result<Ears, String> + Send + Sync;
+type ReadAhead = dyn Fn(&[usize]) + Send + Sync;
 
 /// Responses for a set of directions. Clones share the data.
 #[derive(Clone)]
@@ -16,6 +17,7 @@ pub struct ResponseSet {
     rate: u32,
     directions: Arc<[Direction]>,
     reader: Arc<Reader>,
+    read_ahead: Arc<ReadAhead>,
     finished_head: bool,
     turned_heads: Arc<[(Direction, Self)]>,
 }
@@ -52,7 +54,26 @@ impl ResponseSet {
         }
         let directions =
             directions.iter().map(|direction| Direction::new(direction.azimuth, direction.elevation)).collect();
-        Ok(Self { rate, directions, reader: Arc::new(reader), finished_head: false, turned_heads: Arc::new([]) })
+        Ok(Self {
+            rate,
+            directions,
+            reader: Arc::new(reader),
+            read_ahead: Arc::new(|_| ()),
+            finished_head: false,
+            turned_heads: Arc::new([]),
+        })
+    }
+
+    /// Has a lazy set told which responses are about to be read, for a file that gives many as quickly as one.
+    #[must_use]
+    pub fn with_read_ahead(self, read_ahead: impl Fn(&[usize]) + Send + Sync + 'static) -> Self {
+        Self { read_ahead: Arc::new(read_ahead), ..self }
+    }
+
+    /// Passes `indices` through, and announces that they are about to be read.
+    pub(super) fn announced(&self, indices: Vec<usize>) -> Vec<usize> {
+        (self.read_ahead)(&indices);
+        indices
     }
 
     /// Adds the same loudspeakers as they were measured with the head turned, each set with the direction that the
@@ -86,11 +107,12 @@ impl ResponseSet {
         change: impl Fn(Ears) -> Ears + Send + Sync + 'static,
     ) -> Result<Self, Error> {
         let source = self.clone();
-        Self::lazy(self.rate, directions, move |index| match source.read(index) {
+        let changed = Self::lazy(self.rate, directions, move |index| match source.read(index) {
             Ok(ears) => Ok(change(ears)),
             Err(Error::Room(cause)) => Err(cause),
             Err(other) => Err(other.to_string()),
-        })
+        })?;
+        Ok(Self { read_ahead: self.read_ahead.clone(), ..changed })
     }
 
     pub fn rate(&self) -> u32 {

@@ -58,7 +58,7 @@ pub(crate) fn surroundings(
                 (!is_room).then_some(LENGTH_MS - LEAD_MS + 0.2),
                 responses.colour.clone(),
             );
-            for index in spread_out(set.directions(), FINEST) {
+            for index in set.announced(spread_out(set.directions(), FINEST)) {
                 set.read(index).iter().for_each(|ears| cutter.add(set.directions()[index], &window.cut(ears)));
             }
             (cutter, is_room)
@@ -72,9 +72,8 @@ fn measured(set: &ResponseSet, settings: &Settings, conversion: Conversion) -> (
     let (measurements, ringing) = (Measurements::new(set, settings), ringing(set));
     let (directions, ms) = (measurements.directions(), 1000.0 * ringing as f32 / set.rate() as f32);
     let mut cutter = Cutter::new(conversion, (ms <= HEAD_MS).then_some(ms + 0.5), vec![1.0]);
-    for entry in spread_out(&directions, (MOST_READ / (2 * ringing.max(1))).clamp(MOST_FEEDS, FINEST)) {
-        measurements.fetch(entry).iter().for_each(|ears| cutter.add(directions[entry], ears));
-    }
+    let entries = spread_out(&directions, (MOST_READ / (2 * ringing.max(1))).clamp(MOST_FEEDS, FINEST));
+    measurements.fetch(entries).for_each(|(direction, ears)| cutter.add(direction, &ears));
     (cutter, ms > HEAD_MS)
 }
 
@@ -84,5 +83,5 @@ fn ringing(set: &ResponseSet) -> usize {
         let ears = set.read(index).ok()?;
         Some(ears[0].len().max(ears[1].len()) - arrival(&ears)?)
     };
-    spread_out(set.directions(), 4).into_iter().filter_map(length).max().unwrap_or(0)
+    set.announced(spread_out(set.directions(), 4)).into_iter().filter_map(length).max().unwrap_or(0)
 }

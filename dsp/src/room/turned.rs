@@ -65,9 +65,8 @@ pub(crate) fn turned(
     if needs_bed {
         let set = as_room(&room.set, settings, &mut Vec::new())?;
         let measurements = Measurements::new(&set, settings);
-        let directions = measurements.directions();
-        let read = |entry: usize| Some((directions[entry], early(&measurements.fetch(entry).ok().filter(is_audible)?)));
-        bed.extend(bed_entries(&set, &directions).into_iter().filter_map(read));
+        let found = measurements.fetch(bed_entries(&set, &measurements.directions()));
+        bed.extend(found.filter(|(_, ears)| is_audible(ears)).map(|(direction, ears)| (direction, early(&ears))));
     }
     Ok(TurnedRoom::Panned(Field { direct, bed }))
 }

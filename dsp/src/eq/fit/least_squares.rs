@@ -13,6 +13,9 @@ use crate::signal::simd::dot;
 const CANCELLING_COST: f32 = 2.0;
 /// The same for all the area, which keeps the level from wandering.
 const AREA_COST: f32 = 0.6;
+/// Beyond this many times the wanted curve's area, filters mostly shift the level, and their cost grows by the square.
+const AMPLE_AREA: f32 = 1.5;
+const EXCESS_COST: f32 = 0.5;
 /// What a point above the largest gain weighs against one that is off the target.
 const OVERSHOOT_WEIGHT: f32 = 30.0;
 /// In dB². Errors below it are all as good.
@@ -40,6 +43,8 @@ pub(super) struct Problem<'a> {
 pub(super) struct Trial {
     pub sections: Vec<Section>,
     sum: Vec<f32>,
+    /// The area beyond [`AMPLE_AREA`].
+    excess: f32,
     /// What is still wanted in the range, at the best level.
     pub residual: Vec<f32>,
     /// The mean squared error.
@@ -90,8 +95,10 @@ impl<'a> Problem<'a> {
         let overshoot: f32 = sum.iter().map(|db| (db - self.options.max_gain_db).max(0.0).powi(2)).sum();
         let error = (dot(&residual, &residual) + OVERSHOOT_WEIGHT * overshoot) / self.inside() as f32;
         let cancelled = area - dot(&sum, &self.signed_weights(&sum));
-        let cost = (error + NEGLIGIBLE_ERROR).ln() + AREA_COST * area + CANCELLING_COST * cancelled;
-        Trial { sections, sum, residual, error, cost }
+        let excess = (area - AMPLE_AREA).max(0.0);
+        let penalty = AREA_COST * area + EXCESS_COST * excess * excess + CANCELLING_COST * cancelled;
+        let cost = (error + NEGLIGIBLE_ERROR).ln() + penalty;
+        Trial { sections, sum, excess, residual, error, cost }
     }
 
     fn signed_weights(&self, sum: &[f32]) -> Vec<f32> {
@@ -131,6 +138,7 @@ impl<'a> Problem<'a> {
             trial.residual.iter().copied().chain(over.iter().map(|&at| root * (limit - trial.sum[at]))).collect();
         let (scale, signed_weights) =
             (0.5 * (trial.error + NEGLIGIBLE_ERROR) * inside as f32, self.signed_weights(&trial.sum));
+        let area_cost = AREA_COST + 2.0 * EXCESS_COST * trial.excess;
         let (mut columns, mut downhill) = (Vec::new(), Vec::new());
         for section in &trial.sections {
             let mut slopes = [0; 3].map(|_| vec![0.0; points]);
@@ -140,7 +148,7 @@ impl<'a> Problem<'a> {
             {
                 let own_area = section.gain_db().signum() * dot(&column, &self.area_weights);
                 let by_area =
-                    scale * (AREA_COST * own_area + CANCELLING_COST * (own_area - dot(&column, &signed_weights)));
+                    scale * (area_cost * own_area + CANCELLING_COST * (own_area - dot(&column, &signed_weights)));
                 let overshoots: Vec<f32> = over.iter().map(|&at| root * column[at]).collect();
                 column.truncate(inside);
                 remove_mean(&mut column);

@@ -2,6 +2,7 @@
 
 mod delay;
 mod geometry;
+mod picker;
 mod responses;
 mod variable;
 
@@ -30,12 +31,13 @@ pub(super) fn read(path: &Path) -> Result<LoadedSet, Error> {
 
 fn read_set(path: &Path, warnings: &mut Vec<String>) -> Result<ResponseSet, Fault> {
     let file = File::open_streaming(path).map_err(unreadable)?;
-    let responses = Arc::new(Responses::open(&file)?);
+    let mut responses = Responses::open(&file, path)?;
     let Sources { frontal, turned } = geometry::sources(&file, responses.shape, warnings)?;
     let is_lazy = responses.decoded_samples() > EAGER_SAMPLES;
     if !is_lazy {
         responses.read_all()?;
     }
+    let responses = Arc::new(responses);
     let set_of = |sources, warnings: &mut Vec<String>| {
         if is_lazy { lazy(responses.clone(), sources) } else { eager(&responses, sources, warnings) }
     };
@@ -52,8 +54,10 @@ fn read_set(path: &Path, warnings: &mut Vec<String>) -> Result<ResponseSet, Faul
 
 fn lazy(responses: Arc<Responses>, sources: Vec<Source>) -> Result<ResponseSet, Fault> {
     let (rate, directions) = (responses.rate, sources.iter().map(|source| source.direction).collect());
+    let ahead = (responses.clone(), sources.clone());
+    let read_ahead = move |indices: &[usize]| ahead.0.read_ahead(indices.iter().map(|&index| ahead.1[index]));
     let read = move |index: usize| contain_panic(|| responses.ears(&sources[index])).map_err(|fault| fault.cause);
-    ResponseSet::lazy(rate, directions, read).map_err(refused)
+    Ok(ResponseSet::lazy(rate, directions, read).map_err(refused)?.with_read_ahead(read_ahead))
 }
 
 fn eager(responses: &Responses, sources: Vec<Source>, warnings: &mut Vec<String>) -> Result<ResponseSet, Fault> {

@@ -1,6 +1,8 @@
 //! `Data.IR`, with its rate and delays.
 
+use std::collections::HashMap;
 use std::ops::Range;
+use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use auricle_dsp::Ears;
@@ -8,6 +10,7 @@ use hdf5_pure::{ChunkCacheConfig, Dataset, DatasetAccessProperties, File};
 
 use super::delay::Delays;
 use super::geometry::Source;
+use super::picker::{Picker, Place};
 use super::unreadable;
 use super::variable::{self, Variable};
 use crate::audio::check_rate;
@@ -16,12 +19,14 @@ use crate::room::{check_samples, limits};
 
 /// Neighbouring measurements share compressed chunks, which are worth keeping between reads.
 const CHUNK_CACHE_BYTES: usize = 32 << 20;
+/// Picked responses are kept up to this many samples, so that the next engine need not read them again.
+const MOST_PICKED: usize = 1 << 25;
 
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
     pub measurements: usize,
     pub emitters: usize,
-    frames: usize,
+    pub frames: usize,
     /// `FIR-E` stores M,R,N,E where the older `FIRE` stores M,R,E,N.
     emitters_last: bool,
 }
@@ -32,6 +37,13 @@ pub(super) struct Responses {
     delays: Delays,
     dataset: Dataset,
     held: Mutex<Held>,
+    /// Takes the place of `held` where that would be too large.
+    picked: Option<Mutex<Picked>>,
+}
+
+struct Picked {
+    picker: Picker,
+    responses: HashMap<Place, Ears>,
 }
 
 /// The measurements that were read last.
@@ -42,7 +54,7 @@ struct Held {
 }
 
 impl Responses {
-    pub fn open(file: &File) -> Result<Self, Fault> {
+    pub fn open(file: &File, path: &Path) -> Result<Self, Fault> {
         let attributes = file.root().attrs().map_err(unreadable)?;
         let data_type = variable::text_attribute(&attributes, "DataType").to_uppercase();
         if variable::text_attribute(&attributes, "SOFAConventions").contains("headphoneir") {
@@ -69,7 +81,9 @@ impl Responses {
         let emitters = Variable::read(file, "EmitterPosition")?.map(|v| v.size(0) as u64);
         let sizes = dataset.shape().map_err(unreadable)?;
         let shape = Shape::new(&sizes, emitters, &data_type, rate)?;
-        Ok(Self { rate, shape, delays: Delays::read(file, shape, rate)?, dataset, held: Mutex::default() })
+        let picker = Picker::open(path, &dataset, shape, CHUNK_CACHE_BYTES as u64);
+        let picked = picker.map(|picker| Mutex::new(Picked { picker, responses: HashMap::new() }));
+        Ok(Self { rate, shape, delays: Delays::read(file, shape, rate)?, dataset, held: Mutex::default(), picked })
     }
 
     /// The size of the whole set once its delays are applied.
@@ -79,30 +93,46 @@ impl Responses {
     }
 
     /// Reads every measurement in one pass, ahead of calls to [`ears`](Self::ears).
-    pub fn read_all(&self) -> Result<(), Fault> {
+    pub fn read_all(&mut self) -> Result<(), Fault> {
+        self.picked = None;
         self.hold(0..self.shape.measurements).map(drop)
     }
 
+    /// Reads these in one pass where that is quicker. A fault shows when they are asked for.
+    pub fn read_ahead(&self, sources: impl Iterator<Item = Source>) {
+        if let Some(picked) = &self.picked {
+            let places = sources.map(|source| [source.measurement, source.emitter]);
+            _ = locked(picked).fetch(places.collect(), self.shape);
+        }
+    }
+
     pub fn ears(&self, source: &Source) -> Result<Ears, Fault> {
-        let (measurement, emitter) = (source.measurement, source.emitter);
+        let place @ [measurement, emitter] = [source.measurement, source.emitter];
+        let [left, right] = match &self.picked {
+            Some(picked) => locked(picked).fetch(vec![place], self.shape)?[&place].clone(),
+            None => self.held_ears(place)?,
+        };
+        let finish = |samples: Vec<f32>, ear: usize| {
+            check_samples(&samples).map(|()| self.delays.apply(samples, [measurement, ear, emitter]))
+        };
+        Ok([finish(left, 0)?, finish(right, 1)?])
+    }
+
+    fn held_ears(&self, [measurement, emitter]: Place) -> Result<Ears, Fault> {
         let held = self.hold(measurement..measurement + 1)?;
         let (frames, emitters) = (self.shape.frames, self.shape.emitters);
         let (first, step) = match self.shape.emitters_last {
             true => (emitter, emitters),
             false => (emitter * frames, 1),
         };
-        let ear = |ear: usize| {
+        Ok([0, 1].map(|ear| {
             let start = (2 * (measurement - held.rows.start) + ear) * emitters * frames + first;
-            let samples = held.samples[start..].iter().step_by(step).take(frames);
-            let samples: Vec<f32> = samples.copied().collect();
-            check_samples(&samples)?;
-            Ok(self.delays.apply(samples, [measurement, ear, emitter]))
-        };
-        Ok([ear(0)?, ear(1)?])
+            held.samples[start..].iter().step_by(step).take(frames).copied().collect()
+        }))
     }
 
     fn hold(&self, rows: Range<usize>) -> Result<MutexGuard<'_, Held>, Fault> {
-        let mut held = self.held.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut held = locked(&self.held);
         if rows.start < held.rows.start || rows.end > held.rows.end {
             let samples = (self.dataset).read_f32_rows(rows.start as u64, rows.len() as u64).map_err(unreadable)?;
             if samples.len() != rows.len() * 2 * self.shape.emitters * self.shape.frames {
@@ -114,8 +144,41 @@ impl Responses {
     }
 }
 
+impl Picked {
+    /// Afterwards it holds the first of `places`, and as many more as fit.
+    fn fetch(&mut self, mut places: Vec<Place>, shape: Shape) -> Result<&HashMap<Place, Ears>, Fault> {
+        let capacity = (MOST_PICKED / (2 * shape.frames)).max(1);
+        places.truncate(capacity);
+        let mut missing: Vec<Place> = places.iter().copied().filter(|at| !self.responses.contains_key(at)).collect();
+        missing.sort_unstable();
+        missing.dedup();
+        if self.responses.len() + missing.len() > capacity {
+            self.responses.retain(|place, _| places.contains(place));
+        }
+        if !missing.is_empty() {
+            let picked = self.picker.pick(&missing);
+            let picked = picked.map_err(|error| Fault::damaged(format!("Data.IR cannot be read ({error})")))?;
+            self.responses.extend(missing.into_iter().zip(picked));
+        }
+        Ok(&self.responses)
+    }
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 impl Shape {
-    fn new(sizes: &[u64], listed: Option<u64>, data_type: &str, rate: u32) -> Result<Self, Fault> {
+    /// Values for the file's axes, as measurement, ear, emitter and frame.
+    pub fn in_order(self, values: &[u64], for_one_emitter: u64) -> Option<[u64; 4]> {
+        match *values {
+            [m, r, n] => Some([m, r, for_one_emitter, n]),
+            [m, r, n, e] if self.emitters_last => Some([m, r, e, n]),
+            _ => values.try_into().ok(),
+        }
+    }
+
+    pub fn new(sizes: &[u64], listed: Option<u64>, data_type: &str, rate: u32) -> Result<Self, Fault> {
         if variable::product(sizes) == 0 {
             return Err(Fault::damaged("holds no responses: Data.IR is empty"));
         }
