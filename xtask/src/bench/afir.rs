@@ -20,9 +20,9 @@ pub(super) fn setups(case: &Case) -> Result<Vec<Setup>> {
     file.flush()?;
 
     let (channels, rate, block) = (responses.len(), case.rate, case.block.next_power_of_two());
+    // The set-up varies, and grows with the responses, so the longer run must be much longer.
+    let lengths = [block, (2 * TRIAL_FRAMES).max(case.taps() / 2)];
     let trial = Box::new(move || {
-        // The set-up takes long and varies, so the longer run must be much longer.
-        let lengths = [block, 2 * TRIAL_FRAMES];
         let [short, long] = lengths.map(|frames| cpu_seconds(&path, channels, rate, block, frames));
         Ok((long? - short?).max(0.0) * f64::from(rate) / (lengths[1] - lengths[0]) as f64)
     });
