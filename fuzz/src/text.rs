@@ -5,11 +5,11 @@ use std::path::Path;
 
 use auricle_dsp::Param;
 use auricle_formats::eq::{read_curve, read_equaliser};
+use auricle_formats::preset::Preset;
 use auricle_formats::scene::{Scene, read_loudspeakers};
 use auricle_formats::side_file::read_matrix;
 use auricle_formats::tracker::{PROTOCOLS, Sender};
 use auricle_formats::{WavWriter, read_head_track};
-use auricle_formats::preset::Preset;
 
 pub fn run(input: &[u8], folder: &Path) {
     match input {
@@ -17,10 +17,16 @@ pub fn run(input: &[u8], folder: &Path) {
         [b'n', text @ ..] => file_names(&String::from_utf8_lossy(text), folder),
         [b'p', text @ ..] => preset(text, folder),
         [b'v', text @ ..] => parameter_value(&String::from_utf8_lossy(text)),
-        [b'c', text @ ..] => table(text, folder, |path| read_curve(path).iter().for_each(|curve| assert!(curve.at(1e3).is_finite()))),
+        [b'c', text @ ..] => {
+            table(text, folder, |path| read_curve(path).iter().for_each(|curve| assert!(curve.at(1e3).is_finite())))
+        }
         [b'e', text @ ..] => table(text, folder, |path| drop(read_equaliser(path))),
-        [b's', text @ ..] => table(text, folder, |path| drop(Scene::read(path).map(|scene| scene.objects[0].motion.at(1.0)))),
-        [b't', text @ ..] => table(text, folder, |path| drop((read_head_track(path), read_loudspeakers(path), read_matrix(path)))),
+        [b's', text @ ..] => {
+            table(text, folder, |path| drop(Scene::read(path).map(|scene| scene.objects[0].motion.at(1.0))))
+        }
+        [b't', text @ ..] => {
+            table(text, folder, |path| drop((read_head_track(path), read_loudspeakers(path), read_matrix(path))))
+        }
         [b'u', packet @ ..] => PROTOCOLS.iter().for_each(|protocol| {
             let mut sender = Sender::default();
             assert!(sender.receive(protocol, packet) || sender == Sender::default());
