@@ -1,5 +1,6 @@
 """pedalboard renders offline, where a live tracker must not be heard."""
 
+import errno
 import socket
 import time
 
@@ -22,7 +23,7 @@ def test_a_bounce_ignores_the_tracker(bundle):
     tracked.rewind()
     plain.rewind()
     time.sleep(0.5)
-    with pytest.raises(OSError):
+    with pytest.raises(OSError, check=lambda error: error.errno == errno.EADDRINUSE):
         bind(port)
     SimpleUDPClient("127.0.0.1", port).send_message("/SceneRotator/yaw", 60.0)
     time.sleep(0.2)
