@@ -65,6 +65,8 @@ impl ResponseSet {
     }
 
     /// Has a lazy set told which responses are about to be read, for a file that gives many as quickly as one.
+    /// Not part of the promised interface.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_read_ahead(self, read_ahead: impl Fn(&[usize]) + Send + Sync + 'static) -> Self {
         Self { read_ahead: Arc::new(read_ahead), ..self }
