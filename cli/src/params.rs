@@ -29,7 +29,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         "# Parameters\n\n\
          The command takes these as `--set ID=VALUE`, and the plugin shows them to its host by name.\n\
          Ids and the names of choices are permanent.\n\n\
-         `auricle params --markdown > docs/parameters.md` writes this page."
+         `auricle params --markdown > docs/reference/parameters.md` writes this page."
     } else {
         "Set these with --set ID=VALUE. The defaults are shown."
     };

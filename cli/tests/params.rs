@@ -5,9 +5,9 @@ use common::Desk;
 
 #[test]
 fn the_reference_page_is_current() {
-    let page = include_str!("../../docs/parameters.md").replace("\r\n", "\n");
+    let page = include_str!("../../docs/reference/parameters.md").replace("\r\n", "\n");
     let (generated, _) = Desk::new().run("params --markdown");
-    assert!(generated == page, "run `cargo run --release -- params --markdown > docs/parameters.md`");
+    assert!(generated == page, "run `cargo run --release -- params --markdown > docs/reference/parameters.md`");
 }
 
 #[test]
