@@ -1,5 +1,6 @@
 //! Auricle's signal processing and parameter table. No files, threads, clocks or hosts.
 
+mod compat;
 mod convolver;
 #[doc(hidden)]
 pub mod downmix;
@@ -16,7 +17,9 @@ mod signal;
 #[cfg(test)]
 mod testing;
 
-pub use engine::{Engine, MAX_OBJECTS, OFFLINE_BLOCK, Player, Readings, Report, prepare, prepare_scene};
+#[allow(deprecated)]
+pub use compat::{Ears, prepare, prepare_scene};
+pub use engine::{Engine, MAX_OBJECTS, OFFLINE_BLOCK, Player, Readings, Report};
 pub use eq::{Correction, Curve, EqFilter, EqShape, Equaliser, Fit, FitOptions, fit, mean_of};
 pub use error::Error;
 pub use late::CurvePoint;
@@ -24,9 +27,16 @@ pub use layout::{Bus, Channel, ChannelMap, Direction, MAX_CHANNELS, Role, Speake
 pub use measuring::{Deconvolved, deconvolve, sweep};
 pub use params::{AUTO, ChannelParam, Kind, ObjectParam, Param, Settings};
 pub use placement::{HeadTrack, Motion, Orientation, Placement, SoundField};
-pub use room::{Analysis, Ears, Octave, ResponseSet, Room, analyse, equalise_head};
+pub use room::{Analysis, BinauralIr, Octave, ResponseSet, Room, analyse, equalise_head};
 #[doc(hidden)]
 pub use signal::fft::transform_for_benchmark;
+
+/// What Auricle's own crates need. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::engine::{Routing, build};
+    pub use crate::params::choice::*;
+}
 
 /// The sample rates, in hertz, that audio and responses may have.
 const RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;

@@ -19,7 +19,7 @@ use head::Head;
 use history::History;
 use stage::Stage;
 
-use crate::Ears;
+use crate::BinauralIr;
 use crate::signal::{Feeds, pieces};
 
 /// The response from one input to one output.
@@ -33,7 +33,11 @@ pub(crate) struct Filter<'a> {
 }
 
 /// Each speaker as an input, to two outputs from `first_output` on.
-pub(crate) fn pair_filters(speakers: &[Ears], first_output: usize, delay: usize) -> impl Iterator<Item = Filter<'_>> {
+pub(crate) fn pair_filters(
+    speakers: &[BinauralIr],
+    first_output: usize,
+    delay: usize,
+) -> impl Iterator<Item = Filter<'_>> {
     let taps = speakers.iter().flatten().enumerate();
     taps.map(move |(index, taps)| Filter { input: index / 2, output: first_output + index % 2, delay, taps })
 }

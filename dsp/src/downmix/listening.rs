@@ -9,7 +9,7 @@ use crate::placement::mesh::{Cursor, Mesh};
 use crate::placement::moving::{DirectSounds, Field, Fir};
 use crate::placement::objects::{decorrelated_share, depth_filters, depth_gain};
 use crate::signal::spectrum::{Complex32, Transform, fast_size};
-use crate::{Direction, Ears};
+use crate::{BinauralIr, Direction};
 
 /// The head's parameters, and the room's.
 pub(crate) struct Listening {
@@ -46,7 +46,7 @@ impl Listening {
         let size = 2 * hop(rate);
         let longest = bed.iter().map(|(_, ears)| ears[0].len()).fold(direct.reach(), usize::max);
         let fine = Transform::new(size * fast_size(longest.div_ceil(size).max(4)));
-        let reflections = |(direction, early): &(Direction, Ears)| {
+        let reflections = |(direction, early): &(Direction, BinauralIr)| {
             let [whole, own] = [early, &direct.response(*direction)].map(|ears| band_covariances(ears, &fine, rate));
             std::array::from_fn(|band| whole[band] - own[band])
         };
@@ -128,7 +128,7 @@ impl Listening {
     }
 }
 
-fn band_covariances(ears: &Ears, transform: &Transform, rate: u32) -> [Covariance; BANDS] {
+fn band_covariances(ears: &BinauralIr, transform: &Transform, rate: u32) -> [Covariance; BANDS] {
     let spectra = ears.each_ref().map(|ear| transform.forward(ear));
     let at = |bin: usize| Covariance::of([0, 1].map(|ear| widen(spectra[ear][bin])));
     band_bins(transform.size(), rate).map(|bins| {

@@ -1,6 +1,7 @@
 //! The four ways from the downmix to the ears at one frequency: ears = G · downmix + P · decorrelated sum.
 
 use super::matrix::{Complex64, Covariance, Matrix, TINY};
+use crate::params::choice::Parametric;
 
 /// The weakest component that is told apart in the downmix, and that is raised in a prediction, by their shares of
 /// the strongest's power. Weaker ones are mostly the error of quantised levels, or a codec's noise.
@@ -32,12 +33,12 @@ pub(super) struct Task {
 /// G and P.
 pub(super) type Mix = (Matrix, [Complex64; 2]);
 
-pub(super) fn named(variant: &str) -> fn(&Task) -> Mix {
+pub(super) fn method(variant: Parametric) -> fn(&Task) -> Mix {
     match variant {
-        "rotate" => rotate,
-        "predict" => predict,
-        "dry" => dry,
-        _ => covariance,
+        Parametric::Rotate => rotate,
+        Parametric::Predict => predict,
+        Parametric::Dry => dry,
+        Parametric::Covariance => covariance,
     }
 }
 
@@ -103,6 +104,7 @@ fn rotate(task: &Task) -> Mix {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::params::choice::Choice;
 
     /// Unrelated objects, of which some are silent or alike, in a downmix that may be singular.
     fn random_task(random: &mut fastrand::Rng, count: usize) -> Task {
@@ -127,15 +129,15 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(9);
         for round in 0..20_000 {
             let task = random_task(&mut random, round % 6);
-            for variant in ["covariance", "rotate", "predict", "dry"] {
-                let (dry, wet) = named(variant)(&task);
+            for &variant in Parametric::ALL {
+                let (dry, wet) = method(variant)(&task);
                 let heard = dry.transform(task.downmix) + Covariance::of(wet) * task.sum_power();
                 assert!(
                     dry.power() <= 1.001 * HEADROOM * task.strongest
                         && heard.trace() <= 3.0 * task.target.trace() + 1e-20,
-                    "{variant}"
+                    "{variant:?}"
                 );
-                if variant == "covariance" && dry.power() < 0.99 * HEADROOM * task.strongest {
+                if variant == Parametric::Covariance && dry.power() < 0.99 * HEADROOM * task.strongest {
                     assert!(
                         (heard - task.target).matrix().power() <= 1e-9 * task.target.matrix().power(),
                         "{heard:?} {:?}",

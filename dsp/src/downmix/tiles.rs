@@ -8,8 +8,9 @@ use super::listening::{Hearing, Listening, widen};
 use super::matrix::{Complex64, Covariance, Matrix, TINY};
 use super::mixing::{self, DOWNMIX_FLOOR, PHASE_BANDS, Task};
 use super::side_info::{BANDS, CHUNK_TILES, Chunk, SideInfo, band_bins, correlation, hop, level_powers};
+use crate::params::choice::Parametric;
 use crate::signal::spectrum::Complex32;
-use crate::{Motion, Orientation, Param, Settings};
+use crate::{Motion, Orientation, Settings};
 
 /// An object is not raised by more than 40 dB over its place in the downmix.
 const LARGEST_GAIN: f32 = 100.0;
@@ -81,7 +82,7 @@ impl Tiles {
                 transform,
             );
         }
-        let mix = mixing::named(self.settings.choice(Param::PARAMETRIC));
+        let mix = mixing::method(self.settings.chosen());
         for band in 0..BANDS {
             let (bins, tail) = (self.bands[band].clone(), self.set_tasks(tile, band));
             for (gains, task) in gains[bins.clone()].iter_mut().zip(&self.tasks[bins]) {
@@ -114,7 +115,7 @@ impl Tiles {
 
         let (mut common, mut sum_cross, mut sum_power) =
             (Task { has_phase: band < PHASE_BANDS, ..Task::default() }, [0.0; 2], 0.0);
-        let rotates = self.settings.choice(Param::PARAMETRIC) == "rotate";
+        let rotates = self.settings.chosen::<Parametric>() == Parametric::Rotate;
         for (first, second, entry) in entries.clone() {
             let (a, b) = (&self.objects[first], &self.objects[second]);
             common.downmix =

@@ -11,7 +11,7 @@ mod routes;
 
 pub use player::{Player, Readings};
 pub(crate) use prepare::survey;
-pub use prepare::{MAX_OBJECTS, OFFLINE_BLOCK, Report, prepare, prepare_downmix, prepare_scene};
+pub use prepare::{MAX_OBJECTS, OFFLINE_BLOCK, Report, Routing, build, prepare_downmix};
 
 use self::faders::Faders;
 use self::inputs::{Faded, Inputs};
@@ -22,7 +22,7 @@ use crate::signal::add_scaled;
 use crate::signal::glide::Glide;
 use crate::{Param, Settings};
 
-/// Everything that playing one room takes, made by [`prepare`] and run by a [`Player`].
+/// Everything that playing one room takes, made by [`prepare`](crate::prepare) and run by a [`Player`].
 /// Drop it off the audio thread.
 pub struct Engine {
     /// Those that it was prepared with.
@@ -32,6 +32,8 @@ pub struct Engine {
     route: Box<dyn Route>,
     /// The two ears, or the loudspeakers.
     outputs: Vec<Vec<f32>>,
+    /// Only headphones are equalised.
+    feeds_headphones: bool,
     equaliser: Option<EqStage>,
     output_gain: Glide,
     /// Fades the output of an engine that has to make room before its tail has ended.

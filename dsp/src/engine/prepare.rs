@@ -10,6 +10,7 @@ use super::routes::{
 use crate::downmix::SideInfo;
 use crate::eq::EqStage;
 use crate::late::{EARLIEST_BANK_SPLIT_MS, split_point};
+use crate::params::choice::{FdnKind, TailKind};
 use crate::placement::head::Head;
 use crate::room::{SpeakerResponses, check_rate, speaker_responses};
 use crate::signal::flush::FlushGuard;
@@ -41,61 +42,64 @@ pub struct Report {
     pub normalize_db: f32,
 }
 
-/// `block` is the usual number of frames per call. It affects the cost, never the sound.
-///
-/// With `mode=objects` every channel of the bus is an object, and loudspeakers are as many, or two for one.
-pub fn prepare(
-    room: &Room,
-    bus: &Bus,
-    settings: &Settings,
-    rate: u32,
-    block: usize,
-) -> Result<(Box<Engine>, Report), Error> {
-    if settings.choice(Param::MODE) == "downmix" {
-        return Err(Error::Param(
-            "the mode is downmix, but no .objects file is chosen; choose one, or another mode".into(),
-        ));
-    }
-    if settings.choice(Param::MODE) == "objects" {
-        let outputs = if bus.channels() == 1 { &Bus::counted(2) } else { bus };
-        return prepare_scene(room, &vec![Motion::default(); bus.channels()], outputs, settings, rate, block);
-    }
-    let (_flush, _plans, timing) = (FlushGuard::new(), SharedPlans::new(), timing(rate, block)?);
-    let (route, report) = SpeakersOnHeadphones::design(room, bus, settings, timing)?;
-    let faders = Faders::of_speakers(report.map.channels.iter().map(|channel| channel.role != Role::Unused), timing);
-    Ok((Engine::new(route, faders, 2, settings, timing), report))
+/// What an engine takes in and puts out, with what that needs.
+pub enum Routing<'a> {
+    SpeakersToHeadphones {
+        room: &'a Room,
+        bus: &'a Bus,
+    },
+    /// Every input is an object.
+    ObjectsToHeadphones {
+        room: &'a Room,
+        motions: &'a [Motion],
+    },
+    /// Every input is an object, and `bus` has the loudspeakers.
+    ObjectsToLoudspeakers {
+        motions: &'a [Motion],
+        bus: &'a Bus,
+    },
+    /// The first inputs are the downmix. Objects beyond `motions` move as they were packed.
+    DownmixToHeadphones {
+        room: &'a Room,
+        info: Arc<SideInfo>,
+        motions: &'a [Motion],
+    },
 }
 
-/// Like [`prepare`], for inputs that are objects with these motions, whatever `mode` says. With
-/// `output=loudspeakers` they are panned to the channels of `loudspeakers`, and the room plays no part.
-pub fn prepare_scene(
-    room: &Room,
-    motions: &[Motion],
-    loudspeakers: &Bus,
-    settings: &Settings,
-    rate: u32,
-    block: usize,
-) -> Result<(Box<Engine>, Report), Error> {
-    let (_flush, _plans, timing) = (FlushGuard::new(), SharedPlans::new(), timing(rate, block)?);
-    if !(1..=MAX_OBJECTS).contains(&motions.len()) {
-        return Err(Error::Stream(format!("it has {} objects; Auricle takes 1 to {MAX_OBJECTS}", motions.len())));
+/// Builds an engine for `routing`, whatever `mode` and `output` say.
+/// `block` is the usual block size. It affects the cost, never the sound.
+pub fn build(routing: Routing, settings: &Settings, rate: u32, block: usize) -> Result<(Box<Engine>, Report), Error> {
+    let _flush = FlushGuard::new();
+    let _plans = SharedPlans::new();
+    check_rate(rate)?;
+    let timing = Timing::new(rate, block);
+    match routing {
+        Routing::SpeakersToHeadphones { room, bus } => {
+            let (route, report) = SpeakersOnHeadphones::design(room, bus, settings, timing)?;
+            let used = report.map.channels.iter().map(|channel| channel.role != Role::Unused);
+            Ok((Engine::new(route, Faders::of_speakers(used, timing), 2, settings, timing), report))
+        }
+        Routing::ObjectsToHeadphones { room, motions } => {
+            let faders = object_faders(motions, timing)?;
+            let (route, report) = ObjectsOnHeadphones::design(room, motions, settings, timing)?;
+            Ok((Engine::new(route, faders, 2, settings, timing), report))
+        }
+        Routing::ObjectsToLoudspeakers { motions, bus } => {
+            let faders = object_faders(motions, timing)?;
+            let map = ChannelMap::resolve(bus, settings)?;
+            let route = ObjectsOnLoudspeakers::design(&map, motions, settings, timing)?;
+            let mut engine = Engine::new(route, faders, bus.channels(), settings, timing);
+            engine.feeds_headphones = false;
+            Ok((engine, Report::without_room(map)))
+        }
+        Routing::DownmixToHeadphones { room, info, motions } => {
+            info.check()?;
+            let (route, report) = DownmixOnHeadphones::design(room, info, motions, settings, timing)?;
+            Ok((Engine::new(route, Faders::open(2, timing), 2, settings, timing), report))
+        }
     }
-    let (faders, mut settings) = (Faders::open(motions.len(), timing), settings.clone());
-    settings.set_text(Param::MODE.id(), "objects")?;
-    if !settings.feeds_loudspeakers() {
-        let (route, report) = ObjectsOnHeadphones::design(room, motions, &settings, timing)?;
-        return Ok((Engine::new(route, faders, 2, &settings, timing), report));
-    }
-    let map = ChannelMap::resolve(loudspeakers, &settings)?;
-    let route = ObjectsOnLoudspeakers::design(&map, motions, &settings, timing)?;
-    let lack = (map.missing > 0)
-        .then(|| format!("the bus lacks {} of the channels of {}; choose a smaller layout", map.missing, map.layout));
-    let (panned, warnings) = (vec![false; map.channels.len()], lack.into_iter().collect());
-    let report = Report { map, panned, warnings, onset_ms: 0.0, idd_ms: 0.0, auto_idd_ms: 0.0, normalize_db: 0.0 };
-    Ok((Engine::new(route, faders, loudspeakers.channels(), &settings, timing), report))
 }
 
-/// Like [`prepare`], for a downmix on the first inputs. Objects beyond `motions` move as they were packed.
 pub fn prepare_downmix(
     room: &Room,
     info: Arc<SideInfo>,
@@ -104,17 +108,26 @@ pub fn prepare_downmix(
     rate: u32,
     block: usize,
 ) -> Result<(Box<Engine>, Report), Error> {
-    let (_flush, _plans, timing) = (FlushGuard::new(), SharedPlans::new(), timing(rate, block)?);
-    info.check()?;
-    let mut settings = settings.clone();
-    settings.set_text(Param::MODE.id(), "downmix")?;
-    let (route, report) = DownmixOnHeadphones::design(room, info, motions, &settings, timing)?;
-    Ok((Engine::new(route, Faders::open(2, timing), 2, &settings, timing), report))
+    build(Routing::DownmixToHeadphones { room, info, motions }, settings, rate, block)
 }
 
-fn timing(rate: u32, block: usize) -> Result<Timing, Error> {
-    check_rate(rate)?;
-    Ok(Timing::new(rate, block))
+fn object_faders(motions: &[Motion], timing: Timing) -> Result<Faders, Error> {
+    if !(1..=MAX_OBJECTS).contains(&motions.len()) {
+        return Err(Error::Stream(format!("it has {} objects; Auricle takes 1 to {MAX_OBJECTS}", motions.len())));
+    }
+    Ok(Faders::open(motions.len(), timing))
+}
+
+impl Report {
+    fn without_room(map: ChannelMap) -> Self {
+        let mut warnings = Vec::new();
+        if map.missing > 0 {
+            let ChannelMap { missing, layout, .. } = &map;
+            warnings.push(format!("the bus lacks {missing} of the channels of {layout}; choose a smaller layout"));
+        }
+        let panned = vec![false; map.channels.len()];
+        Self { map, panned, warnings, onset_ms: 0.0, idd_ms: 0.0, auto_idd_ms: 0.0, normalize_db: 0.0 }
+    }
 }
 
 impl Engine {
@@ -131,6 +144,7 @@ impl Engine {
             faders,
             route: Box::new(route),
             outputs: vec![vec![0.0; timing.chunk]; outputs],
+            feeds_headphones: true,
             equaliser: None,
             output_gain: Glide::new(1.0, timing.rate),
             level: Glide::new(1.0, timing.rate),
@@ -142,13 +156,13 @@ impl Engine {
     }
 
     /// Adds an equaliser after the room, as far as `eq` and `eq_amount` asked for one when the engine
-    /// was prepared. Like [`prepare`], this is for a worker thread. Loudspeakers get none. On an error nothing changes.
+    /// was prepared. Like building it, this is for a worker thread. Loudspeakers get none. On an error nothing changes.
     pub fn equalise(&mut self, equaliser: &Equaliser) -> Result<(), Error> {
         let (_flush, _plans) = (FlushGuard::new(), SharedPlans::new());
         equaliser.left.check()?;
         equaliser.right.check()?;
         let amount = self.settings.get(Param::EQ) * self.settings.get(Param::EQ_AMOUNT) / 100.0;
-        self.equaliser = (amount > 0.0 && !self.settings.feeds_loudspeakers()).then(|| {
+        self.equaliser = (amount > 0.0 && self.feeds_headphones).then(|| {
             let left = equaliser.left.impulse_response(amount, self.timing.rate);
             let right = if equaliser.right == equaliser.left {
                 left.clone()
@@ -186,7 +200,8 @@ pub(super) fn survey_speakers(
 
     let ms = |samples: usize| (1000.0 * samples as f64 / f64::from(rate)) as f32;
     let rounded_ms = |idd: usize| ms(split_point(responses.onset, idd, rate) - responses.onset);
-    let uses_bank = settings.choice(Param::TAIL) == "fdn" && settings.choice(Param::FDN_KIND) != "time";
+    let uses_bank =
+        matches!((settings.chosen(), settings.chosen()), (TailKind::Fdn, FdnKind::Bank | FdnKind::Captured));
     let manual_ms = settings.manual(Param::IDD).map(|ms| if uses_bank { ms.max(EARLIEST_BANK_SPLIT_MS) } else { ms });
     let report = Report {
         map,

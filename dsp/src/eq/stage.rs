@@ -1,17 +1,17 @@
 //! Runs the equaliser, with no latency.
 
-use crate::Ears;
+use crate::BinauralIr;
 use crate::convolver::{Convolver, Filter};
 use crate::signal::sounding;
 
 pub(crate) struct EqStage {
     convolver: Convolver,
-    ears: Ears,
+    ears: BinauralIr,
 }
 
 impl EqStage {
     /// Allocates. `call` is the usual number of frames per call, and `chunk` the most.
-    pub fn new(responses: &Ears, call: usize, chunk: usize) -> Self {
+    pub fn new(responses: &BinauralIr, call: usize, chunk: usize) -> Self {
         let filters = [0, 1].map(|ear| Filter { input: ear, output: ear, delay: 0, taps: &responses[ear] });
         Self { convolver: Convolver::new(&filters, call), ears: [0, 1].map(|_| vec![0.0; chunk]) }
     }

@@ -12,15 +12,16 @@ pub(crate) use shared::SharedTail;
 pub(crate) use split::{Parts, split_point};
 
 use self::content_gain::ContentGain;
+use crate::params::choice::TailKind;
 use crate::placement::Seat;
 use crate::signal::Feeds;
-use crate::{Ears, Param, Settings};
+use crate::{BinauralIr, Param, Settings};
 
 /// Per speaker, two filters that the early convolver runs as well, as it has the inputs' spectra.
 #[derive(Default)]
 pub(crate) struct Sends {
     pub delay: usize,
-    pub filters: Vec<Ears>,
+    pub filters: Vec<BinauralIr>,
 }
 
 /// What turns the two sends into the late sound at the two ears.
@@ -36,20 +37,22 @@ impl Tail {
     /// Also applies the seats' distances to `parts`, and may take their late halves.
     /// `call` is the usual number of frames per call, and `chunk` the most.
     pub fn design(parts: &mut Parts, seats: &[Seat], settings: &Settings, call: usize, chunk: usize) -> (Sends, Self) {
-        let kind = settings.choice(Param::TAIL);
+        let kind = settings.chosen();
         // Its curves refer to the room as it is, so it comes before the distances.
-        let fdn = (kind == "fdn" && !seats.is_empty())
+        let fdn = (kind == TailKind::Fdn && !seats.is_empty())
             .then(|| FdnTail::design(parts, seats, settings, call, chunk))
             .flatten();
         parts.apply_distances(seats);
         match (fdn, kind) {
             (Some(tail), _) => (Sends::default(), Self::Fdn(Box::new(tail))),
-            (_, "off") => (Sends::default(), Self::Exact),
-            (_, "shared") if SharedTail::is_worthwhile(parts, settings) => {
+            (None, TailKind::Off) => (Sends::default(), Self::Exact),
+            (None, TailKind::Shared) if SharedTail::is_worthwhile(parts, settings) => {
                 let (sends, tail) = SharedTail::design(parts, settings, call, chunk);
                 (sends, Self::Shared(Box::new(tail)))
             }
-            _ => (Sends { delay: parts.late_start, filters: std::mem::take(&mut parts.late) }, Self::Exact),
+            (None, TailKind::Shared | TailKind::Fdn | TailKind::Exact) => {
+                (Sends { delay: parts.late_start, filters: std::mem::take(&mut parts.late) }, Self::Exact)
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! Cuts responses into an early and a late part that add up to them.
 
 use super::stretch::stretch;
-use crate::Ears;
+use crate::BinauralIr;
 use crate::placement::Seat;
 use crate::signal::spectrum::{ramp, scale};
 use crate::signal::tick;
@@ -20,15 +20,15 @@ pub(crate) fn split_point(onset: usize, idd: usize, rate: u32) -> usize {
 pub(crate) struct Parts {
     pub rate: u32,
     pub onset: usize,
-    pub early: Vec<Ears>,
+    pub early: Vec<BinauralIr>,
     /// The sample at which the late parts begin to fade in.
     pub late_start: usize,
     /// All of one length, which is 0 for a room that ends before the split.
-    pub late: Vec<Ears>,
+    pub late: Vec<BinauralIr>,
 }
 
 impl Parts {
-    pub fn new(mut responses: Vec<Ears>, onset: usize, split: usize, rate: u32) -> Self {
+    pub fn new(mut responses: Vec<BinauralIr>, onset: usize, split: usize, rate: u32) -> Self {
         let late_start = split.saturating_sub(FADE_TICKS * tick(rate));
         let cut = |early: &mut Vec<f32>| {
             let mut late = early.get(late_start..).unwrap_or_default().to_vec();

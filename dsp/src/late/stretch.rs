@@ -2,7 +2,7 @@
 
 use std::f32::consts::{SQRT_2, TAU};
 
-use crate::Ears;
+use crate::BinauralIr;
 use crate::signal::spectrum::Complex32;
 use crate::signal::stft::Stft;
 use crate::signal::tick;
@@ -11,7 +11,7 @@ const FRAME_TICKS: usize = 32;
 
 /// Random phases keep repeated frames from combing. Every response gets the same ones, so that
 /// the coherence between ears and between speakers survives.
-pub(super) fn stretch(tails: &mut [Ears], factor: f32, rate: u32) {
+pub(super) fn stretch(tails: &mut [BinauralIr], factor: f32, rate: u32) {
     let stft = Stft::new(FRAME_TICKS * tick(rate));
     let length = (tails[0][0].len() as f32 * factor).ceil() as usize;
     let mut random = fastrand::Rng::with_seed(0);

@@ -2,6 +2,7 @@
 
 use super::table::{LAYOUTS, Layout, Placed};
 use super::{Direction, MAX_CHANNELS, Speaker};
+use crate::params::choice::{ChannelOrder, Choice, LayoutChoice};
 use crate::{ChannelParam, Error, Param, Settings};
 
 /// What a file or a host says about the input channels.
@@ -99,13 +100,13 @@ impl ChannelMap {
             return Err(Error::Stream(format!("it has {width} channels; Auricle takes 1 to {MAX_CHANNELS}")));
         }
         let (mut notes, mut wav_mask) = (Vec::new(), 0);
-        let (layout, order, mut channels) = match settings.choice(Param::LAYOUT) {
-            "custom" => ("custom", "declared", even_ring(width)),
-            ARRAY => (ARRAY, "declared", array()),
-            name => {
-                let layout =
-                    Layout::named(name).map_or_else(|| infer_layout(bus, &mut notes), |chosen| Ok(Some(chosen)))?;
-                let (order, speakers) = arrange(layout, bus, settings.choice(Param::ORDER));
+        let (layout, order, mut channels) = match settings.chosen() {
+            LayoutChoice::Custom => ("custom", "declared", even_ring(width)),
+            LayoutChoice::Array => (ARRAY, "declared", array()),
+            choice => {
+                let layout = Layout::named(choice.name())
+                    .map_or_else(|| infer_layout(bus, &mut notes), |chosen| Ok(Some(chosen)))?;
+                let (order, speakers) = arrange(layout, bus, settings.chosen());
                 wav_mask = Speaker::wav_mask(speakers.iter().map(|placed| placed.0));
                 (layout.map_or("custom", |layout| layout.name), order, speakers.into_iter().map(channel).collect())
             }
@@ -176,16 +177,18 @@ fn infer_layout(bus: &Bus, notes: &mut Vec<String>) -> Result<Option<&'static La
     }
 }
 
-fn arrange(layout: Option<&Layout>, bus: &Bus, order: &'static str) -> (&'static str, Vec<Placed>) {
+fn arrange(layout: Option<&Layout>, bus: &Bus, order: ChannelOrder) -> (&'static str, Vec<Placed>) {
     let declared = bus.positions().unwrap_or_default();
     let Some(layout) = layout else {
         let placed = declared.iter().map(|&speaker| (speaker, speaker.usual_angles().0, speaker.usual_angles().1));
         return ("declared", placed.collect());
     };
     match (order, layout.as_declared(declared)) {
-        ("auto", Some(speakers)) if speakers != layout.in_order("wav") => ("declared", speakers),
-        ("auto", _) => ("wav", layout.in_order("wav")),
-        _ => (order, layout.in_order(order)),
+        (ChannelOrder::Auto, Some(speakers)) if speakers != layout.in_order(ChannelOrder::Wav) => {
+            ("declared", speakers)
+        }
+        (ChannelOrder::Auto, _) => ("wav", layout.in_order(ChannelOrder::Wav)),
+        _ => (order.name(), layout.in_order(order)),
     }
 }
 

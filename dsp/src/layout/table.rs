@@ -1,6 +1,7 @@
 //! The standard layouts and their channel orders. Angles follow ITU-R BS.2051.
 
 use super::Speaker::{self, *};
+use crate::params::choice::ChannelOrder;
 
 /// A position with its azimuth and elevation.
 pub(super) type Placed = (Speaker, f32, f32);
@@ -92,12 +93,11 @@ impl Layout {
         self.speakers().count()
     }
 
-    /// The speakers in a named order; any other name gives the `wav` order.
-    pub fn in_order(&self, order: &str) -> Vec<Placed> {
+    pub fn in_order(&self, order: ChannelOrder) -> Vec<Placed> {
         let mut speakers: Vec<Placed> = self.speakers().collect();
         match order {
-            "itu" => {}
-            "film" => speakers.sort_by_key(|&(speaker, _, elevation)| match speaker {
+            ChannelOrder::Itu => {}
+            ChannelOrder::Film => speakers.sort_by_key(|&(speaker, _, elevation)| match speaker {
                 FrontLeft => 0,
                 FrontCentre => 1,
                 FrontRight => 2,
@@ -107,12 +107,12 @@ impl Layout {
                 _ if elevation == 0.0 => 6,
                 _ => 7,
             }),
-            "vst3" => speakers.sort_by_key(|&(speaker, ..)| match speaker {
+            ChannelOrder::Vst3 => speakers.sort_by_key(|&(speaker, ..)| match speaker {
                 BottomFrontLeft => BottomFrontCentre,
                 BottomFrontCentre => BottomFrontLeft,
                 other => other,
             }),
-            _ => speakers.sort_by_key(|&(speaker, ..)| speaker),
+            ChannelOrder::Auto | ChannelOrder::Wav => speakers.sort_by_key(|&(speaker, ..)| speaker),
         }
         speakers
     }

@@ -1,5 +1,6 @@
 //! The parameter table, which feeds the plugin, the command, presets and the manual.
 
+pub(crate) mod choice;
 mod settings;
 mod table;
 
@@ -8,7 +9,7 @@ use std::sync::LazyLock;
 pub use settings::Settings;
 
 use crate::{Error, MAX_CHANNELS};
-use table::{CHANNEL_ROWS, Effect, OBJECT_ROWS, ROWS, Row};
+use table::{CHANNEL_ROWS, Effect, OBJECT_ROWS, Owner, ROWS, Row};
 
 /// The value of a number that is left to the engine.
 pub const AUTO: f32 = f32::NEG_INFINITY;
@@ -206,6 +207,12 @@ impl Param {
                 (value * steps_per_unit).round() / steps_per_unit
             }
         })
+    }
+
+    /// Whether it describes what is played or who listens, and not the room. Recalling a room leaves these alone.
+    #[doc(hidden)]
+    pub fn belongs_to_setup(self) -> bool {
+        self.row().owner == Owner::Setup
     }
 
     /// Whether it shapes the manual FDN curves.

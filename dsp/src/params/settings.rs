@@ -1,5 +1,6 @@
 //! A value for every parameter.
 
+use super::choice::{FdnKind, FdnSource, Mode, ObjectOutput, TailKind};
 use super::table::Effect;
 use super::{AUTO, COUNT, Kind, ObjectParam, Param};
 use crate::{Error, Orientation};
@@ -47,14 +48,16 @@ impl Settings {
 
     /// Whether an engine prepared with `self` must be replaced to play `other`.
     pub fn needs_rebuild(&self, other: &Self) -> bool {
-        let is_captured = [Param::TAIL, Param::FDN_KIND, Param::FDN_SOURCE].map(|param| self.choice(param))
-            == ["fdn", "captured", "manual"];
+        let is_captured = matches!(
+            (self.chosen(), self.chosen(), self.chosen()),
+            (TailKind::Fdn, FdnKind::Captured, FdnSource::Manual)
+        );
         let mut changed = Param::all().filter(|&param| self.get(param) != other.get(param));
         changed.any(|param| param.row().effect == Effect::Rebuild || (is_captured && param.is_curve()))
     }
 
     pub fn feeds_loudspeakers(&self) -> bool {
-        [Param::MODE, Param::OUTPUT].map(|param| self.choice(param)) == ["objects", "loudspeakers"]
+        matches!((self.chosen(), self.chosen()), (Mode::Objects, ObjectOutput::Loudspeakers))
     }
 
     /// The first object of the linked pair that this one belongs to, if it does.

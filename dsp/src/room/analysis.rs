@@ -72,9 +72,9 @@ pub fn analyse(room: &Room, bus: &Bus, settings: &Settings, rate: u32) -> Result
 mod tests {
     use super::*;
     use crate::room::testing::{RATE, click, decaying_noise};
-    use crate::{Direction, Ears, ResponseSet};
+    use crate::{BinauralIr, Direction, ResponseSet};
 
-    fn analysed(ears: impl Fn(u64) -> Ears) -> Analysis {
+    fn analysed(ears: impl Fn(u64) -> BinauralIr) -> Analysis {
         let responses = (0..24).map(|step| (Direction::new(15.0 * step as f32, 0.0), ears(step)));
         let room = Room::measured(ResponseSet::new(RATE, responses.collect()).unwrap());
         let mut settings = Settings::default();

@@ -1,6 +1,6 @@
 //! Makes the response of a direction from those of its neighbours, without the comb that adding them would give.
 
-use super::Ears;
+use super::BinauralIr;
 use super::onset::{arrival, ear_arrivals};
 use super::spectrum::{Complex32, Transform, energy, excerpt, fast_size, ramp, samples_in, scale};
 
@@ -11,7 +11,7 @@ const HANDOVER_MS: [f32; 2] = [3.0, 5.0];
 const COHERENT_HZ: f32 = 300.0;
 
 struct Neighbour<'a> {
-    ears: &'a Ears,
+    ears: &'a BinauralIr,
     weight: f32,
     arrival: usize,
     ear_arrivals: [usize; 2],
@@ -19,7 +19,7 @@ struct Neighbour<'a> {
 
 /// Blends responses of one length by their panning gains. Arrival times are interpolated, for each ear, apart from
 /// the spectra; the power of the result is the weighted mean of theirs.
-pub(super) fn blend(parts: &[(&Ears, f32)], rate: u32) -> Ears {
+pub(super) fn blend(parts: &[(&BinauralIr, f32)], rate: u32) -> BinauralIr {
     if let [(only, _)] = parts {
         return (*only).clone();
     }

@@ -8,7 +8,7 @@ use crate::signal::control::period;
 use crate::signal::fft::SMALLEST;
 use crate::signal::simd::dot;
 use crate::signal::sinc::Sinc;
-use crate::{Direction, Ears, Error};
+use crate::{BinauralIr, Direction, Error};
 
 /// An ear's sound is taken to begin when this share of the energy of the first milliseconds has come, which
 /// moves smoothly from one direction to the next.
@@ -38,7 +38,7 @@ pub(super) struct Conversion {
 
 impl Conversion {
     /// A direction that is nearer than the speakers were would lose its direct sound to their start.
-    pub fn start_of(&self, ears: &Ears) -> isize {
+    pub fn start_of(&self, ears: &BinauralIr) -> isize {
         let latest = arrival(ears).unwrap_or(0) as isize - samples_in(EARLIEST_MS, self.rates[0]) as isize;
         self.start.map_or(0, |start| start.min(latest))
     }
@@ -67,7 +67,7 @@ impl Cutter {
     }
 
     /// A silent direction counts as one that was not measured.
-    pub fn add(&mut self, direction: Direction, ears: &Ears) {
+    pub fn add(&mut self, direction: Direction, ears: &BinauralIr) {
         let Some(arrival) = arrival(ears) else { return };
         let origin = self.conversion.start_of(ears);
         self.sounds.push((direction, ears.each_ref().map(|ear| self.aligned(ear, arrival, origin))));

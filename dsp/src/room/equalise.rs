@@ -6,7 +6,7 @@ use super::head::Head;
 use super::onset::{arrival, ear_arrivals};
 use super::resample::resample;
 use super::spectrum::{Complex32, Transform, fade_out, ramp, samples_in, smooth};
-use super::{Ears, ResponseSet};
+use super::{BinauralIr, ResponseSet};
 use crate::{Direction, Error};
 
 const RAW_MS: f32 = 12.0;
@@ -37,7 +37,7 @@ pub(super) fn equalised(head: &ResponseSet) -> Result<ResponseSet, Error> {
 #[doc(hidden)]
 pub fn equalise_head(head: &ResponseSet, rate: u32) -> Result<ResponseSet, Error> {
     // The set's own constructor judges the rate before anything is sized by it.
-    ResponseSet::lazy(rate, head.directions().to_vec(), |_| Ok(Ears::default()))?;
+    ResponseSet::lazy(rate, head.directions().to_vec(), |_| Ok(BinauralIr::default()))?;
     let flatten = flattener(head)?;
     let responses = (0..head.directions().len()).map(|index| Ok(flatten(&head.read(index)?)));
     let mut responses = responses.collect::<Result<Vec<_>, Error>>()?;
@@ -47,7 +47,7 @@ pub fn equalise_head(head: &ResponseSet, rate: u32) -> Result<ResponseSet, Error
 }
 
 /// Designs the equaliser, and returns what applies it and the new bass to one of the head's measurements.
-fn flattener(head: &ResponseSet) -> Result<impl Fn(&Ears) -> Ears + use<>, Error> {
+fn flattener(head: &ResponseSet) -> Result<impl Fn(&BinauralIr) -> BinauralIr + use<>, Error> {
     let mut raw = Head::with_length(head, RAW_MS)?;
     let (rate, window, length) = (head.rate(), raw.window(), raw.length());
     let transform = Transform::new((8 * length).next_power_of_two());
@@ -57,14 +57,14 @@ fn flattener(head: &ResponseSet) -> Result<impl Fn(&Ears) -> Ears + use<>, Error
     if is_inverted(&filtered(raw.nearest(Direction::default())?, &equaliser, &transform), &transform, rate) {
         equaliser.iter_mut().for_each(|gain| *gain = -*gain);
     }
-    Ok(move |ears: &Ears| {
+    Ok(move |ears: &BinauralIr| {
         let ears = filtered(&window.cut(ears), &equaliser, &transform);
         let arrivals = ear_arrivals(&ears, rate);
         [0, 1].map(|ear| with_bass(&ears[ear], arrivals[ear] as f32, &transform, rate)[..length].to_vec())
     })
 }
 
-fn filtered(ears: &Ears, gains: &[Complex32], transform: &Transform) -> Ears {
+fn filtered(ears: &BinauralIr, gains: &[Complex32], transform: &Transform) -> BinauralIr {
     ears.each_ref()
         .map(|ear| transform.inverse(transform.forward(ear).iter().zip(gains).map(|(bin, gain)| bin * gain).collect()))
 }
@@ -84,7 +84,7 @@ fn inverse_filter(power: &[f32], transform: &Transform, rate: u32) -> Vec<Comple
 }
 
 /// Judged just above the bass, where a head does little but delay. The sign of the peak depends on the pinna.
-fn is_inverted(ears: &Ears, transform: &Transform, rate: u32) -> bool {
+fn is_inverted(ears: &BinauralIr, transform: &Transform, rate: u32) -> bool {
     let bin = (BASS_HZ[1] / rate as f32 * transform.size() as f32) as usize;
     let in_phase =
         |(ear, arrival): (&Vec<f32>, usize)| (transform.forward(ear)[bin] / transform.delay(bin, arrival as f32)).re;

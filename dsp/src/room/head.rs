@@ -6,7 +6,7 @@ use std::collections::btree_map::Entry;
 use super::blend::blend;
 use super::onset::{arrival, first_arrival};
 use super::spectrum::{Transform, excerpt, fade_out, samples_in};
-use super::{Ears, ResponseSet};
+use super::{BinauralIr, ResponseSet};
 use crate::placement::panning::Panner;
 use crate::{Direction, Error};
 
@@ -19,7 +19,7 @@ pub(super) struct Head<'a> {
     set: &'a ResponseSet,
     panner: Panner,
     window: Window,
-    read: BTreeMap<usize, Ears>,
+    read: BTreeMap<usize, BinauralIr>,
 }
 
 /// The stretch of every response that holds the head.
@@ -30,7 +30,7 @@ pub(super) struct Window {
 }
 
 impl Window {
-    pub fn cut(self, ears: &Ears) -> Ears {
+    pub fn cut(self, ears: &BinauralIr) -> BinauralIr {
         ears.each_ref().map(|ear| {
             let mut part = excerpt(ear, self.start, self.length);
             if ear.len() as isize > self.start + self.length as isize {
@@ -81,7 +81,7 @@ impl<'a> Head<'a> {
     }
 
     /// The response for one of the set's directions.
-    pub fn measured(&mut self, index: usize) -> Result<&Ears, Error> {
+    pub fn measured(&mut self, index: usize) -> Result<&BinauralIr, Error> {
         Ok(match self.read.entry(index) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(place) => place.insert(self.window.cut(&self.set.read(index)?)),
@@ -89,12 +89,12 @@ impl<'a> Head<'a> {
     }
 
     /// The measurement nearest to `direction`: cheap, and close enough for a reflection.
-    pub fn nearest(&mut self, direction: Direction) -> Result<&Ears, Error> {
+    pub fn nearest(&mut self, direction: Direction) -> Result<&BinauralIr, Error> {
         self.measured(self.panner.nearest(direction))
     }
 
     /// The response at exactly `direction`.
-    pub fn at(&mut self, direction: Direction) -> Result<Ears, Error> {
+    pub fn at(&mut self, direction: Direction) -> Result<BinauralIr, Error> {
         let gains = self.panner.gains(direction);
         for &(index, _) in &gains {
             self.measured(index)?;

@@ -1,11 +1,11 @@
 //! How loud a pair of speakers is, next to plain stereo on headphones.
 
-use super::Ears;
+use super::BinauralIr;
 use super::spectrum::{Transform, fast_size};
 
 /// The K-weighted amplitude gain for unrelated pink noises, one in each speaker. The responses are at `rate`, and
 /// the noises fill the audible band as far as `playback_rate` carries it.
-pub(crate) fn pair_gain(pair: &[Ears], rate: u32, playback_rate: u32) -> f32 {
+pub(crate) fn pair_gain(pair: &[BinauralIr], rate: u32, playback_rate: u32) -> f32 {
     let length = pair.iter().flatten().map(Vec::len).max().unwrap_or(0);
     let transform = Transform::new(2 * fast_size(length.max(rate as usize / 4).div_ceil(2)));
     let step = f64::from(rate) / transform.size() as f64;

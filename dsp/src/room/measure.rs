@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Ears;
+use super::BinauralIr;
 use super::spectrum::{Complex32, Transform, energy, fast_size, samples_in};
 use super::trim::{BLOCK_MS, NoiseFloor};
 
@@ -52,12 +52,17 @@ impl BandEnergy {
     }
 }
 
-fn longest(responses: &[Ears]) -> usize {
+fn longest(responses: &[BinauralIr]) -> usize {
     responses.iter().flatten().map(Vec::len).max().unwrap_or(0)
 }
 
 /// The energy of the samples in `range`, which may reach past their end.
-pub(crate) fn band_energies(responses: &[Ears], range: Range<usize>, bands: &[Band], rate: u32) -> Vec<BandEnergy> {
+pub(crate) fn band_energies(
+    responses: &[BinauralIr],
+    range: Range<usize>,
+    bands: &[Band],
+    rate: u32,
+) -> Vec<BandEnergy> {
     let length = range.end.min(longest(responses)).saturating_sub(range.start);
     let transform = Transform::new(2 * fast_size(length.max(rate as usize / 8)));
     let bin_of = |hz: f32| ((hz / rate as f32 * transform.size() as f32).ceil() as usize).min(transform.bins());
@@ -81,7 +86,7 @@ pub(crate) fn band_energies(responses: &[Ears], range: Range<usize>, bands: &[Ba
 
 /// The reverberation time of each band in seconds, from 20 dB of Schroeder's curve (10 dB at least, where noise
 /// leaves no more). None where there is no such decay, as in a free field.
-pub(crate) fn t60(responses: &[Ears], bands: &[Band], rate: u32) -> Vec<Option<f32>> {
+pub(crate) fn t60(responses: &[BinauralIr], bands: &[Band], rate: u32) -> Vec<Option<f32>> {
     let start = super::onset::first_arrival(responses).saturating_sub(samples_in(1.0, rate));
     let sounding = responses.iter().flatten().filter_map(|ear| ear.iter().rposition(|&sample| sample != 0.0)).max();
     let length = sounding.map_or(0, |last| last + 1 - start);
@@ -167,7 +172,7 @@ fn schroeder_db(energies: &[f64], mut left: f64) -> Vec<f64> {
 }
 
 /// The broadband energy decay curve, as milliseconds after `onset` and dB, in at most `points` even steps.
-pub(crate) fn decay_curve(responses: &[Ears], onset: usize, points: usize, rate: u32) -> Vec<[f32; 2]> {
+pub(crate) fn decay_curve(responses: &[BinauralIr], onset: usize, points: usize, rate: u32) -> Vec<[f32; 2]> {
     let length = longest(responses).saturating_sub(onset);
     let step = length.div_ceil(points).max(1);
     let mut energies = vec![0.0; length.div_ceil(step)];
@@ -191,7 +196,7 @@ mod tests {
     #[test]
     fn t60_is_found_with_and_without_a_noise_floor() {
         for (seconds, noise) in [(0.3, 0.0), (0.3, 0.01), (1.0, 0.0), (1.0, 0.01)] {
-            let mut room: Vec<Ears> =
+            let mut room: Vec<BinauralIr> =
                 (0..24).map(|seed| [0, 100].map(|ear| decaying_noise(seconds, 1.5 * seconds, seed + ear))).collect();
             room.iter_mut().flatten().zip(1000..).for_each(|(ear, seed)| add_noise(ear, noise, seed));
             for (found, band) in t60(&room, &octaves(), RATE).into_iter().zip(octaves()) {

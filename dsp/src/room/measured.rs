@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::blend::blend;
 use super::onset::{arrival, side_heard};
 use super::trim::trim;
-use super::{Ears, ResponseSet};
+use super::{BinauralIr, ResponseSet};
 use crate::placement::panning::Panner;
 use crate::{Direction, Error, Param, Settings};
 
@@ -25,7 +25,7 @@ struct Entry {
 }
 
 impl Entry {
-    fn orient(self, [left, right]: Ears) -> Ears {
+    fn orient(self, [left, right]: BinauralIr) -> BinauralIr {
         if self.swap_ears { [right, left] } else { [left, right] }
     }
 }
@@ -35,7 +35,7 @@ pub(super) struct Measurements<'a> {
     set: &'a ResponseSet,
     entries: Vec<Entry>,
     /// What has been read so far, by index in the set.
-    read: BTreeMap<usize, Ears>,
+    read: BTreeMap<usize, BinauralIr>,
     trim: bool,
     /// Where trimming began the responses that were given last.
     pub start: Option<isize>,
@@ -69,12 +69,12 @@ impl<'a> Measurements<'a> {
     }
 
     /// Responses of one length at the set's rate, and for each whether it had to be made from others.
-    pub fn responses(&mut self, directions: &[Direction]) -> Result<(Vec<Ears>, Vec<bool>), Error> {
+    pub fn responses(&mut self, directions: &[Direction]) -> Result<(Vec<BinauralIr>, Vec<bool>), Error> {
         let recipes = self.audible_recipes(directions)?;
         let mut used: Vec<usize> = recipes.iter().flatten().map(|part| part.0).collect();
         used.sort_unstable();
         used.dedup();
-        let mut sources: Vec<Ears> = used.iter().map(|&entry| self.ears(self.entries[entry])).collect();
+        let mut sources: Vec<BinauralIr> = used.iter().map(|&entry| self.ears(self.entries[entry])).collect();
         let length = sources.iter().flatten().map(Vec::len).max().unwrap_or(0);
         sources.iter_mut().flatten().for_each(|ear| ear.resize(length, 0.0));
         self.start = self.trim.then(|| trim(&mut sources, self.set.rate()));
@@ -93,13 +93,13 @@ impl<'a> Measurements<'a> {
     }
 
     /// Those of these [`Measurements::directions`] that can be read, as they are in the set. They are not kept.
-    pub fn fetch(&self, entries: Vec<usize>) -> impl Iterator<Item = (Direction, Ears)> {
+    pub fn fetch(&self, entries: Vec<usize>) -> impl Iterator<Item = (Direction, BinauralIr)> {
         self.set.announced(entries.iter().map(|&entry| self.entries[entry].index).collect());
         let read = |entry: Entry| Some((entry.direction, entry.orient(self.set.read(entry.index).ok()?)));
         entries.into_iter().map(|entry| self.entries[entry]).filter_map(read)
     }
 
-    fn ears(&self, entry: Entry) -> Ears {
+    fn ears(&self, entry: Entry) -> BinauralIr {
         entry.orient(self.read[&entry.index].clone())
     }
 
@@ -139,7 +139,12 @@ impl<'a> Measurements<'a> {
 }
 
 /// What the user should know about the responses that `speakers` got.
-pub(super) fn warnings(speakers: &[(&str, Direction)], responses: &[Ears], panned: &[bool], rate: u32) -> Vec<String> {
+pub(super) fn warnings(
+    speakers: &[(&str, Direction)],
+    responses: &[BinauralIr],
+    panned: &[bool],
+    rate: u32,
+) -> Vec<String> {
     let named = |chosen: &dyn Fn(usize) -> bool| {
         let labels: Vec<_> =
             (0..speakers.len()).filter(|&index| chosen(index)).map(|index| speakers[index].0).collect();

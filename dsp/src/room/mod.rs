@@ -25,7 +25,7 @@ mod turned;
 pub use analysis::{Analysis, Octave, analyse};
 pub use equalise::equalise_head;
 pub(crate) use resample::resample;
-pub use response_set::{Ears, ResponseSet};
+pub use response_set::{BinauralIr, ResponseSet};
 pub(crate) use speakers::{SpeakerResponses, check_rate, speaker_responses};
 pub(crate) use surroundings::{Surroundings, bed_directions, surroundings};
 pub(crate) use trim::{BLOCK_MS, NoiseFloor};

@@ -1,6 +1,6 @@
 //! When sound arrives in a response, at which ear first, and when it has become diffuse.
 
-use super::Ears;
+use super::BinauralIr;
 use super::spectrum::{energy, excerpt, samples_in};
 
 /// Sound has arrived once it is within 20 dB of its peak, as in ISO 3382.
@@ -20,37 +20,37 @@ fn first_above(samples: &[f32], threshold: f32) -> Option<usize> {
 }
 
 /// The sample at which sound reaches either ear; none in silence.
-pub(super) fn arrival(ears: &Ears) -> Option<usize> {
+pub(super) fn arrival(ears: &BinauralIr) -> Option<usize> {
     let threshold = ARRIVED * peak(&ears[0]).max(peak(&ears[1]));
     ears.iter().filter_map(|ear| first_above(ear, threshold)).min()
 }
 
-pub(super) fn first_arrival(responses: &[Ears]) -> usize {
+pub(super) fn first_arrival(responses: &[BinauralIr]) -> usize {
     responses.iter().filter_map(arrival).min().unwrap_or(0)
 }
 
 /// The direct sound in each ear, and the sample at which these excerpts start.
-fn direct_sound(ears: &Ears, rate: u32) -> (usize, Ears) {
+fn direct_sound(ears: &BinauralIr, rate: u32) -> (usize, BinauralIr) {
     let start = arrival(ears).unwrap_or(0).saturating_sub(samples_in(0.25, rate));
     (start, ears.each_ref().map(|ear| excerpt(ear, start as isize, samples_in(0.25 + DIRECT_MS, rate))))
 }
 
 /// The sample at which the direct sound peaks.
-pub(super) fn direct_peak(ears: &Ears, rate: u32) -> usize {
+pub(super) fn direct_peak(ears: &BinauralIr, rate: u32) -> usize {
     let (start, [left, right]) = direct_sound(ears, rate);
     let powers = left.iter().zip(&right).map(|(left, right)| left * left + right * right);
     start + powers.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
 }
 
 /// The sample at which the direct sound reaches each ear, however shadowed that ear is.
-pub(super) fn ear_arrivals(ears: &Ears, rate: u32) -> [usize; 2] {
+pub(super) fn ear_arrivals(ears: &BinauralIr, rate: u32) -> [usize; 2] {
     let (start, direct) = direct_sound(ears, rate);
     let found = direct.map(|ear| first_above(&ear, 2.5 * ARRIVED * peak(&ear)));
     found.map(|own| start + own.or(found[0]).or(found[1]).unwrap_or(0))
 }
 
 /// 1 if the direct sound comes from the left, -1 from the right, 0 if the cues are weak or disagree.
-pub(super) fn side_heard(ears: &Ears, rate: u32) -> i32 {
+pub(super) fn side_heard(ears: &BinauralIr, rate: u32) -> i32 {
     let [left, right] = ear_arrivals(ears, rate);
     let lead_ms = (right as f32 - left as f32) * 1000.0 / rate as f32;
     let [left, right] = direct_sound(ears, rate).1.map(|ear| energy(&ear));
@@ -61,7 +61,7 @@ pub(super) fn side_heard(ears: &Ears, rate: u32) -> i32 {
 
 /// Samples from `onset` to where the responses are, on average, nearly as dense as noise (Abel and Huang's echo
 /// density), within 20 to 80 ms.
-pub(super) fn mixing_time(responses: &[Ears], onset: usize, rate: u32) -> usize {
+pub(super) fn mixing_time(responses: &[BinauralIr], onset: usize, rate: u32) -> usize {
     let width = samples_in(10.0, rate);
     let density = |ear: &Vec<f32>, centre: usize| {
         let window = excerpt(ear, (onset + centre - width / 2) as isize, width);

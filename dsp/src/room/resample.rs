@@ -2,7 +2,7 @@
 //!
 //! A response is finite, so its spectrum can be copied bin for bin between two transforms that span the same time.
 
-use super::Ears;
+use super::BinauralIr;
 use super::onset::first_arrival;
 use super::spectrum::{Transform, fast_size, ramp};
 
@@ -13,7 +13,7 @@ const RINGING: usize = 24;
 
 /// Resamples responses of one length. If they start too early to hold the band limit's ringing, without which
 /// their gain would be wrong, all are delayed by just enough, which is returned.
-pub(crate) fn resample(responses: &mut [Ears], from: u32, to: u32) -> usize {
+pub(crate) fn resample(responses: &mut [BinauralIr], from: u32, to: u32) -> usize {
     if from == to || responses.is_empty() {
         return 0;
     }
@@ -28,7 +28,7 @@ fn ringing(from: u32, to: u32) -> usize {
 }
 
 /// With the `lead` that other responses were given, so that these stay in step with them.
-pub(super) fn resample_after(responses: &mut [Ears], from: u32, to: u32, lead: usize) {
+pub(super) fn resample_after(responses: &mut [BinauralIr], from: u32, to: u32, lead: usize) {
     if from == to {
         return;
     }

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use crate::{Direction, Error, RATES};
 
 /// The responses of the left and the right ear.
-pub type Ears = [Vec<f32>; 2];
+pub type BinauralIr = [Vec<f32>; 2];
 
-type Reader = dyn Fn(usize) -> Result<Ears, String> + Send + Sync;
+type Reader = dyn Fn(usize) -> Result<BinauralIr, String> + Send + Sync;
 type ReadAhead = dyn Fn(&[usize]) + Send + Sync;
 
 /// Responses for a set of directions. Clones share the data.
@@ -24,7 +24,7 @@ pub struct ResponseSet {
 
 impl ResponseSet {
     /// A set held in memory. Refuses one that is empty, silent or not finite.
-    pub fn new(rate: u32, responses: Vec<(Direction, Ears)>) -> Result<Self, Error> {
+    pub fn new(rate: u32, responses: Vec<(Direction, BinauralIr)>) -> Result<Self, Error> {
         let (directions, ears): (Vec<_>, Vec<_>) = responses.into_iter().unzip();
         directions.iter().zip(&ears).try_for_each(|(&direction, ears)| check_finite(direction, ears))?;
         if !ears.is_empty() && ears.iter().flatten().flatten().all(|&sample| sample == 0.0) {
@@ -37,7 +37,7 @@ impl ResponseSet {
     pub fn lazy(
         rate: u32,
         directions: Vec<Direction>,
-        reader: impl Fn(usize) -> Result<Ears, String> + Send + Sync + 'static,
+        reader: impl Fn(usize) -> Result<BinauralIr, String> + Send + Sync + 'static,
     ) -> Result<Self, Error> {
         if !RATES.contains(&rate) {
             return Err(Error::Room(format!(
@@ -106,7 +106,7 @@ impl ResponseSet {
     pub(super) fn mapped(
         &self,
         directions: Vec<Direction>,
-        change: impl Fn(Ears) -> Ears + Send + Sync + 'static,
+        change: impl Fn(BinauralIr) -> BinauralIr + Send + Sync + 'static,
     ) -> Result<Self, Error> {
         let source = self.clone();
         let changed = Self::lazy(self.rate, directions, move |index| match source.read(index) {
@@ -126,7 +126,7 @@ impl ResponseSet {
     }
 
     /// The responses for one of [`ResponseSet::directions`]. They are finite, but may differ in length.
-    pub fn read(&self, index: usize) -> Result<Ears, Error> {
+    pub fn read(&self, index: usize) -> Result<BinauralIr, Error> {
         let direction = self.directions.get(index).ok_or_else(|| Error::Room(format!("it has no response {index}")))?;
         let ears = (self.reader)(index).map_err(Error::Room)?;
         check_finite(*direction, &ears)?;
@@ -140,7 +140,7 @@ impl fmt::Debug for ResponseSet {
     }
 }
 
-fn check_finite(Direction { azimuth, elevation }: Direction, ears: &Ears) -> Result<(), Error> {
+fn check_finite(Direction { azimuth, elevation }: Direction, ears: &BinauralIr) -> Result<(), Error> {
     // A fold has no early exit, so it vectorises.
     if ears.iter().all(|ear| ear.iter().fold(true, |finite, sample| finite & sample.is_finite())) {
         return Ok(());

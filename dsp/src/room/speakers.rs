@@ -8,7 +8,7 @@ use super::onset::{arrival, direct_peak, first_arrival, mixing_time};
 use super::own_head::{as_head, as_room};
 use super::resample::resample;
 use super::spectrum::{samples_in, scale};
-use super::{Ears, Reflected, Room};
+use super::{BinauralIr, Reflected, Room};
 use crate::{Direction, Error, Param, RATES, Settings};
 
 const FRONT_PAIR: [Direction; 2] =
@@ -23,7 +23,7 @@ const MOST_SAMPLES: f64 = (1 << 27) as f64;
 pub(crate) struct SpeakerResponses {
     pub rate: u32,
     /// One for each speaker, all of one length.
-    pub ears: Vec<Ears>,
+    pub ears: Vec<BinauralIr>,
     /// The first sample at which any speaker is heard.
     pub onset: usize,
     /// The sample at which the direct sound of the speaker nearest the front peaks.
@@ -63,7 +63,7 @@ pub(crate) fn speaker_responses(
             warnings.extend(model.distance_warning(speakers));
             earliest_split = samples_in(model.earliest_split_ms(), rate);
             let ears = directions.iter().map(|&speaker| model.response(speaker)).collect::<Result<Vec<_>, _>>()?;
-            if settings.is_on(Param::HEAD_TURNING) && settings.choice(Param::MODE) == "speakers" {
+            if settings.is_on(Param::HEAD_TURNING) {
                 let mixing_ms =
                     || 1000.0 * mixing_time(&ears, first_arrival(&ears), room.rate()) as f32 / room.rate() as f32;
                 let split_ms =
@@ -138,7 +138,7 @@ pub(crate) fn check_rate(rate: u32) -> Result<(), Error> {
 }
 
 /// `growth` is what resampling and `decay_scale` will multiply the length by.
-fn check_size(ears: &[Ears], growth: f64) -> Result<(), Error> {
+fn check_size(ears: &[BinauralIr], growth: f64) -> Result<(), Error> {
     let samples = growth * ears.iter().flatten().map(Vec::len).sum::<usize>() as f64;
     if samples <= MOST_SAMPLES {
         return Ok(());

@@ -15,7 +15,7 @@ fn level(azimuth: f32) -> Direction {
 }
 
 /// Two bare microphones 17 cm apart.
-fn spaced_pair(direction: Direction, lead: usize, length: usize) -> Ears {
+fn spaced_pair(direction: Direction, lead: usize, length: usize) -> BinauralIr {
     let half = (12.0 * direction.vector()[1]).round() as isize;
     [-half, half].map(|shift| click(lead.saturating_add_signed(shift), 1.0, length))
 }
@@ -26,7 +26,7 @@ fn pair_as_head() -> ResponseSet {
 }
 
 /// A room with a T60 of 0.4 s, whose tail starts 10 ms after the direct sound and has about half its energy.
-fn generated(azimuths: &[f32]) -> Vec<(Direction, Ears)> {
+fn generated(azimuths: &[f32]) -> Vec<(Direction, BinauralIr)> {
     let response = |(&azimuth, seed): (&f32, u64)| {
         let mut ears = spaced_pair(level(azimuth), 12, 480);
         for (ear, seed) in ears.iter_mut().zip(2 * seed..) {
@@ -37,7 +37,7 @@ fn generated(azimuths: &[f32]) -> Vec<(Direction, Ears)> {
     azimuths.iter().zip(0..).map(response).collect()
 }
 
-fn room_of(responses: Vec<(Direction, Ears)>) -> Room {
+fn room_of(responses: Vec<(Direction, BinauralIr)>) -> Room {
     Room::measured(ResponseSet::new(RATE, responses).unwrap())
 }
 
@@ -163,20 +163,20 @@ fn a_panned_speaker_has_no_comb_and_its_neighbours_level() {
             assert!((response_at(&ear[..200], f64::from(hz), RATE).norm() - 1.0).abs() < 0.01);
         }
     }
-    let tail = |ears: &Ears| energy(&ears[0][300..]) + energy(&ears[1][300..]);
+    let tail = |ears: &BinauralIr| energy(&ears[0][300..]) + energy(&ears[1][300..]);
     assert!(db(tail(&found.ears[0]) / tail(&found.ears[1])).abs() < 0.3);
 }
 
 #[test]
 fn silent_and_one_sided_sets_still_sound_on_every_speaker() {
     let mut responses = generated(&[0.0, 30.0, 110.0, 180.0]);
-    responses[0].1 = Ears::default();
+    responses[0].1 = BinauralIr::default();
     let found = play(&room_of(responses), &FIVE, &raw());
     assert_eq!(found.panned, [false, true, true, false, true]);
     assert!(found.ears[1].iter().eq(found.ears[0].iter().rev()));
     assert!(found.ears.iter().flatten().all(|ear| energy(ear) > 1.0));
 
-    let silent = ResponseSet::lazy(RATE, FIVE.map(level).to_vec(), |_| Ok(Ears::default())).unwrap();
+    let silent = ResponseSet::lazy(RATE, FIVE.map(level).to_vec(), |_| Ok(BinauralIr::default())).unwrap();
     assert!(speaker_responses(&Room::measured(silent), &[], &raw(), RATE).is_err());
 }
 

@@ -1,6 +1,6 @@
 //! Removes the wait before a room's first sound and the noise after its decay.
 
-use super::Ears;
+use super::BinauralIr;
 use super::onset::first_arrival;
 use super::spectrum::{energy, excerpt, fade_out, ramp, samples_in};
 
@@ -11,7 +11,7 @@ pub(crate) const BLOCK_MS: f32 = 5.0;
 const INAUDIBLE: f64 = 1e-9;
 
 /// Gives responses of one length a common start and end. Returns the sample that is now the first.
-pub(super) fn trim(responses: &mut [Ears], rate: u32) -> isize {
+pub(super) fn trim(responses: &mut [BinauralIr], rate: u32) -> isize {
     let lead = samples_in(LEAD_MS, rate);
     let start = first_arrival(responses) as isize - lead as isize;
     let length = responses.first().map_or(0, |ears| ears[0].len()).saturating_add_signed(-start);

@@ -11,7 +11,7 @@ use crate::late::Parts;
 use crate::placement::moving::{DirectSounds, Field};
 use crate::placement::turning::Echo;
 use crate::placement::vector::spread_out;
-use crate::{Direction, Ears, Error, Param, Settings};
+use crate::{BinauralIr, Direction, Error, Param, Settings};
 
 /// Of a set's head orientations: every ten degrees, or finer over a part of the circle.
 const MOST_ORIENTATIONS: usize = 36;
@@ -31,7 +31,7 @@ pub(crate) enum TurnedRoom {
 pub(crate) struct Reflected {
     pub echoes: Vec<Echo>,
     /// Their part in the speaker's response.
-    pub heard: Ears,
+    pub heard: BinauralIr,
 }
 
 /// `split` is the sample at which the early part of `responses` ends.
@@ -43,7 +43,7 @@ pub(crate) fn turned(
     settings: &Settings,
 ) -> Result<TurnedRoom, Error> {
     let (conversion, onset) = (responses.conversion, responses.onset);
-    let early = |ears: &Ears| early_part(ears, conversion, onset, split);
+    let early = |ears: &BinauralIr| early_part(ears, conversion, onset, split);
     if !room.set.turned_heads().is_empty() && room.model.is_none() {
         return oriented(&room.set, speakers, conversion, &early, settings);
     }
@@ -71,7 +71,7 @@ pub(crate) fn turned(
     Ok(TurnedRoom::Panned(Field { direct, bed }))
 }
 
-fn is_audible(ears: &Ears) -> bool {
+fn is_audible(ears: &BinauralIr) -> bool {
     super::onset::arrival(ears).is_some()
 }
 
@@ -79,7 +79,7 @@ fn oriented(
     set: &ResponseSet,
     speakers: &[Direction],
     conversion: Conversion,
-    early: &dyn Fn(&Ears) -> Ears,
+    early: &dyn Fn(&BinauralIr) -> BinauralIr,
     settings: &Settings,
 ) -> Result<TurnedRoom, Error> {
     let side = if settings.is_on(Param::MIRROR) { -1.0 } else { 1.0 };
@@ -105,7 +105,7 @@ fn oriented(
 }
 
 /// A response as the room has it, in the time and at the level of the speakers' early parts.
-fn early_part(ears: &Ears, conversion: Conversion, onset: usize, split: usize) -> Ears {
+fn early_part(ears: &BinauralIr, conversion: Conversion, onset: usize, split: usize) -> BinauralIr {
     let Conversion { rates: [from, to], lead, gain, .. } = conversion;
     let (start, length) = (
         conversion.start_of(ears),

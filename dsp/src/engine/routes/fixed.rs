@@ -4,13 +4,14 @@ use super::Timing;
 use crate::convolver::{Convolver, Filter, pair_filters};
 use crate::engine::fold_down::{FoldDown, Loudness};
 use crate::late::{Parts, Tail};
+use crate::params::choice::TailKind;
 use crate::placement::Seat;
 use crate::room::SpeakerResponses;
 use crate::room::loudness::pair_gain;
 use crate::signal::glide::Glide;
 use crate::signal::spectrum::samples_in;
 use crate::signal::{Feeds, add_scaled, first_frames};
-use crate::{Ears, Param, Report, Settings};
+use crate::{BinauralIr, Param, Report, Settings};
 
 pub(super) struct FixedRoom {
     /// Gives the early sound at both ears, then the tail's two sends.
@@ -30,12 +31,12 @@ impl FixedRoom {
         report: &mut Report,
         settings: &Settings,
         Timing { rate, call, chunk }: Timing,
-    ) -> (Self, Vec<Ears>) {
+    ) -> (Self, Vec<BinauralIr>) {
         let split = responses.onset + samples_in(report.idd_ms, rate);
         let mut parts = Parts::new(std::mem::take(&mut responses.ears), responses.onset, split, rate);
         let loudness = scale_decay(&mut parts, responses.loudness_gain, settings);
         let (sends, tail) = Tail::design(&mut parts, seats, settings, call, chunk);
-        if settings.choice(Param::TAIL) == "fdn" && !matches!(tail, Tail::Fdn(_)) {
+        if settings.chosen::<TailKind>() == TailKind::Fdn && !matches!(tail, Tail::Fdn(_)) {
             let warning = "the room has no tail for the FDN to imitate; set `fdn_source` to `manual` to give it one";
             report.warnings.push(warning.into());
         }
@@ -97,11 +98,11 @@ impl FixedRoom {
 
 /// Applies `decay_scale`, and returns how loud the parts are that will be heard.
 fn scale_decay(parts: &mut Parts, room_gain: f32, settings: &Settings) -> Loudness {
-    let power = |part: &[Ears]| pair_gain(&part[..part.len().min(2)], parts.rate, parts.rate).powi(2);
+    let power = |part: &[BinauralIr]| pair_gain(&part[..part.len().min(2)], parts.rate, parts.rate).powi(2);
     let (early, late) = (power(&parts.early), power(&parts.late));
     let scale = room_gain * room_gain / (early + late).max(f32::MIN_POSITIVE);
     let factor = settings.get(Param::DECAY_SCALE);
-    if settings.choice(Param::TAIL) == "off" {
+    if settings.chosen::<TailKind>() == TailKind::Off {
         return Loudness { early: early * scale, late: 0.0 };
     }
     parts.scale_decay(factor);

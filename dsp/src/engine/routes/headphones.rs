@@ -14,7 +14,7 @@ use crate::room::{Surroundings, bed_directions, surroundings};
 use crate::signal::buses::Buses;
 use crate::signal::control::{Metronome, period};
 use crate::signal::{MOST_FEEDS, add_scaled};
-use crate::{ChannelMap, Direction, Error, Motion, Orientation, Report, Room, Settings};
+use crate::{ChannelMap, Direction, Error, Motion, Orientation, Param, Report, Room, Settings};
 
 pub(in crate::engine) struct ObjectsOnHeadphones {
     objects: Objects,
@@ -47,8 +47,11 @@ impl OpenRoom {
         let bed = bed_directions(room, settings)?;
         let labels: Vec<String> = bed.iter().map(|at| format!("{:.0}°/{:.0}°", at.azimuth, at.elevation)).collect();
         let speakers: Vec<(&str, Direction)> = labels.iter().map(String::as_str).zip(bed.iter().copied()).collect();
+        // The bed's reflections turn as a whole, so the model need not single out the strongest.
+        let mut still = settings.clone();
+        still.set(Param::HEAD_TURNING, 0.0);
         let (mut responses, mut report) =
-            survey_speakers(room, ChannelMap::of_objects(), &speakers, settings, timing.rate)?;
+            survey_speakers(room, ChannelMap::of_objects(), &speakers, &still, timing.rate)?;
         let Surroundings { direct, needs_bed } = surroundings(room, settings, &responses)?;
         let seats: Vec<Seat> =
             bed.iter().map(|&direction| Seat::new(direction, responses.metres, responses.metres, 0.0)).collect();

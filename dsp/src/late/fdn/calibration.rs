@@ -6,7 +6,7 @@
 use super::curves::{ByOctave, OCTAVES, T60_RANGE, bands, fill_gaps};
 use super::lines::{Network, PARTS};
 use super::networks::block_length;
-use crate::Ears;
+use crate::BinauralIr;
 use crate::room::measure::band_energies;
 
 /// Up to 3.2 s. Longer tails have settled to energy in proportion to their decay time.
@@ -42,10 +42,10 @@ impl Calibration {
 }
 
 /// Mid and side for one decay time at all frequencies. Leaves the network silent.
-pub(super) fn click_response(network: &mut dyn Network, t60: f32, length: usize, rate: u32) -> Ears {
+pub(super) fn click_response(network: &mut dyn Network, t60: f32, length: usize, rate: u32) -> BinauralIr {
     (0..PARTS).for_each(|part| network.retune(part, &[t60.ln(); OCTAVES]));
     network.settle();
-    let (mut response, mut block) = (Ears::default(), [0, 1].map(|_| vec![0.0; block_length(rate)]));
+    let (mut response, mut block) = (BinauralIr::default(), [0, 1].map(|_| vec![0.0; block_length(rate)]));
     block.iter_mut().for_each(|samples| samples[0] = 1.0);
     while response[0].len() < length {
         network.process(&mut block);

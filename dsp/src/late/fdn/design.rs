@@ -13,6 +13,7 @@ use super::{FdnTail, Form, Send};
 use crate::convolver::{Convolver, Filter};
 use crate::late::Parts;
 use crate::late::content_gain::ContentGain;
+use crate::params::choice::{FdnInput, FdnKind, FdnSource};
 use crate::placement::Seat;
 use crate::room::measure::band_energies;
 use crate::signal::delay::Delay;
@@ -30,22 +31,31 @@ impl FdnTail {
         call: usize,
         chunk: usize,
     ) -> Option<Self> {
-        let (rate, kind) = (parts.rate, settings.choice(Param::FDN_KIND));
-        let is_mono = settings.choice(Param::FDN_DOWNMIX) == "mono";
-        let downmixes = if is_mono { 1 } else { 2 };
+        let (rate, kind) = (parts.rate, settings.chosen());
+        let downmixes = match settings.chosen() {
+            FdnInput::Mono => 1,
+            FdnInput::LeftRight => 2,
+        };
+        let is_mono = downmixes == 1;
         let network = || -> Box<dyn Network> {
-            if kind == "time" {
-                Box::new(TimeNetwork::<LINES>::new(TIME_SEED, rate))
-            } else {
-                Box::new(BankNetwork::<LINES>::new(&BANK_SEEDS, downmixes, rate))
+            match kind {
+                FdnKind::Time => Box::new(TimeNetwork::<LINES>::new(TIME_SEED, rate)),
+                FdnKind::Bank | FdnKind::Captured => Box::new(BankNetwork::<LINES>::new(&BANK_SEEDS, downmixes, rate)),
             }
         };
-        let (mut reverb, log_early) = if settings.choice(Param::FDN_SOURCE) == "manual" {
-            let log_early = log_mean(&band_energies(&parts.early, 0..usize::MAX, &bands(rate), rate), seats.len());
-            (Reverb::new(network(), Curves::manual(settings, &log_early), rate), Some(log_early))
-        } else {
-            let room = measure(&parts.late, rate)?;
-            (if kind == "time" { imitate_in_time(&room, rate) } else { imitate_in_bank(&room, downmixes, rate) }, None)
+        let (mut reverb, log_early) = match settings.chosen() {
+            FdnSource::Manual => {
+                let log_early = log_mean(&band_energies(&parts.early, 0..usize::MAX, &bands(rate), rate), seats.len());
+                (Reverb::new(network(), Curves::manual(settings, &log_early), rate), Some(log_early))
+            }
+            FdnSource::Room => {
+                let room = measure(&parts.late, rate)?;
+                let reverb = match kind {
+                    FdnKind::Time => imitate_in_time(&room, rate),
+                    FdnKind::Bank | FdnKind::Captured => imitate_in_bank(&room, downmixes, rate),
+                };
+                (reverb, None)
+            }
         };
 
         let sends = sends(parts, seats, is_mono, chunk);
@@ -53,10 +63,9 @@ impl FdnTail {
         Some(Self {
             pre_delays: vec![Delay::new(parts.late_start.saturating_sub(reverb.latency())); downmixes],
             content_gain: settings.is_on(Param::FDN_CONTENT_GAIN).then(|| ContentGain::new(weights, rate)),
-            form: if kind == "captured" {
-                capture(&mut reverb, is_mono, call, chunk)
-            } else {
-                Form::Live(Box::new(reverb))
+            form: match kind {
+                FdnKind::Captured => capture(&mut reverb, is_mono, call, chunk),
+                FdnKind::Bank | FdnKind::Time => Form::Live(Box::new(reverb)),
             },
             sends,
             log_early,

@@ -6,7 +6,7 @@ use super::lines::LINES;
 use super::networks::{BANK_SEEDS, TIME_SEED};
 use super::reverb::Reverb;
 use super::time::TimeNetwork;
-use crate::Ears;
+use crate::BinauralIr;
 use crate::room::measure::{BandEnergy, band_energies, t60};
 
 const ROUNDS: usize = 3;
@@ -22,7 +22,7 @@ const TREBLE: usize = 6;
 const MOST_CORRECTION: [f32; 3] = [0.3, 0.7, 0.3];
 
 /// The curves of the mean tail, unless no octave has a decay.
-pub(super) fn measure(tails: &[Ears], rate: u32) -> Option<Curves> {
+pub(super) fn measure(tails: &[BinauralIr], rate: u32) -> Option<Curves> {
     let energies = band_energies(tails, 0..usize::MAX, &bands(rate), rate);
     let times = t60(tails, &bands(rate), rate);
     let log_times: Vec<_> =
@@ -92,7 +92,7 @@ fn correct(mut reverb: Reverb, room: &Curves, first_t60: usize, rate: u32) -> Re
 }
 
 /// The ears' response to clicks of these sizes on the two inputs.
-pub(super) fn respond(reverb: &mut Reverb, clicks: [f32; 2], length: usize) -> Ears {
+pub(super) fn respond(reverb: &mut Reverb, clicks: [f32; 2], length: usize) -> BinauralIr {
     let mut ears = clicks.map(|click| [vec![click], vec![0.0; length - 1]].concat());
     reverb.restart(0);
     reverb.process(&mut ears, length);

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::bands::Bands;
-use crate::Ears;
+use crate::BinauralIr;
 use crate::signal::simd::dot;
 use crate::signal::spectrum::{Complex32, energy, real_dot};
 use crate::signal::stft::Stft;
@@ -23,7 +23,7 @@ const ROUNDS: usize = 3;
 /// Of the left ear, the right ear, and between them.
 type Covariance = [f64; 3];
 
-pub(super) fn average(tails: &[Ears], rate: u32) -> Ears {
+pub(super) fn average(tails: &[BinauralIr], rate: u32) -> BinauralIr {
     let stft = Stft::new(FRAME_TICKS * tick(rate));
     let bands = Bands::thirds(rate).bins(2 * stft.hop());
     let length = tails[0][0].len();
@@ -53,7 +53,7 @@ pub(super) fn average(tails: &[Ears], rate: u32) -> Ears {
     mean
 }
 
-fn normalised_sum(tails: &[Ears]) -> Ears {
+fn normalised_sum(tails: &[BinauralIr]) -> BinauralIr {
     let mut sum = [0, 1].map(|_| vec![0.0; tails[0][0].len()]);
     for tail in tails {
         let norm = (energy(&tail[0]) + energy(&tail[1])).sqrt() as f32;
@@ -63,7 +63,7 @@ fn normalised_sum(tails: &[Ears]) -> Ears {
             sum.iter_mut().zip(tail).for_each(|(sum, ear)| add_scaled(sum, ear, sign / norm));
         }
     }
-    // Ears that are exactly alike could not be told apart again.
+    // BinauralIr that are exactly alike could not be told apart again.
     let unlike = noise(sum[1].len(), 0);
     sum[1].iter_mut().zip(unlike).for_each(|(sample, unlike)| *sample *= 1.0 + 0.01 * unlike);
     sum

@@ -6,12 +6,13 @@ use super::bass_design::BassPlan;
 use super::correlation::{Correlations, Matrix};
 use super::sends::SendDesigner;
 use super::{BuildUp, SharedTail};
+use crate::Settings;
 use crate::convolver::{Convolver, Filter};
 use crate::late::content_gain::ContentGain;
 use crate::late::{Parts, Sends};
+use crate::params::choice::GainMode;
 use crate::signal::spectrum::{Complex32, Transform, energy, excerpt, fast_size};
 use crate::signal::tick;
-use crate::{Param, Settings};
 
 const LONGEST_SEND_TICKS: usize = 32;
 
@@ -20,15 +21,15 @@ impl SharedTail {
     /// pair of speakers, which then add as `decorrelate` would have them.
     pub(in crate::late) fn is_worthwhile(parts: &Parts, settings: &Settings) -> bool {
         let is_short_pair = parts.late.len() <= 2 && parts.late_length() < parts.rate as usize / 2;
-        parts.has_tail() && !(is_short_pair && settings.choice(Param::GAIN_MODE) == "decorrelate")
+        parts.has_tail() && !(is_short_pair && settings.chosen::<GainMode>() == GainMode::Decorrelate)
     }
 
     pub(in crate::late) fn design(parts: &Parts, settings: &Settings, call: usize, chunk: usize) -> (Sends, Self) {
-        let (rate, mode) = (parts.rate, settings.choice(Param::GAIN_MODE));
+        let (rate, mode) = (parts.rate, settings.chosen());
         // A send spreads the tail's start to either side of the split, which must spare the direct sound.
         let room_for_send = (parts.late_start.saturating_sub(parts.onset) * 5 / 4).max(16);
         let send_length = (1 << room_for_send.ilog2()).min(LONGEST_SEND_TICKS * tick(rate));
-        let bass = BassPlan::new(parts, call).filter(|_| mode != "constant");
+        let bass = BassPlan::new(parts, call).filter(|_| mode != GainMode::Constant);
         let passband = |hz: f32| if bass.is_some() { BassPlan::above(hz) } else { 1.0 };
 
         let lead = bass.as_ref().map_or(0, BassPlan::lead);
@@ -40,8 +41,10 @@ impl SharedTail {
         let mean = average(&parts.late, rate);
         let designer = SendDesigner::new(send_length, &mean.each_ref().map(spectrum), passband, rate);
         let phases = match mode {
-            "decorrelate" => designer.decorrelated(spectra.len(), &correlations(&spectra, transform.size(), rate)),
-            _ => vec![designer.in_phase(); spectra.len()],
+            GainMode::Decorrelate => {
+                designer.decorrelated(spectra.len(), &correlations(&spectra, transform.size(), rate))
+            }
+            GainMode::Adaptive | GainMode::Constant => vec![designer.in_phase(); spectra.len()],
         };
         let thirds = Bands::thirds(rate).bins(transform.size());
         let crossover: Vec<f32> = transform.frequencies(rate).map(passband).take_while(|&gain| gain < 1.0).collect();
@@ -56,9 +59,9 @@ impl SharedTail {
         let weights = |ear: usize| parts.late.iter().map(|ears| energy(&ears[ear]).sqrt() as f32).collect();
         let tail = Self {
             build_up: match mode {
-                "adaptive" => BuildUp::Adaptive(Box::new(ContentGain::new(vec![weights(0), weights(1)], rate))),
-                "constant" => BuildUp::Constant,
-                _ => BuildUp::Decorrelated,
+                GainMode::Adaptive => BuildUp::Adaptive(Box::new(ContentGain::new(vec![weights(0), weights(1)], rate))),
+                GainMode::Constant => BuildUp::Constant,
+                GainMode::Decorrelate => BuildUp::Decorrelated,
             },
             convolver: Convolver::new(&tails, call),
             bass: bass.as_ref().map(|plan| plan.build(&spectra, parts.late_length())),

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::bands::{Bands, interpolate};
 use super::correlation::{Correlations, Matrix};
-use crate::Ears;
+use crate::BinauralIr;
 use crate::signal::noise;
 use crate::signal::spectrum::{Complex32, Transform, ramp, real_dot};
 
@@ -99,7 +99,7 @@ impl SendDesigner {
     }
 
     /// Weighs a send until, through the shared tail, it gives each ear the wanted energy in every third.
-    pub fn weighted(&self, spectrum: &[Complex32], wanted: &[Vec<f32>; 2]) -> Ears {
+    pub fn weighted(&self, spectrum: &[Complex32], wanted: &[Vec<f32>; 2]) -> BinauralIr {
         [0, 1].map(|ear| {
             let (mut gains, mut taps) = (vec![1.0; self.thirds.len()], self.shorten(spectrum.to_vec()));
             for round in 0..LEVEL_ROUNDS {

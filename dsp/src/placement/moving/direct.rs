@@ -6,7 +6,7 @@ use crate::signal::add_scaled;
 use crate::signal::fft::{Bins, Fft};
 use crate::signal::simd::{Floats, Isa, LANES, dot, with_simd};
 use crate::signal::sinc::Sinc;
-use crate::{Direction, Ears};
+use crate::{BinauralIr, Direction};
 
 /// The interpolator's, which lengthen a filter by as much and reach ahead of its delay by half.
 pub(crate) const SHIFT_TAPS: usize = 16;
@@ -158,7 +158,7 @@ impl DirectSounds {
     }
 
     /// What a sound at rest in this direction is played through. Allocates.
-    pub fn response(&self, direction: Direction) -> Ears {
+    pub fn response(&self, direction: Direction) -> BinauralIr {
         let mut filters = [0, 1].map(|_| self.silent_filter());
         self.design(direction.vector(), &mut Cursor::default(), &mut filters);
         filters.map(|mut filter| {
@@ -169,7 +169,7 @@ impl DirectSounds {
     }
 
     /// Takes the [`DirectSounds::response`] out of a room's, so that the two add up to what that was.
-    pub fn subtract(&self, direction: Direction, gain: f32, ears: &mut Ears) {
+    pub fn subtract(&self, direction: Direction, gain: f32, ears: &mut BinauralIr) {
         for (ear, direct) in ears.iter_mut().zip(self.response(direction)) {
             ear.resize(ear.len().max(direct.len()), 0.0);
             add_scaled(ear, &direct, -gain);

@@ -14,13 +14,13 @@ use crate::convolver::{Convolver, pair_filters};
 use crate::signal::add_scaled;
 use crate::signal::buses::Buses;
 use crate::signal::control::{Span, period};
-use crate::{Direction, Ears};
+use crate::{BinauralIr, Direction};
 
 /// How a sound is heard from each direction.
 pub(crate) struct Field {
     pub direct: DirectSounds,
     /// Whole early responses. None where the direct sound is all there is.
-    pub bed: Vec<(Direction, Ears)>,
+    pub bed: Vec<(Direction, BinauralIr)>,
 }
 
 pub(crate) struct MovingSounds {
@@ -48,7 +48,7 @@ struct Sound {
 impl MovingSounds {
     /// `sounds` names each one's field, whose filters are all of one size. Allocates, as no other method does.
     pub fn new(fields: Vec<Field>, sounds: &[usize], rate: u32, call: usize, chunk: usize) -> Self {
-        let mut responses: Vec<Ears> = Vec::new();
+        let mut responses: Vec<BinauralIr> = Vec::new();
         let ready = |Field { direct, bed }| {
             let (directions, first): (Vec<Direction>, _) = (bed.iter().map(|entry| entry.0).collect(), responses.len());
             for (direction, mut ears) in bed {

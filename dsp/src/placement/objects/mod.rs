@@ -17,10 +17,11 @@ pub(crate) use self::width::{Ring, decorrelated_share};
 use super::mesh::Mesh;
 use crate::convolver::{Convolver, Filter};
 use crate::late::SpreadReverb;
+use crate::params::choice::WidthLaw;
 use crate::signal::buses::Buses;
 use crate::signal::control::{Ramped, Span, control_rate, period};
 use crate::signal::{add_scaled, copy_feed, sounding};
-use crate::{Direction, Motion, Param, Settings};
+use crate::{Direction, Motion, Settings};
 
 pub(crate) struct Objects {
     objects: Vec<Object>,
@@ -132,7 +133,7 @@ impl Objects {
     }
 
     fn step(&mut self, seconds: f64, jumps: bool) {
-        let sums_amplitudes = self.settings.choice(Param::WIDTH_LAW) == "amplitude";
+        let sums_amplitudes = self.settings.chosen::<WidthLaw>() == WidthLaw::Amplitude;
         for object in &mut self.objects {
             let pose = object.follower.step(&self.settings, seconds, jumps);
             object.direction = pose.direction.vector();

@@ -12,7 +12,7 @@ use crate::signal::buses::Buses;
 use crate::signal::control::{Metronome, Ramped, control_rate, period};
 use crate::signal::glide::Glide;
 use crate::signal::one_pole::OnePole;
-use crate::{Direction, Ears};
+use crate::{BinauralIr, Direction};
 
 /// Below here the taps' errors are made up for, so that the room's bass is the same as at rest.
 const BASS_HZ: f32 = 500.0;
@@ -24,7 +24,7 @@ const LONGEST_CALLS: usize = 2 * 8192;
 
 impl Turning {
     /// `early` are the speakers' responses at rest, with their seats' gains.
-    pub fn new(room: TurnedRoom, early: Vec<Ears>, seats: &[Seat], rate: u32, call: usize, chunk: usize) -> Self {
+    pub fn new(room: TurnedRoom, early: Vec<BinauralIr>, seats: &[Seat], rate: u32, call: usize, chunk: usize) -> Self {
         let (count, early_length) = (seats.len(), early.first().map_or(0, |ears| ears[0].len()));
         let mut lookups: Vec<Lookup> = seats.iter().map(|seat| Lookup::Direction(seat.direction.vector())).collect();
         let (fields, sounds, modelled) = match room {

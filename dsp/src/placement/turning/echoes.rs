@@ -6,7 +6,7 @@ use crate::signal::control::{Span, period};
 use crate::signal::one_pole::OnePole;
 use crate::signal::simd::with_simd;
 use crate::signal::{add_scaled, copy_feed, phase};
-use crate::{Direction, Ears};
+use crate::{BinauralIr, Direction};
 
 /// Between a reflection's two gains.
 const CROSSOVER_HZ: f32 = 1500.0;
@@ -55,7 +55,7 @@ impl Echoes {
     }
 
     /// What the ears hear of them while the head looks ahead.
-    pub fn response(&self, direct: &DirectSounds, carriers: &[Direction], length: usize) -> Ears {
+    pub fn response(&self, direct: &DirectSounds, carriers: &[Direction], length: usize) -> BinauralIr {
         let mut sum = [0, 1].map(|_| vec![0.0; length]);
         for &(delay, [whole, lows], speaker) in &self.taps {
             for (sum, mut ear) in sum.iter_mut().zip(direct.response(carriers[speaker])) {

@@ -1,6 +1,6 @@
 //! Equalises each speaker in its room, as the monitors of a real studio are.
 
-use crate::room::Ears;
+use crate::room::BinauralIr;
 use crate::room::head::Head;
 use crate::room::spectrum::{Complex32, Transform, fast_size, samples_in, smooth};
 use crate::{Direction, Error};
@@ -48,7 +48,7 @@ impl Calibration {
 
     /// Gives `ears` the broad spectrum of their `direct` sound in a colourless room. One filter serves both ears,
     /// and its amplitudes from 0 Hz to half the rate are returned.
-    pub fn apply(&self, ears: &mut Ears, direct: &Ears) -> Vec<f32> {
+    pub fn apply(&self, ears: &mut BinauralIr, direct: &BinauralIr) -> Vec<f32> {
         let spectra = ears.each_ref().map(|ear| self.long.forward(ear));
         let heard = broad_power(spectra.iter().cloned(), self.short.bins(), self.long.size() / self.short.size());
         let direct = broad_power(direct.iter().map(|ear| self.short.forward(ear)), self.short.bins(), 1);
@@ -62,12 +62,12 @@ impl Calibration {
     }
 
     /// Gives a part of a response the filter whose `gains` the whole was given.
-    pub fn filter(&self, ears: &mut Ears, gains: &[f32]) {
+    pub fn filter(&self, ears: &mut BinauralIr, gains: &[f32]) {
         let spectra = ears.each_ref().map(|ear| self.long.forward(ear));
         self.filter_spectra(ears, spectra, gains);
     }
 
-    fn filter_spectra(&self, ears: &mut Ears, spectra: [Vec<Complex32>; 2], gains: &[f32]) {
+    fn filter_spectra(&self, ears: &mut BinauralIr, spectra: [Vec<Complex32>; 2], gains: &[f32]) {
         let filter = self.short.inverse(self.short.minimum_phase(gains.iter().copied()));
         let filter = self.long.forward(&filter[..filter.len() / 2]);
         for (ear, spectrum) in ears.iter_mut().zip(spectra) {

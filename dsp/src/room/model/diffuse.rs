@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::table::{SPEED_OF_SOUND, Shoebox, interpolate, radiated_power};
 use crate::Error;
-use crate::room::Ears;
+use crate::room::BinauralIr;
 use crate::room::head::{Head, LEAD_MS};
 use crate::room::spectrum::{Complex32, Transform, fast_size, ramp, samples_in};
 
@@ -71,7 +71,7 @@ impl Diffuse {
         self.length.min((self.start_frames + RINGING_HOPS) * self.hop())
     }
 
-    pub fn start(&self, gain: f32, random: &mut fastrand::Rng) -> Ears {
+    pub fn start(&self, gain: f32, random: &mut fastrand::Rng) -> BinauralIr {
         let mut ears = [0, 1].map(|_| vec![0.0; self.start_length()]);
         self.add_frames(&mut ears, 0..self.start_frames, |_| gain, random);
         for ear in &mut ears {
@@ -81,7 +81,7 @@ impl Diffuse {
     }
 
     /// Continues a start that was made with `gain` and filtered by `filter`: amplitudes from 0 Hz to half the rate.
-    pub fn finish(&self, ears: &mut Ears, gain: f32, filter: &[f32], random: &mut fastrand::Rng) {
+    pub fn finish(&self, ears: &mut BinauralIr, gain: f32, filter: &[f32], random: &mut fastrand::Rng) {
         ears.iter_mut().for_each(|ear| ear.resize(self.length, 0.0));
         let gain = |bin: usize| gain * filter[bin * (filter.len() - 1) / self.hop()];
         self.add_frames(ears, self.start_frames..self.frames, gain, random);
@@ -93,7 +93,7 @@ impl Diffuse {
 
     fn add_frames(
         &self,
-        ears: &mut Ears,
+        ears: &mut BinauralIr,
         frames: Range<usize>,
         gain: impl Fn(usize) -> f32,
         random: &mut fastrand::Rng,

@@ -13,7 +13,7 @@ use self::reflections::{Image, Reflections};
 use self::table::Shoebox;
 use super::head::Head;
 use super::spectrum::fade_out;
-use super::{Ears, Reflected, ResponseSet};
+use super::{BinauralIr, Reflected, ResponseSet};
 use crate::{Direction, Error, Param, Settings};
 
 /// Responses last until the slowest band has fallen by this much, but no longer than this after its T60.
@@ -111,7 +111,7 @@ impl<'a> Model<'a> {
         Ok(Reflected { echoes: images.iter().map(|image| image.echo(self.head.rate())).collect(), heard })
     }
 
-    pub fn response(&mut self, speaker: Direction) -> Result<Ears, Error> {
+    pub fn response(&mut self, speaker: Direction) -> Result<BinauralIr, Error> {
         let direct = self.head.at(speaker)?;
         let Some((shoebox, reflections, diffuse, calibration)) = &self.room else {
             return Ok(direct);

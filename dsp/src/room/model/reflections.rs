@@ -2,7 +2,7 @@
 
 use super::table::{AIR, BANDS, ByBand, SPEED_OF_SOUND, Shoebox, band_shares, radiated};
 use crate::placement::turning::Echo;
-use crate::room::Ears;
+use crate::room::BinauralIr;
 use crate::room::head::Head;
 use crate::room::spectrum::{Complex32, Transform, fast_size, ramp};
 use crate::{Direction, Error};
@@ -101,7 +101,7 @@ impl Reflections {
         images
     }
 
-    pub fn render(&self, images: &[Image], head: &mut Head) -> Result<Ears, Error> {
+    pub fn render(&self, images: &[Image], head: &mut Head) -> Result<BinauralIr, Error> {
         let (length, rate) = (self.transform.size() / 2, head.rate() as f32);
         let mut bands: [[Vec<f32>; BANDS]; 2] = std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; length]));
         let mut first = length;

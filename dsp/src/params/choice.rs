@@ -1,0 +1,94 @@
+//! The choice parameters as enums, so that the compiler lists every place that a new choice touches.
+//!
+//! Names are stored in presets and states, and hosts record positions, so both are permanent.
+
+use super::{Param, Settings};
+
+/// The values of one parameter.
+pub trait Choice: Copy + 'static {
+    const PARAM: Param;
+    const ALL: &'static [Self];
+    const NAMES: &'static [&'static str];
+
+    /// The place in the parameter's list.
+    fn position(self) -> usize;
+
+    fn name(self) -> &'static str {
+        Self::NAMES[self.position()]
+    }
+}
+
+impl Settings {
+    /// The value of the parameter that `C` stands for.
+    #[doc(hidden)]
+    pub fn chosen<C: Choice>(&self) -> C {
+        C::ALL[self.get(C::PARAM) as usize]
+    }
+
+    #[doc(hidden)]
+    pub fn choose<C: Choice>(&mut self, choice: C) {
+        self.set(C::PARAM, choice.position() as f32);
+    }
+}
+
+macro_rules! choices {
+    ($($(#[$doc:meta])* $choice:ident for $param:ident { $($variant:ident = $name:literal),* $(,)? })*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum $choice { $($variant),* }
+
+        impl Choice for $choice {
+            const PARAM: Param = Param::$param;
+            const ALL: &'static [Self] = &[$(Self::$variant),*];
+            const NAMES: &'static [&'static str] = &[$($name),*];
+
+            fn position(self) -> usize {
+                self as usize
+            }
+        }
+    )*};
+}
+
+choices! {
+    /// What the input channels are.
+    Mode for MODE { Speakers = "speakers", Objects = "objects", Downmix = "downmix" }
+    /// Where objects are played.
+    ObjectOutput for OUTPUT { Headphones = "headphones", Loudspeakers = "loudspeakers" }
+    /// Whether the powers or the amplitudes of a wide object's copies add up to one.
+    WidthLaw for WIDTH_LAW { Power = "power", Amplitude = "amplitude" }
+    /// How a downmix is mixed to the ears.
+    Parametric for PARAMETRIC { Covariance = "covariance", Rotate = "rotate", Predict = "predict", Dry = "dry" }
+    /// The loudspeaker layout, or how it is found.
+    LayoutChoice for LAYOUT {
+        Auto = "auto", Mono = "mono", Stereo = "stereo",
+        Surround51 = "5.1", Surround512 = "5.1.2", Surround514 = "5.1.4",
+        Surround71 = "7.1", Surround712 = "7.1.2", Surround714 = "7.1.4",
+        Surround916 = "9.1.6", Surround222 = "22.2", Array = "13+5+2", Custom = "custom",
+    }
+    /// The order of a layout's channels.
+    ChannelOrder for ORDER { Auto = "auto", Wav = "wav", Itu = "itu", Film = "film", Vst3 = "vst3" }
+    /// A built-in room, or the loaded one. The set-up reads it; the engine plays the room that it is given.
+    RoomChoice for ROOM {
+        Studio = "studio", Anechoic = "anechoic", Booth = "booth", LivingRoom = "living_room",
+        Cinema = "cinema", Hall = "hall", File = "file",
+    }
+    /// The HRTF of a built-in room. The set-up reads it, as it does [`RoomChoice`].
+    HeadChoice for HEAD { Kemar = "kemar", File = "file" }
+    /// What plays the late reverberation.
+    TailKind for TAIL { Shared = "shared", Fdn = "fdn", Exact = "exact", Off = "off" }
+    /// How the shared tail avoids the build-up of correlated inputs.
+    GainMode for GAIN_MODE { Decorrelate = "decorrelate", Adaptive = "adaptive", Constant = "constant" }
+    /// Where the FDN's curves come from.
+    FdnSource for FDN_SOURCE { Room = "room", Manual = "manual" }
+    /// The FDN's structure.
+    FdnKind for FDN_KIND { Bank = "bank", Time = "time", Captured = "captured" }
+    /// The sums of the speakers that feed the FDN.
+    FdnInput for FDN_DOWNMIX { Mono = "mono", LeftRight = "left_right" }
+    /// The receiver that a head tracker's software sends to.
+    TrackerKind for TRACKER {
+        Off = "off", AdmOsc = "adm_osc", Iem = "iem", SpartaBinauraliser = "sparta_binauraliser",
+        SpartaAmbibin = "sparta_ambibin", Opentrack = "opentrack",
+    }
+    /// Where a head tracker's packets may come from.
+    TrackerNetwork for TRACKER_NETWORK { Loopback = "loopback", Any = "any" }
+}
