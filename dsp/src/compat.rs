@@ -1,8 +1,14 @@
 //! Released items that have a successor. Programs written against them keep working.
 
+use crate::engine::Engine;
 use crate::engine::{Routing, build};
+use crate::error::Error;
+use crate::layout::Bus;
+use crate::objects::Motion;
+use crate::params::Settings;
 use crate::params::choice::{Mode, ObjectOutput};
-use crate::{BinauralIr, Bus, Engine, Error, Motion, Report, Room, Settings};
+use crate::room::{Report, Room};
+use crate::signal::BinauralIr;
 
 /// The responses of the left and the right ear.
 #[deprecated = "use `BinauralIr`"]

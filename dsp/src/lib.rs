@@ -1,5 +1,7 @@
 //! Auricle's signal processing and parameter table. No files, threads, clocks or hosts.
 
+mod analysis;
+mod binaural;
 mod compat;
 mod convolver;
 #[doc(hidden)]
@@ -7,27 +9,31 @@ pub mod downmix;
 mod engine;
 mod eq;
 mod error;
-mod late;
+mod geometry;
 mod layout;
-mod measuring;
+mod objects;
+mod panning;
 mod params;
-mod placement;
+mod reverb;
 mod room;
 mod signal;
 #[cfg(test)]
 mod testing;
 
+pub use analysis::{Analysis, Deconvolved, SoundField, analyse, deconvolve, sweep};
+pub use binaural::HeadTrack;
 #[allow(deprecated)]
 pub use compat::{Ears, prepare, prepare_scene};
-pub use engine::{Engine, MAX_OBJECTS, OFFLINE_BLOCK, Player, Readings, Report};
+pub use engine::{Engine, MAX_OBJECTS, OFFLINE_BLOCK, Player, Readings};
 pub use eq::{Correction, Curve, EqFilter, EqShape, Equaliser, Fit, FitOptions, fit, mean_of};
 pub use error::Error;
-pub use late::CurvePoint;
-pub use layout::{Bus, Channel, ChannelMap, Direction, MAX_CHANNELS, Role, Speaker};
-pub use measuring::{Deconvolved, deconvolve, sweep};
+pub use geometry::{Direction, MAX_CHANNELS, Orientation};
+pub use layout::{Bus, Channel, ChannelMap, Role, Speaker};
+pub use objects::{Motion, Placement};
 pub use params::{AUTO, ChannelParam, Kind, ObjectParam, Param, Settings};
-pub use placement::{HeadTrack, Motion, Orientation, Placement, SoundField};
-pub use room::{Analysis, BinauralIr, Octave, ResponseSet, Room, analyse, equalise_head};
+pub use reverb::CurvePoint;
+pub use room::{Octave, Report, ResponseSet, Room, equalise_head};
+pub use signal::BinauralIr;
 #[doc(hidden)]
 pub use signal::fft::transform_for_benchmark;
 
@@ -37,6 +43,3 @@ pub mod internal {
     pub use crate::engine::{Routing, build};
     pub use crate::params::choice::*;
 }
-
-/// The sample rates, in hertz, that audio and responses may have.
-const RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;

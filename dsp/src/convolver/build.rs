@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::head::Head;
+use super::first_partitions::FirstPartitions;
 use super::history::History;
 use super::partitions::{LONGEST_RUN, Partitions, Source, Sum, Term, Terms, products};
 use super::plan::{Segment, plan};
@@ -15,13 +15,13 @@ use crate::signal::fft::{Bins, Fft};
 use crate::signal::simd::LANES;
 
 impl Convolver {
-    /// `call` is the usual number of frames per call. It affects the cost, never the sound.
-    pub fn new(filters: &[Filter], call: usize) -> Self {
+    /// `block_size` is the usual number of frames per call. It affects the cost, never the sound.
+    pub fn new(filters: &[Filter], block_size: usize) -> Self {
         let inputs = filters.iter().map(|filter| filter.input + 1).max().unwrap_or(0);
         let outputs = filters.iter().map(|filter| filter.output + 1).max().unwrap_or(0);
         let filters: Vec<Filter> = filters.iter().filter_map(without_silent_ends).collect();
-        let segments = plan(&filters, call);
-        let quantum = segments.first().map_or(call.next_power_of_two(), |segment| segment.size);
+        let segments = plan(&filters, block_size);
+        let quantum = segments.first().map_or(block_size.next_power_of_two(), |segment| segment.size);
         let largest = segments.last().map_or(quantum, |segment| segment.size);
 
         let (mut head, mut stages) = (None, Vec::new());
@@ -30,10 +30,10 @@ impl Convolver {
             let sum = Sum { bins: vec![Bins::default(); size / LANES], sounding: false };
             let sums = vec![[sum.clone(), sum]; outputs.div_ceil(2)];
             if segment.start == 0 {
-                head = Some(Head { partitions, past: sums.clone(), sums, block: vec![0.0; size] });
+                head = Some(FirstPartitions { partitions, past: sums.clone(), sums, block: vec![0.0; size] });
                 continue;
             }
-            let steps = schedule(&partitions, outputs, segment, call.clamp(1, quantum));
+            let steps = schedule(&partitions, outputs, segment, block_size.clamp(1, quantum));
             let slots = segment.start.div_ceil(size).max(2).next_power_of_two();
             stages.push(Stage {
                 size,

@@ -6,7 +6,7 @@
 //! Output equals direct convolution to -120 dB for any sequence of call sizes.
 
 mod build;
-mod head;
+mod first_partitions;
 mod history;
 mod partitions;
 mod plan;
@@ -15,11 +15,11 @@ mod stage;
 #[cfg(test)]
 mod tests;
 
-use head::Head;
+use first_partitions::FirstPartitions;
 use history::History;
 use stage::Stage;
 
-use crate::BinauralIr;
+use crate::signal::BinauralIr;
 use crate::signal::{Feeds, pieces};
 
 /// The response from one input to one output.
@@ -44,7 +44,7 @@ pub(crate) fn pair_filters(
 
 pub(crate) struct Convolver {
     histories: Vec<History>,
-    head: Option<Head>,
+    head: Option<FirstPartitions>,
     stages: Vec<Stage>,
     /// The smallest partition. Every stage starts and ends its blocks on multiples of it.
     quantum: usize,
@@ -94,7 +94,7 @@ impl Convolver {
     pub fn restart(&mut self, clock: u64) {
         self.clock = clock;
         self.histories.iter_mut().for_each(|history| history.restart(clock));
-        self.head.iter_mut().for_each(Head::restart);
+        self.head.iter_mut().for_each(FirstPartitions::restart);
         self.stages.iter_mut().for_each(Stage::restart);
     }
 

@@ -12,7 +12,7 @@ use crate::signal::fft::SMALLEST;
 const LARGEST: usize = 1 << 19;
 
 /// Of one size: an input's silent blocks are kept as the bits of one word.
-const MOST_PARTITIONS: usize = 64;
+const MAX_PARTITIONS: usize = 64;
 
 /// Per bin of a filter partition, and of an input spectrum that has to be fetched for it.
 pub(super) const PRODUCT: f32 = 0.5;
@@ -50,11 +50,11 @@ pub(super) fn transform_cost(size: usize) -> f32 {
 }
 
 /// Segments in rising size that cover every tap. The first starts at 0, or else no earlier than its size.
-pub(super) fn plan(filters: &[Filter], call: usize) -> Vec<Segment> {
+pub(super) fn plan(filters: &[Filter], block_size: usize) -> Vec<Segment> {
     let first_tap = filters.iter().map(|filter| filter.delay).min();
     let end = filters.iter().map(|filter| filter.delay + filter.taps.len()).max();
     let (Some(first_tap), Some(end)) = (first_tap, end) else { return Vec::new() };
-    let mut planner = Planner { filters, call: call.max(1), end, best: HashMap::new() };
+    let mut planner = Planner { filters, block_size: block_size.max(1), end, best: HashMap::new() };
     let openings = sizes_from(SMALLEST).map(|size| (size, first_tap / size * size));
     let plans = openings.map(|(size, start)| planner.best_from(size, start));
     plans.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, segments)| segments).unwrap_or_default()
@@ -66,7 +66,7 @@ fn sizes_from(smallest: usize) -> impl Iterator<Item = usize> {
 
 struct Planner<'a> {
     filters: &'a [Filter<'a>],
-    call: usize,
+    block_size: usize,
     end: usize,
     best: HashMap<(usize, usize), (f32, Vec<Segment>)>,
 }
@@ -98,7 +98,7 @@ impl Planner<'_> {
 
     /// Cycles per sample, with a surcharge for work that piles up in one call.
     fn cost(&self, segment: Segment) -> f32 {
-        if segment.count > MOST_PARTITIONS {
+        if segment.count > MAX_PARTITIONS {
             return f32::INFINITY;
         }
         let (mut inputs, mut outputs, mut routes, mut products, mut newest, mut depth) = (0u64, 0u64, 0, 0, 0, 0);
@@ -113,7 +113,7 @@ impl Planner<'_> {
                 depth = depth.max(ages.end);
             }
         }
-        let (size, call) = (segment.size as f32, self.call as f32);
+        let (size, block_size) = (segment.size as f32, self.block_size as f32);
         let transforms = (inputs.count_ones() + outputs.count_ones()) as f32;
         let urgent = transforms * transform_cost(segment.size)
             + newest as f32 * PRODUCT
@@ -122,13 +122,13 @@ impl Planner<'_> {
             + (inputs.count_ones() as usize * depth.saturating_sub(1)) as f32 * FETCH;
         let (mean, peak) = if segment.start == 0 {
             let runs_per_block = match () {
-                _ if self.call.is_multiple_of(segment.size) => 1.0,
-                _ if segment.size.is_multiple_of(self.call) => size / call,
-                _ => 1.0 + size / call,
+                _ if self.block_size.is_multiple_of(segment.size) => 1.0,
+                _ if segment.size.is_multiple_of(self.block_size) => size / block_size,
+                _ => 1.0 + size / block_size,
             };
-            (urgent * runs_per_block + ahead, (urgent + ahead) * size / call)
+            (urgent * runs_per_block + ahead, (urgent + ahead) * size / block_size)
         } else {
-            (urgent + ahead, urgent * size / ((segment.start - segment.size) as f32 + 2.0 * call))
+            (urgent + ahead, urgent * size / ((segment.start - segment.size) as f32 + 2.0 * block_size))
         };
         mean + UNEVENNESS * (peak - mean).max(0.0)
     }

@@ -5,7 +5,7 @@ use super::plan::{FETCH, PRODUCT, Segment, transform_cost};
 use super::stage::{Step, Work};
 
 /// Lists a block's work, and dates it so that every call does about as much.
-pub(super) fn schedule(partitions: &Partitions, outputs: usize, segment: Segment, call: usize) -> Vec<Step> {
+pub(super) fn schedule(partitions: &Partitions, outputs: usize, segment: Segment, block_size: usize) -> Vec<Step> {
     let Partitions { sources, fft, .. } = partitions;
     let (tiles, transform) = (partitions.tiles(), transform_cost(segment.size) / fft.steps() as f32);
     let tile_cost = |terms: &Terms, fetched: u32| {
@@ -32,7 +32,7 @@ pub(super) fn schedule(partitions: &Partitions, outputs: usize, segment: Segment
     let total = |works: &[(Work, f32)]| works.iter().map(|(_, cost)| cost).sum::<f32>();
     let (size, slack) = (segment.size, segment.start - segment.size);
     let even_share = size as f32 * total(&urgent) / (total(&urgent) + total(&ahead));
-    let urgent_until = even_share.min((slack + 2 * call) as f32);
+    let urgent_until = even_share.min((slack + 2 * block_size) as f32);
     let mut steps = Vec::new();
     // The first piece that ends after the slack plays the result.
     for (works, times, latest) in
@@ -42,7 +42,7 @@ pub(super) fn schedule(partitions: &Partitions, outputs: usize, segment: Segment
         let mut time = times.start;
         for (work, cost) in works {
             let span = if cost > 0.0 { cost * time_per_cost } else { 0.0 };
-            steps.push(Step { work, due: ((time + span / 2.0) as usize).saturating_sub(call).min(latest) });
+            steps.push(Step { work, due: ((time + span / 2.0) as usize).saturating_sub(block_size).min(latest) });
             time += span;
         }
     }

@@ -8,13 +8,15 @@ use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use super::listening::Listening;
 use super::side_info::{SideInfo, hop};
 use super::tiles::{Gains, Tiles};
+use crate::binaural::head_motion::HeadMotion;
 use crate::convolver::{Convolver, Filter};
-use crate::placement::head::Head;
-use crate::placement::objects::decorrelators;
+use crate::geometry::Orientation;
+use crate::objects::Motion;
+use crate::objects::decorrelators;
+use crate::params::Settings;
 use crate::signal::delay::Delay;
 use crate::signal::spectrum::Complex32;
 use crate::signal::{add_scaled, copy_feed, peak, phase, pieces};
-use crate::{Motion, Orientation, Settings};
 
 type TileKey = (usize, Orientation);
 
@@ -43,7 +45,7 @@ pub(crate) struct When<'a> {
     pub clock: u64,
     pub seconds: f64,
     pub start_seconds: f64,
-    pub head: &'a Head,
+    pub head: &'a HeadMotion,
 }
 
 /// A real transform with all its buffers.
@@ -83,7 +85,7 @@ impl Decoder {
         listening: Listening,
         settings: &Settings,
         rate: u32,
-        call: usize,
+        block_size: usize,
     ) -> Self {
         let (hop, taps) = (hop(rate), decorrelators(1, false, rate).remove(0));
         let filters = [0, 1].map(|input| Filter { input, output: 0, delay: 0, taps: &taps });
@@ -92,7 +94,7 @@ impl Decoder {
             delays: [0, 1].map(|_| Delay::new(listening.advance())),
             tiles: Tiles::new(info, motions, listening, settings, rate),
             worked_out: [0, 1].map(|_| (None, vec![Gains::default(); hop + 1])),
-            decorrelator: Convolver::new(&filters, call.min(hop)),
+            decorrelator: Convolver::new(&filters, block_size.min(hop)),
             decorrelated: [vec![0.0; hop]],
             frames: [0; 3].map(|_| vec![0.0; 2 * hop]),
             spectra: [0; 3].map(|_| vec![Complex32::ZERO; hop + 1]),

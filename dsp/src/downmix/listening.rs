@@ -5,17 +5,18 @@ use std::ops::Range;
 use super::decoder::ShortTime;
 use super::matrix::{Complex64, Covariance};
 use super::side_info::{BANDS, band_bins, hop};
-use crate::placement::mesh::{Cursor, Mesh};
-use crate::placement::moving::{DirectSounds, Field, Fir};
-use crate::placement::objects::{decorrelated_share, depth_filters, depth_gain};
+use crate::binaural::moving::{DirectionalResponses, Fir, HrirInterpolator};
+use crate::geometry::Direction;
+use crate::objects::{decorrelated_share, depth_filters, depth_gain};
+use crate::panning::vbap::{Cursor, Vbap};
+use crate::signal::BinauralIr;
 use crate::signal::spectrum::{Complex32, Transform, fast_size};
-use crate::{BinauralIr, Direction};
 
 /// The head's parameters, and the room's.
 pub(crate) struct Listening {
-    direct: DirectSounds,
+    direct: HrirInterpolator,
     /// For each direction of the bed and each band, what the early reflections add to the direct sound's covariance.
-    reflections: Option<(Mesh, Vec<[Covariance; BANDS]>)>,
+    reflections: Option<(Vbap, Vec<[Covariance; BANDS]>)>,
     /// Samples that are taken off every delay, so that what is left is short next to a frame.
     advance: usize,
     filters: [Fir; 2],
@@ -42,7 +43,7 @@ pub(super) struct Hearing {
 
 impl Listening {
     /// Allocates, as does [`Listening::hearing`].
-    pub fn new(Field { direct, bed }: Field, advance: usize, rate: u32) -> Self {
+    pub fn new(DirectionalResponses { direct, bed }: DirectionalResponses, advance: usize, rate: u32) -> Self {
         let size = 2 * hop(rate);
         let longest = bed.iter().map(|(_, ears)| ears[0].len()).fold(direct.reach(), usize::max);
         let fine = Transform::new(size * fast_size(longest.div_ceil(size).max(4)));
@@ -50,7 +51,7 @@ impl Listening {
             let [whole, own] = [early, &direct.response(*direction)].map(|ears| band_covariances(ears, &fine, rate));
             std::array::from_fn(|band| whole[band] - own[band])
         };
-        let mesh = || Mesh::new(&bed.iter().map(|entry| entry.0).collect::<Vec<_>>());
+        let mesh = || Vbap::new(&bed.iter().map(|entry| entry.0).collect::<Vec<_>>());
         let filter = direct.silent_filter();
         Self {
             reflections: (!bed.is_empty()).then(|| (mesh(), bed.iter().map(reflections).collect())),

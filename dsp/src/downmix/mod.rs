@@ -1,6 +1,4 @@
 //! Objects that travel as a downmix and side information, and are rendered binaurally from those.
-//!
-//! The command and the plugin use this module. It is no part of the crate's promised interface.
 
 mod alignment;
 mod decoder;

@@ -5,12 +5,14 @@ use super::side_info::{
     BANDS, CHUNK_TILES, Chunk, MAX_PACKED_OBJECTS, PackedObject, SideInfo, band_bins, hop, quantise_correlation,
     quantise_level,
 };
-use crate::room::check_rate;
+use crate::error::Error;
+use crate::objects::Motion;
+use crate::room::SpeakerPosition;
 use crate::signal::add_scaled;
-use crate::signal::control::{Metronome, Ramped};
+use crate::signal::check_rate;
+use crate::signal::control::{ControlClock, Ramped};
 use crate::signal::spectrum::{Complex32, real_dot};
 use crate::signal::stft::Stft;
-use crate::{Error, Motion};
 
 /// Shorter tiles would take more than 4 kbit/s for an object.
 const SHORTEST_TILE_SECONDS: f32 = 0.041;
@@ -24,7 +26,7 @@ type Products = Vec<f32>;
 pub struct Packer {
     info: SideInfo,
     stft: Stft,
-    metronome: Metronome,
+    control_clock: ControlClock,
     /// Each object from half a hop before the next chunk, and the downmix from its start.
     objects: Vec<Vec<f32>>,
     downmix: Vec<Vec<f32>>,
@@ -44,7 +46,7 @@ impl Packer {
         let tile_frames = ((SHORTEST_TILE_SECONDS * rate as f32) as usize).next_multiple_of(hop) as u32;
         Ok(Self {
             stft: Stft::new(2 * hop),
-            metronome: Metronome::new(rate),
+            control_clock: ControlClock::new(rate),
             objects: vec![vec![0.0; hop / 2]; objects.len()],
             downmix: vec![Vec::new(); channels],
             info: SideInfo { rate, frames: 0, channels, tile_frames, objects, chunks: Vec::new() },
@@ -53,7 +55,7 @@ impl Packer {
 
     /// Gains into the left and the right channel that put an object where it starts, at constant power.
     pub fn stereo_gains(motion: &Motion) -> [f32; 2] {
-        crate::placement::Seat::new(motion.at(0.0).direction(), 1.0, 1.0, 0.0).pan()
+        SpeakerPosition::new(motion.at(0.0).direction(), 1.0, 1.0, 0.0).pan()
     }
 
     /// Takes as many samples of every object, and returns those of the downmix.
@@ -62,9 +64,9 @@ impl Packer {
         let mut downmix = vec![vec![0.0; frames]; self.info.channels];
         for ((samples, object), waiting) in objects.iter().zip(&self.info.objects).zip(&mut self.objects) {
             let mut samples = samples.to_vec();
-            for span in self.metronome.spans(first, frames) {
+            for span in self.control_clock.spans(first, frames) {
                 let start = first as f64 + span.range.start as f64 - span.elapsed as f64;
-                let [from, to] = [start, start + self.metronome.period() as f64]
+                let [from, to] = [start, start + self.control_clock.period() as f64]
                     .map(|frame| object.motion.at(frame / rate).amplitude());
                 Ramped { from, to }.scale(&mut samples[span.range.clone()], span.ramp);
             }

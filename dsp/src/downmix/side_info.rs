@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use crate::error::Error;
+use crate::objects::Motion;
+use crate::signal::RATES;
 use crate::signal::tick;
-use crate::{Error, Motion, RATES};
 
 pub const MAX_PACKED_OBJECTS: usize = 128;
 pub const BANDS: usize = EDGES_HZ.len() + 1;

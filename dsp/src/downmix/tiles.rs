@@ -8,9 +8,11 @@ use super::listening::{Hearing, Listening, widen};
 use super::matrix::{Complex64, Covariance, Matrix, TINY};
 use super::mixing::{self, DOWNMIX_FLOOR, PHASE_BANDS, Task};
 use super::side_info::{BANDS, CHUNK_TILES, Chunk, SideInfo, band_bins, correlation, hop, level_powers};
+use crate::geometry::Orientation;
+use crate::objects::Motion;
+use crate::params::Settings;
 use crate::params::choice::Parametric;
 use crate::signal::spectrum::Complex32;
-use crate::{Motion, Orientation, Settings};
 
 /// An object is not raised by more than 40 dB over its place in the downmix.
 const LARGEST_GAIN: f32 = 100.0;

@@ -2,8 +2,8 @@
 
 use super::inputs::Inputs;
 use super::routes::Timing;
-use crate::signal::glide::Glide;
-use crate::{ChannelParam, Param, Settings};
+use crate::params::{ChannelParam, Param, Settings};
+use crate::signal::smoother::Smoother;
 
 /// 120 dB above full scale. Larger samples are faults, and could overflow inside a transform.
 const LARGEST_SAMPLE: f32 = 1e6;
@@ -16,12 +16,12 @@ pub(super) struct Faders {
     channels: Vec<Fader>,
     has_controls: bool,
     /// Fades the whole input when one engine takes over from another.
-    pub presence: Glide,
+    pub presence: Smoother,
     presence_curve: Vec<f32>,
 }
 
 struct Fader {
-    gain: Glide,
+    gain: Smoother,
     /// A channel outside the layout cannot be soloed.
     is_used: bool,
     way: Way,
@@ -36,13 +36,14 @@ enum Way {
 
 impl Faders {
     /// Those that follow the channels' controls.
-    pub fn of_speakers(used: impl Iterator<Item = bool>, Timing { rate, chunk, .. }: Timing) -> Self {
-        let fader = |is_used| Fader { gain: Glide::new(1.0, rate), is_used, way: Way::Shut, samples: vec![0.0; chunk] };
+    pub fn of_speakers(used: impl Iterator<Item = bool>, Timing { rate, max_block, .. }: Timing) -> Self {
+        let fader =
+            |is_used| Fader { gain: Smoother::new(1.0, rate), is_used, way: Way::Shut, samples: vec![0.0; max_block] };
         Self {
             channels: used.map(fader).collect(),
             has_controls: true,
-            presence: Glide::new(1.0, rate),
-            presence_curve: vec![0.0; chunk],
+            presence: Smoother::new(1.0, rate),
+            presence_curve: vec![0.0; max_block],
         }
     }
 
@@ -61,13 +62,17 @@ impl Faders {
         for (index, fader) in self.channels.iter_mut().enumerate() {
             let is_heard =
                 fader.is_used && !is_on(index, ChannelParam::Mute) && (!any_solo || is_on(index, ChannelParam::Solo));
-            fader.gain.aim(if is_heard { settings.amplitude(Param::channel(index, ChannelParam::Gain)) } else { 0.0 });
+            fader.gain.set_target(if is_heard {
+                settings.amplitude(Param::channel(index, ChannelParam::Gain))
+            } else {
+                0.0
+            });
         }
     }
 
-    pub fn settle(&mut self) {
-        self.channels.iter_mut().for_each(|fader| fader.gain.settle());
-        self.presence.settle();
+    pub fn snap(&mut self) {
+        self.channels.iter_mut().for_each(|fader| fader.gain.snap());
+        self.presence.snap();
     }
 
     /// A sound channel at unit gain is passed on without a copy.

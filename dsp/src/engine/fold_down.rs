@@ -1,10 +1,10 @@
 //! Bypass: the speakers panned to plain stereo, as loud as the room.
 
-use crate::late::Tail;
-use crate::placement::Seat;
-use crate::signal::glide::Glide;
+use crate::params::{Param, Settings};
+use crate::reverb::Tail;
+use crate::room::SpeakerPosition;
+use crate::signal::smoother::Smoother;
 use crate::signal::{Feeds, add_scaled};
-use crate::{Param, Settings};
 
 /// The power of the room's front pair relative to plain stereo, before and after the split.
 #[derive(Clone, Copy)]
@@ -17,33 +17,33 @@ pub(super) struct FoldDown {
     /// Per speaker, the gain at each ear.
     pans: Vec<[f32; 2]>,
     loudness: Loudness,
-    room_gain: Glide,
-    fold_gain: Glide,
+    room_gain: Smoother,
+    fold_gain: Smoother,
     ears: [Vec<f32>; 2],
 }
 
 impl FoldDown {
-    pub fn new(seats: &[Seat], loudness: Loudness, rate: u32, chunk: usize) -> Self {
-        let (room_gain, fold_gain) = (Glide::new(1.0, rate), Glide::new(0.0, rate));
+    pub fn new(positions: &[SpeakerPosition], loudness: Loudness, rate: u32, max_block: usize) -> Self {
+        let (room_gain, fold_gain) = (Smoother::new(1.0, rate), Smoother::new(0.0, rate));
         Self {
-            pans: seats.iter().map(|seat| seat.pan().map(|pan| pan * seat.early_gain)).collect(),
+            pans: positions.iter().map(|position| position.pan().map(|pan| pan * position.early_gain)).collect(),
             loudness,
             room_gain,
             fold_gain,
-            ears: [0, 1].map(|_| vec![0.0; chunk]),
+            ears: [0, 1].map(|_| vec![0.0; max_block]),
         }
     }
 
     pub fn set(&mut self, settings: &Settings, tail: &Tail) {
         let late = tail.manual_share(settings).map_or(self.loudness.late, |share| share * self.loudness.early);
         let bypass = settings.get(Param::BYPASS);
-        self.room_gain.aim(1.0 - bypass);
-        self.fold_gain.aim(bypass * (self.loudness.early + late * tail.gain(settings).powi(2)).sqrt());
+        self.room_gain.set_target(1.0 - bypass);
+        self.fold_gain.set_target(bypass * (self.loudness.early + late * tail.gain(settings).powi(2)).sqrt());
     }
 
-    pub fn settle(&mut self) {
-        self.room_gain.settle();
-        self.fold_gain.settle();
+    pub fn snap(&mut self) {
+        self.room_gain.snap();
+        self.fold_gain.snap();
     }
 
     /// Cross-fades the room's sound in `ears` with the fold-down.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::faders::Faders;
-use crate::MAX_CHANNELS;
+use crate::geometry::MAX_CHANNELS;
 use crate::signal::peak;
 
 pub(super) struct Inputs<'a> {

@@ -3,11 +3,11 @@
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use super::inputs::Faded;
+use crate::params::{Param, Settings};
 use crate::signal::add_scaled;
 use crate::signal::biquad::Biquad;
 use crate::signal::delay::Delay;
-use crate::signal::glide::Glide;
-use crate::{Param, Settings};
+use crate::signal::smoother::Smoother;
 
 const CUTOFF_HZ: f64 = 120.0;
 
@@ -23,7 +23,7 @@ pub(super) struct Lfe {
     delay: Delay,
     /// Each ear's share of one speaker of this room.
     reference: f32,
-    pub gain: Glide,
+    pub gain: Smoother,
     samples: Vec<f32>,
     ringing: usize,
     /// Frames until the delay has emptied.
@@ -31,21 +31,21 @@ pub(super) struct Lfe {
 }
 
 impl Lfe {
-    pub fn new(channels: Vec<usize>, delay: usize, room_gain: f32, rate: u32, chunk: usize) -> Self {
+    pub fn new(channels: Vec<usize>, delay: usize, room_gain: f32, rate: u32, max_block: usize) -> Self {
         Self {
             channels,
             filters: QS.map(|q| Biquad::low_pass(CUTOFF_HZ, q, rate)),
             delay: Delay::new(delay),
             reference: room_gain * FRAC_1_SQRT_2,
-            gain: Glide::new(0.0, rate),
-            samples: vec![0.0; chunk],
+            gain: Smoother::new(0.0, rate),
+            samples: vec![0.0; max_block],
             ringing: (RINGING_SECONDS * rate as f32) as usize,
             frames_left: 0,
         }
     }
 
     pub fn set(&mut self, settings: &Settings) {
-        self.gain.aim(self.reference * settings.amplitude(Param::LFE_GAIN));
+        self.gain.set_target(self.reference * settings.amplitude(Param::LFE_GAIN));
     }
 
     pub fn reset(&mut self) {

@@ -1,6 +1,6 @@
 //! The safety limiter. With no latency it cannot look ahead, so it bends the very peak that it meets.
 
-use crate::signal::glide::Glide;
+use crate::signal::smoother::Smoother;
 
 /// -1 dBFS.
 const CEILING: f32 = 0.891_250_9;
@@ -14,7 +14,7 @@ const RELEASED: f32 = 1e-6;
 
 pub(super) struct Limiter {
     /// From 0 when off to 1 when on, so that switching it on over loud sound does not click.
-    engaged: Glide,
+    engaged: Smoother,
     /// How far the gain is below 1.
     reduction: f32,
     held_for: u32,
@@ -25,15 +25,15 @@ pub(super) struct Limiter {
 impl Limiter {
     pub fn new(is_on: bool, rate: u32) -> Self {
         let (hold, release) = ((HOLD_SECONDS * rate as f32) as u32, (-1.0 / (RELEASE_SECONDS * rate as f32)).exp());
-        Self { engaged: Glide::new(f32::from(is_on), rate), reduction: 0.0, held_for: 0, hold, release }
+        Self { engaged: Smoother::new(f32::from(is_on), rate), reduction: 0.0, held_for: 0, hold, release }
     }
 
     pub fn switch(&mut self, is_on: bool) {
-        self.engaged.aim(f32::from(is_on));
+        self.engaged.set_target(f32::from(is_on));
     }
 
     pub fn reset(&mut self) {
-        self.engaged.settle();
+        self.engaged.snap();
         (self.reduction, self.held_for) = (0.0, 0);
     }
 

@@ -1,26 +1,26 @@
 //! One prepared room and layout, and the player that runs it on the audio thread.
 
+mod build;
 mod faders;
+mod fixed_room;
 mod fold_down;
 mod inputs;
 mod lfe;
 mod limiter;
 mod player;
-mod prepare;
 mod routes;
 
+pub use build::{MAX_OBJECTS, OFFLINE_BLOCK, Routing, build, prepare_downmix};
 pub use player::{Player, Readings};
-pub(crate) use prepare::survey;
-pub use prepare::{MAX_OBJECTS, OFFLINE_BLOCK, Report, Routing, build, prepare_downmix};
 
 use self::faders::Faders;
 use self::inputs::{Faded, Inputs};
-use self::routes::{Moment, Route, Timing};
+use self::routes::{BlockContext, Route, Timing};
+use crate::binaural::head_motion::HeadMotion;
 use crate::eq::EqStage;
-use crate::placement::head::Head;
+use crate::params::{Param, Settings};
 use crate::signal::add_scaled;
-use crate::signal::glide::Glide;
-use crate::{Param, Settings};
+use crate::signal::smoother::Smoother;
 
 /// Everything that playing one room takes, made by [`prepare`](crate::prepare) and run by a [`Player`].
 /// Drop it off the audio thread.
@@ -35,9 +35,9 @@ pub struct Engine {
     /// Only headphones are equalised.
     feeds_headphones: bool,
     equaliser: Option<EqStage>,
-    output_gain: Glide,
+    output_gain: Smoother,
     /// Fades the output of an engine that has to make room before its tail has ended.
-    level: Glide,
+    level: Smoother,
 }
 
 impl Engine {
@@ -59,27 +59,31 @@ impl Engine {
     fn set(&mut self, settings: &Settings) {
         self.faders.set(settings);
         self.route.set(settings);
-        self.output_gain.aim(settings.amplitude(Param::OUTPUT_GAIN));
+        self.output_gain.set_target(settings.amplitude(Param::OUTPUT_GAIN));
     }
 
-    fn heeded<'a>(&self, moment: Moment<'a>) -> Moment<'a> {
-        if self.settings.is_on(Param::HEAD_TURNING) { moment } else { Moment { head: Head::STILL, ..moment } }
+    fn heeded<'a>(&self, context: BlockContext<'a>) -> BlockContext<'a> {
+        if self.settings.is_on(Param::HEAD_TURNING) {
+            context
+        } else {
+            BlockContext { head: HeadMotion::STILL, ..context }
+        }
     }
 
     /// Forgets all sound, sets the clock, and jumps to the values last set.
-    fn restart(&mut self, moment: Moment) {
-        self.route.restart(self.heeded(moment));
-        self.equaliser.iter_mut().for_each(|equaliser| equaliser.restart(moment.clock));
-        self.faders.settle();
-        self.output_gain.settle();
+    fn restart(&mut self, context: BlockContext) {
+        self.route.restart(self.heeded(context));
+        self.equaliser.iter_mut().for_each(|equaliser| equaliser.restart(context.clock));
+        self.faders.snap();
+        self.output_gain.snap();
     }
 
     /// Adds the sound of at most a chunk to the same range of `outputs`.
-    fn add_to(&mut self, inputs: &Inputs, moment: Moment, outputs: &mut [&mut [f32]]) {
+    fn add_to(&mut self, inputs: &Inputs, context: BlockContext, outputs: &mut [&mut [f32]]) {
         let frames = inputs.range.len();
-        let moment = self.heeded(moment);
+        let context = self.heeded(context);
         self.faders.process(inputs);
-        self.route.process(&Faded { faders: &self.faders, inputs }, moment, &mut self.outputs);
+        self.route.process(&Faded { faders: &self.faders, inputs }, context, &mut self.outputs);
         if let Some(equaliser) = &mut self.equaliser {
             equaliser.process(&mut self.outputs, frames);
         }

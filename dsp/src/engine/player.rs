@@ -4,13 +4,15 @@ use super::Engine;
 use super::faders::is_sound;
 use super::inputs::Inputs;
 use super::limiter::Limiter;
-use super::routes::Moment;
-use crate::placement::head::Head;
+use super::routes::BlockContext;
+use crate::binaural::HeadTrack;
+use crate::binaural::head_motion::HeadMotion;
+use crate::geometry::{MAX_CHANNELS, Orientation};
+use crate::params::{Param, Settings};
 use crate::signal::flush::FlushGuard;
-use crate::{HeadTrack, MAX_CHANNELS, Orientation, Param, Settings};
 
 /// One may ring out while an older one is faded.
-const MOST_OUTGOING: usize = 2;
+const MAX_OUTGOING: usize = 2;
 
 /// The audio thread's side of Auricle. No method allocates, frees, locks or blocks.
 ///
@@ -18,14 +20,14 @@ const MOST_OUTGOING: usize = 2;
 /// cut short, and handing over to an identical engine leaves the output as it was.
 pub struct Player {
     engine: Box<Engine>,
-    outgoing: [Option<Outgoing>; MOST_OUTGOING],
+    outgoing: [Option<Outgoing>; MAX_OUTGOING],
     settings: Settings,
     limiter: Limiter,
     input_peaks: [f32; MAX_CHANNELS],
     /// Frames since the last reset, and into the programme.
     clock: u64,
     position: i64,
-    head: Head,
+    head: HeadMotion,
 }
 
 /// What the engine is doing to the signal at the moment, for display.
@@ -47,7 +49,7 @@ struct Outgoing {
 impl Player {
     pub fn new(engine: Box<Engine>) -> Self {
         let settings = engine.settings.clone();
-        let head = Head { controls: settings.head(), ..Head::default() };
+        let head = HeadMotion { controls: settings.head(), ..HeadMotion::default() };
         let limiter = Limiter::new(settings.is_on(Param::LIMITER), engine.timing.rate);
         Self {
             engine,
@@ -81,19 +83,19 @@ impl Player {
     /// The same for any number of outputs. Those beyond [`Player::outputs`] are silenced.
     pub fn process_to(&mut self, inputs: &[&[f32]], outputs: &mut [&mut [f32]]) {
         let _flush = FlushGuard::new();
-        let chunk = self.engines().map(|engine| engine.timing.chunk).min().unwrap_or(1);
+        let max_block = self.engines().map(|engine| engine.timing.max_block).min().unwrap_or(1);
         let (frames, used) =
             (outputs.iter().map(|output| output.len()).min().unwrap_or(0), self.outputs().min(outputs.len()));
         outputs.iter_mut().for_each(|output| output.fill(0.0));
-        for start in (0..frames).step_by(chunk) {
-            let inputs = Inputs::new(inputs, start..frames.min(start + chunk));
+        for start in (0..frames).step_by(max_block) {
+            let inputs = Inputs::new(inputs, start..frames.min(start + max_block));
             for (held, &peak) in self.input_peaks.iter_mut().zip(&inputs.peaks).filter(|(_, peak)| is_sound(**peak)) {
                 *held = held.max(peak);
             }
-            let moment = Moment { clock: self.clock, position: self.position, head: &self.head };
-            self.engine.add_to(&inputs, moment, outputs);
+            let context = BlockContext { clock: self.clock, position: self.position, head: &self.head };
+            self.engine.add_to(&inputs, context, outputs);
             for outgoing in self.outgoing.iter_mut().flatten().filter(|outgoing| outgoing.frames_left > 0) {
-                outgoing.add_to(&inputs, moment, outputs);
+                outgoing.add_to(&inputs, context, outputs);
             }
             self.clock += inputs.range.len() as u64;
             self.position = self.position.saturating_add(inputs.range.len() as i64);
@@ -135,13 +137,13 @@ impl Player {
     /// offer it again with the next call.
     pub fn swap(&mut self, mut engine: Box<Engine>) -> Result<(), Box<Engine>> {
         let Some(free) = self.outgoing.iter().position(Option::is_none) else { return Err(engine) };
-        self.outgoing.iter_mut().flatten().for_each(|older| older.engine.level.aim(0.0));
+        self.outgoing.iter_mut().flatten().for_each(|older| older.engine.level.set_target(0.0));
         engine.set(&self.settings);
-        engine.faders.presence.aim(0.0);
-        engine.restart(Moment { clock: self.clock, position: self.position, head: &self.head });
-        engine.faders.presence.aim(1.0);
+        engine.faders.presence.set_target(0.0);
+        engine.restart(BlockContext { clock: self.clock, position: self.position, head: &self.head });
+        engine.faders.presence.set_target(1.0);
         let mut old = std::mem::replace(&mut self.engine, engine);
-        old.faders.presence.aim(0.0);
+        old.faders.presence.set_target(0.0);
         self.outgoing[free] = Some(Outgoing { frames_left: old.tail_frames() + 1, engine: old });
         Ok(())
     }
@@ -155,7 +157,7 @@ impl Player {
     /// Forgets all sound and ends all fades, as if the engine had just been prepared.
     pub fn reset(&mut self) {
         (self.clock, self.position) = (0, 0);
-        self.engine.restart(Moment { clock: 0, position: 0, head: &self.head });
+        self.engine.restart(BlockContext { clock: 0, position: 0, head: &self.head });
         self.limiter.reset();
         self.outgoing.iter_mut().flatten().for_each(|outgoing| outgoing.frames_left = 0);
     }
@@ -179,11 +181,11 @@ impl Player {
 }
 
 impl Outgoing {
-    fn add_to(&mut self, inputs: &Inputs, moment: Moment, outputs: &mut [&mut [f32]]) {
+    fn add_to(&mut self, inputs: &Inputs, context: BlockContext, outputs: &mut [&mut [f32]]) {
         if self.engine.faders.presence.steady().is_some() {
             self.frames_left = self.frames_left.saturating_sub(inputs.range.len());
         }
-        self.engine.add_to(inputs, moment, outputs);
+        self.engine.add_to(inputs, context, outputs);
         if self.engine.level.steady() == Some(0.0) {
             self.frames_left = 0;
         }

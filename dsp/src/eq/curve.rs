@@ -1,6 +1,6 @@
 //! Decibels over frequency.
 
-use crate::Error;
+use crate::error::Error;
 use crate::signal::spectrum::{Transform, fast_size};
 
 /// Points joined by straight lines over log frequency, and level beyond the ends.

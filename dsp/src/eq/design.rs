@@ -5,7 +5,7 @@
 
 use super::filter::tangent;
 use super::{Correction, Curve};
-use crate::room::resample;
+use crate::signal::resample::resample;
 use crate::signal::spectrum::{Transform, fade_out};
 
 const SECONDS: [f32; 2] = [0.05, 2.0];

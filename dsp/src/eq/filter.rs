@@ -38,8 +38,8 @@ impl EqFilter {
             Err(format!("a Q of {q} is outside 0.01 to 1000"))
         } else if !(1.0..NOMINAL_RATE / 2.0).contains(hz) {
             Err(format!("{hz} Hz is not from 1 Hz up to below {} Hz", NOMINAL_RATE / 2.0))
-        } else if !(-120.0..=super::MOST_GAIN_DB).contains(gain_db) {
-            Err(format!("a gain of {gain_db} dB is outside -120 to {} dB", super::MOST_GAIN_DB))
+        } else if !(-120.0..=super::MAX_GAIN_DB).contains(gain_db) {
+            Err(format!("a gain of {gain_db} dB is outside -120 to {} dB", super::MAX_GAIN_DB))
         } else {
             Ok(())
         }

@@ -11,11 +11,12 @@ pub use filter::{EqFilter, EqShape};
 pub use fit::{Fit, FitOptions, fit, mean_of};
 pub(crate) use stage::EqStage;
 
-use crate::{Error, RATES};
+use crate::error::Error;
+use crate::signal::RATES;
 
 /// No correction needs more, and a typing slip should not reach anybody's ears.
-const MOST_GAIN_DB: f32 = 60.0;
-const MOST_FILTERS: usize = 1000;
+const MAX_GAIN_DB: f32 = 60.0;
+const MAX_FILTERS: usize = 1000;
 const LONGEST_FIR_SECONDS: usize = 10;
 
 /// A correction for each ear.
@@ -58,8 +59,8 @@ impl Correction {
     /// Refuses what cannot be played, naming the filter.
     pub fn check(&self) -> Result<(), Error> {
         let refuse = |cause: String| Err(Error::Param(cause));
-        if self.filters.len() > MOST_FILTERS {
-            return refuse(format!("it has {} filters; the limit is {MOST_FILTERS}", self.filters.len()));
+        if self.filters.len() > MAX_FILTERS {
+            return refuse(format!("it has {} filters; the limit is {MAX_FILTERS}", self.filters.len()));
         }
         for (index, filter) in self.filters.iter().enumerate() {
             filter.check().or_else(|cause| refuse(format!("filter {}: {cause}", index + 1)))?;
@@ -75,8 +76,8 @@ impl Correction {
                 return refuse("its impulse response is silent, or holds NaN or infinity".into());
             }
         }
-        if !(self.preamp_db.is_finite() && self.peak_db() <= MOST_GAIN_DB) {
-            return refuse(format!("it raises the level by more than {MOST_GAIN_DB} dB"));
+        if !(self.preamp_db.is_finite() && self.peak_db() <= MAX_GAIN_DB) {
+            return refuse(format!("it raises the level by more than {MAX_GAIN_DB} dB"));
         }
         Ok(())
     }

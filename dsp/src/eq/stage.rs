@@ -1,7 +1,7 @@
 //! Runs the equaliser, with no latency.
 
-use crate::BinauralIr;
 use crate::convolver::{Convolver, Filter};
+use crate::signal::BinauralIr;
 use crate::signal::sounding;
 
 pub(crate) struct EqStage {
@@ -10,10 +10,10 @@ pub(crate) struct EqStage {
 }
 
 impl EqStage {
-    /// Allocates. `call` is the usual number of frames per call, and `chunk` the most.
-    pub fn new(responses: &BinauralIr, call: usize, chunk: usize) -> Self {
+    /// Allocates. `block_size` is the usual number of frames per call, and `max_block` the most.
+    pub fn new(responses: &BinauralIr, block_size: usize, max_block: usize) -> Self {
         let filters = [0, 1].map(|ear| Filter { input: ear, output: ear, delay: 0, taps: &responses[ear] });
-        Self { convolver: Convolver::new(&filters, call), ears: [0, 1].map(|_| vec![0.0; chunk]) }
+        Self { convolver: Convolver::new(&filters, block_size), ears: [0, 1].map(|_| vec![0.0; max_block]) }
     }
 
     pub fn process(&mut self, ears: &mut [Vec<f32>], frames: usize) {

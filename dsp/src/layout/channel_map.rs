@@ -1,9 +1,11 @@
 //! Resolves what a bus declares and what the user chose into one role per channel.
 
+use super::Speaker;
 use super::table::{LAYOUTS, Layout, Placed};
-use super::{Direction, MAX_CHANNELS, Speaker};
+use crate::error::Error;
+use crate::geometry::{Direction, MAX_CHANNELS};
 use crate::params::choice::{ChannelOrder, Choice, LayoutChoice};
-use crate::{ChannelParam, Error, Param, Settings};
+use crate::params::{ChannelParam, Param, Settings};
 
 /// What a file or a host says about the input channels.
 #[derive(Clone, Debug, PartialEq, Eq)]

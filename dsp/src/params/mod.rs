@@ -8,7 +8,8 @@ use std::sync::LazyLock;
 
 pub use settings::Settings;
 
-use crate::{Error, MAX_CHANNELS};
+use crate::error::Error;
+use crate::geometry::MAX_CHANNELS;
 use table::{CHANNEL_ROWS, Effect, OBJECT_ROWS, Owner, ROWS, Row};
 
 /// The value of a number that is left to the engine.

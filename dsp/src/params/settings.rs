@@ -3,7 +3,8 @@
 use super::choice::{FdnKind, FdnSource, Mode, ObjectOutput, TailKind};
 use super::table::Effect;
 use super::{AUTO, COUNT, Kind, ObjectParam, Param};
-use crate::{Error, Orientation};
+use crate::error::Error;
+use crate::geometry::Orientation;
 
 /// A value in range for every parameter. Cloning, reading and setting never allocate.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,8 +1,9 @@
 //! Makes the response of a direction from those of its neighbours, without the comb that adding them would give.
 
-use super::BinauralIr;
-use super::onset::{arrival, ear_arrivals};
-use super::spectrum::{Complex32, Transform, energy, excerpt, fast_size, ramp, samples_in, scale};
+use super::onset::ear_arrivals;
+use crate::signal::BinauralIr;
+use crate::signal::arrival::arrival;
+use crate::signal::spectrum::{Complex32, Transform, energy, excerpt, fast_size, ramp, samples_in, scale};
 
 /// The direct sound is taken from this long before its arrival, and hands over to the room between the other two.
 const LEAD_MS: f32 = 1.5;

@@ -2,12 +2,15 @@
 
 use std::f32::consts::TAU;
 
-use super::head::Head;
-use super::onset::{arrival, ear_arrivals};
-use super::resample::resample;
-use super::spectrum::{Complex32, Transform, fade_out, ramp, samples_in, smooth};
-use super::{BinauralIr, ResponseSet};
-use crate::{Direction, Error};
+use super::ResponseSet;
+use super::hrtf::Hrtf;
+use super::onset::ear_arrivals;
+use crate::error::Error;
+use crate::geometry::Direction;
+use crate::signal::BinauralIr;
+use crate::signal::arrival::arrival;
+use crate::signal::resample::resample;
+use crate::signal::spectrum::{Complex32, Transform, fade_out, ramp, samples_in, smooth};
 
 const RAW_MS: f32 = 12.0;
 const LENGTH_MS: f32 = 4.0;
@@ -48,7 +51,7 @@ pub fn equalise_head(head: &ResponseSet, rate: u32) -> Result<ResponseSet, Error
 
 /// Designs the equaliser, and returns what applies it and the new bass to one of the head's measurements.
 fn flattener(head: &ResponseSet) -> Result<impl Fn(&BinauralIr) -> BinauralIr + use<>, Error> {
-    let mut raw = Head::with_length(head, RAW_MS)?;
+    let mut raw = Hrtf::with_length(head, RAW_MS)?;
     let (rate, window, length) = (head.rate(), raw.window(), raw.length());
     let transform = Transform::new((8 * length).next_power_of_two());
     let mut equaliser = inverse_filter(&raw.diffuse_field(&transform, 4000)?.power, &transform, rate);

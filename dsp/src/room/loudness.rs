@@ -1,7 +1,7 @@
 //! How loud a pair of speakers is, next to plain stereo on headphones.
 
-use super::BinauralIr;
-use super::spectrum::{Transform, fast_size};
+use crate::signal::BinauralIr;
+use crate::signal::spectrum::{Transform, fast_size};
 
 /// The K-weighted amplitude gain for unrelated pink noises, one in each speaker. The responses are at `rate`, and
 /// the noises fill the audible band as far as `playback_rate` carries it.

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::BinauralIr;
-use super::spectrum::{Complex32, Transform, energy, fast_size, samples_in};
 use super::trim::{BLOCK_MS, NoiseFloor};
+use crate::signal::BinauralIr;
+use crate::signal::arrival::first_arrival;
+use crate::signal::spectrum::{Complex32, Transform, energy, fast_size, samples_in};
 
 /// A range of frequencies, in hertz.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +31,19 @@ impl Band {
         let carried = centres.take_while(|&centre| centre < 1.01 * highest && centre < 0.45 * rate as f32);
         carried.map(|centre| Self::around(centre, width)).collect()
     }
+}
+
+/// One octave of an [`Analysis`](crate::Analysis). A room with no reverberation has none of the figures.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Octave {
+    pub hz: f32,
+    /// The reverberation time in seconds, from 20 dB of decay.
+    pub t60: Option<f32>,
+    /// The energy before the early/late split over the energy after it.
+    pub dlr_db: Option<f32>,
+    /// The real interaural coherence of the late part, from -1 to 1.
+    pub coherence: Option<f32>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -87,7 +101,7 @@ pub(crate) fn band_energies(
 /// The reverberation time of each band in seconds, from 20 dB of Schroeder's curve (10 dB at least, where noise
 /// leaves no more). None where there is no such decay, as in a free field.
 pub(crate) fn t60(responses: &[BinauralIr], bands: &[Band], rate: u32) -> Vec<Option<f32>> {
-    let start = super::onset::first_arrival(responses).saturating_sub(samples_in(1.0, rate));
+    let start = first_arrival(responses).saturating_sub(samples_in(1.0, rate));
     let sounding = responses.iter().flatten().filter_map(|ear| ear.iter().rposition(|&sample| sample != 0.0)).max();
     let length = sounding.map_or(0, |last| last + 1 - start);
     let block = samples_in(BLOCK_MS, rate);
@@ -187,7 +201,7 @@ pub(crate) fn decay_curve(responses: &[BinauralIr], onset: usize, points: usize,
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::room::testing::{RATE, add_noise, click, decaying_noise};
+    use crate::testing::{RATE, add_noise, click, decaying_noise};
 
     fn octaves() -> Vec<Band> {
         Band::series(125.0, 8000.0, 1, RATE)

@@ -2,12 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use super::ResponseSet;
 use super::blend::blend;
-use super::onset::{arrival, side_heard};
+use super::onset::side_heard;
 use super::trim::trim;
-use super::{BinauralIr, ResponseSet};
-use crate::placement::panning::Panner;
-use crate::{Direction, Error, Param, Settings};
+use crate::error::Error;
+use crate::geometry::Direction;
+use crate::panning::simplex::SimplexPanner;
+use crate::params::{Param, Settings};
+use crate::signal::BinauralIr;
+use crate::signal::arrival::arrival;
 
 /// A measurement within this many degrees of a speaker is used as it is.
 const NEAR_ENOUGH: f32 = 4.0;
@@ -31,7 +35,7 @@ impl Entry {
 }
 
 /// A set as the settings ask to read it.
-pub(super) struct Measurements<'a> {
+pub(crate) struct Measurements<'a> {
     set: &'a ResponseSet,
     entries: Vec<Entry>,
     /// What has been read so far, by index in the set.
@@ -129,7 +133,7 @@ impl<'a> Measurements<'a> {
     }
 
     fn recipes(&self, directions: &[Direction]) -> Vec<Recipe> {
-        let panner = Panner::new(&self.directions());
+        let panner = SimplexPanner::new(&self.directions());
         let recipe = |&direction: &Direction| match panner.nearest(direction) {
             nearest if self.entries[nearest].direction.angle_to(direction) <= NEAR_ENOUGH => vec![(nearest, 1.0)],
             _ => panner.gains(direction),
@@ -139,7 +143,7 @@ impl<'a> Measurements<'a> {
 }
 
 /// What the user should know about the responses that `speakers` got.
-pub(super) fn warnings(
+pub(crate) fn warnings(
     speakers: &[(&str, Direction)],
     responses: &[BinauralIr],
     panned: &[bool],

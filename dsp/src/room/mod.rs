@@ -1,45 +1,43 @@
 //! Rooms, measured or modelled, and the responses that they give for a set of speakers.
 
-mod analysis;
 mod blend;
-mod direct;
+pub(crate) mod conversion;
+pub(crate) mod echo;
 mod equalise;
-mod head;
+pub(crate) mod hrtf;
 pub(crate) mod loudness;
 pub(crate) mod measure;
-mod measured;
+pub(crate) mod measured;
 mod model;
 mod onset;
-mod own_head;
-mod resample;
+pub(crate) mod own_hrtf;
 mod response_set;
+mod speaker_position;
 mod speakers;
-mod surroundings;
-#[cfg(test)]
-pub(crate) mod testing;
+pub(crate) mod split;
+mod stretch;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod trim;
-mod turned;
 
-pub use analysis::{Analysis, Octave, analyse};
 pub use equalise::equalise_head;
-pub(crate) use resample::resample;
-pub use response_set::{BinauralIr, ResponseSet};
-pub(crate) use speakers::{SpeakerResponses, check_rate, speaker_responses};
-pub(crate) use surroundings::{Surroundings, bed_directions, surroundings};
+pub use measure::Octave;
+pub use response_set::ResponseSet;
+pub(crate) use speaker_position::SpeakerPosition;
+pub(crate) use speakers::{SpeakerResponses, speaker_responses};
+pub use survey::Report;
+pub(crate) use survey::{survey, survey_speakers};
 pub(crate) use trim::{BLOCK_MS, NoiseFloor};
-pub(crate) use turned::{Reflected, TurnedRoom, turned};
 
 use self::model::{DESIGNS, Design};
-use crate::Direction;
-use crate::signal::spectrum;
+use crate::geometry::Direction;
 
 /// A measured room, or a built-in one heard through a head. Clones share the data.
 #[derive(Clone, Debug)]
 pub struct Room {
-    set: ResponseSet,
-    model: Option<&'static Design>,
+    pub(crate) set: ResponseSet,
+    pub(crate) model: Option<&'static Design>,
 }
 
 impl Room {

@@ -1,33 +1,13 @@
-//! When sound arrives in a response, at which ear first, and when it has become diffuse.
+//! At which ear a response's direct sound arrives first, and when the response has become diffuse.
 
-use super::BinauralIr;
-use super::spectrum::{energy, excerpt, samples_in};
+use crate::signal::arrival::{ARRIVED, arrival, first_above};
+use crate::signal::spectrum::{energy, excerpt, samples_in};
+use crate::signal::{BinauralIr, peak};
 
-/// Sound has arrived once it is within 20 dB of its peak, as in ISO 3382.
-const ARRIVED: f32 = 0.1;
 /// The direct sound has reached both ears and peaked within this time of its arrival.
 const DIRECT_MS: f32 = 1.5;
 /// The share of a Gaussian's samples that lie beyond one standard deviation.
 const GAUSSIAN_OUTLIERS: f32 = 0.3173;
-
-fn peak(samples: &[f32]) -> f32 {
-    // The bits of positive floats sort as the floats do, and an integer maximum vectorises.
-    f32::from_bits(samples.iter().map(|sample| sample.abs().to_bits()).max().unwrap_or(0))
-}
-
-fn first_above(samples: &[f32], threshold: f32) -> Option<usize> {
-    samples.iter().position(|sample| sample.abs() > threshold)
-}
-
-/// The sample at which sound reaches either ear; none in silence.
-pub(super) fn arrival(ears: &BinauralIr) -> Option<usize> {
-    let threshold = ARRIVED * peak(&ears[0]).max(peak(&ears[1]));
-    ears.iter().filter_map(|ear| first_above(ear, threshold)).min()
-}
-
-pub(super) fn first_arrival(responses: &[BinauralIr]) -> usize {
-    responses.iter().filter_map(arrival).min().unwrap_or(0)
-}
 
 /// The direct sound in each ear, and the sample at which these excerpts start.
 fn direct_sound(ears: &BinauralIr, rate: u32) -> (usize, BinauralIr) {

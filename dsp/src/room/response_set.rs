@@ -3,10 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{Direction, Error, RATES};
-
-/// The responses of the left and the right ear.
-pub type BinauralIr = [Vec<f32>; 2];
+use crate::error::Error;
+use crate::geometry::Direction;
+use crate::signal::{BinauralIr, RATES};
 
 type Reader = dyn Fn(usize) -> Result<BinauralIr, String> + Send + Sync;
 type ReadAhead = dyn Fn(&[usize]) + Send + Sync;
@@ -73,7 +72,7 @@ impl ResponseSet {
     }
 
     /// Passes `indices` through, and announces that they are about to be read.
-    pub(super) fn announced(&self, indices: Vec<usize>) -> Vec<usize> {
+    pub(crate) fn announced(&self, indices: Vec<usize>) -> Vec<usize> {
         (self.read_ahead)(&indices);
         indices
     }
@@ -98,12 +97,12 @@ impl ResponseSet {
         Self { finished_head: true, ..self }
     }
 
-    pub(super) fn is_finished_head(&self) -> bool {
+    pub(crate) fn is_finished_head(&self) -> bool {
         self.finished_head
     }
 
     /// The same measurements at other directions, each changed as it is read.
-    pub(super) fn mapped(
+    pub(crate) fn mapped(
         &self,
         directions: Vec<Direction>,
         change: impl Fn(BinauralIr) -> BinauralIr + Send + Sync + 'static,

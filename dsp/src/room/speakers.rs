@@ -1,15 +1,20 @@
 //! From a room to one response for each speaker, at the rate of the audio.
 
-use super::direct::Conversion;
+use super::Room;
+use super::conversion::Conversion;
+use super::echo::Reflected;
 use super::loudness::pair_gain;
 use super::measured::{self, Measurements};
 use super::model::Model;
-use super::onset::{arrival, direct_peak, first_arrival, mixing_time};
-use super::own_head::{as_head, as_room};
-use super::resample::resample;
-use super::spectrum::{samples_in, scale};
-use super::{BinauralIr, Reflected, Room};
-use crate::{Direction, Error, Param, RATES, Settings};
+use super::onset::{direct_peak, mixing_time};
+use super::own_hrtf::{as_head, as_room};
+use crate::error::Error;
+use crate::geometry::Direction;
+use crate::params::{Param, Settings};
+use crate::signal::arrival::{arrival, first_arrival};
+use crate::signal::resample::resample;
+use crate::signal::spectrum::{samples_in, scale};
+use crate::signal::{BinauralIr, check_rate};
 
 const FRONT_PAIR: [Direction; 2] =
     [Direction { azimuth: 30.0, elevation: 0.0 }, Direction { azimuth: -30.0, elevation: 0.0 }];
@@ -18,7 +23,7 @@ const FRONT_PAIR: [Direction; 2] =
 const USUAL_METRES: f32 = 2.0;
 
 /// In all the speakers' responses as they are played. Preparing them takes about 24 bytes for each.
-const MOST_SAMPLES: f64 = (1 << 27) as f64;
+const MAX_SAMPLES: f64 = (1 << 27) as f64;
 
 pub(crate) struct SpeakerResponses {
     pub rate: u32,
@@ -38,11 +43,11 @@ pub(crate) struct SpeakerResponses {
     /// The distance of the speakers, for which the responses hold.
     pub metres: f32,
     pub warnings: Vec<String>,
-    pub(super) conversion: Conversion,
+    pub(crate) conversion: Conversion,
     /// The filter that a built-in room's speakers have in common, at the room's rate.
-    pub(super) colour: Vec<f32>,
+    pub(crate) colour: Vec<f32>,
     /// For a built-in room and a head that turns: each speaker's strongest reflections, at the room's rate.
-    pub(super) reflected: Vec<Reflected>,
+    pub(crate) reflected: Vec<Reflected>,
 }
 
 pub(crate) fn speaker_responses(
@@ -129,21 +134,13 @@ pub(crate) fn speaker_responses(
     })
 }
 
-pub(crate) fn check_rate(rate: u32) -> Result<(), Error> {
-    if !RATES.contains(&rate) {
-        let (lowest, highest) = (RATES.start(), RATES.end());
-        return Err(Error::Stream(format!("a sample rate of {rate} Hz is outside {lowest} to {highest} Hz")));
-    }
-    Ok(())
-}
-
 /// `growth` is what resampling and `decay_scale` will multiply the length by.
 fn check_size(ears: &[BinauralIr], growth: f64) -> Result<(), Error> {
     let samples = growth * ears.iter().flatten().map(Vec::len).sum::<usize>() as f64;
-    if samples <= MOST_SAMPLES {
+    if samples <= MAX_SAMPLES {
         return Ok(());
     }
     Err(Error::Room(format!(
-        "its responses would hold {samples:.0} samples as played, over the limit of {MOST_SAMPLES}; shorten them, or lower the rate or `decay_scale`"
+        "its responses would hold {samples:.0} samples as played, over the limit of {MAX_SAMPLES}; shorten them, or lower the rate or `decay_scale`"
     )))
 }

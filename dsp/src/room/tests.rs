@@ -3,10 +3,11 @@
 use std::sync::{Arc, Mutex};
 
 use super::measure::{Band, band_energies, t60};
-use super::spectrum::{energy, excerpt, scale};
-use super::testing::{RATE, add_noise, click, decaying_noise, response_at};
 use super::*;
-use crate::{Param, Settings};
+use crate::params::{Param, Settings};
+use crate::signal::BinauralIr;
+use crate::signal::spectrum::{energy, excerpt, scale};
+use crate::testing::{RATE, add_noise, click, decaying_noise, response_at};
 
 const FIVE: [f32; 5] = [30.0, -30.0, 0.0, 110.0, -110.0];
 

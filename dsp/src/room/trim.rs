@@ -1,8 +1,8 @@
 //! Removes the wait before a room's first sound and the noise after its decay.
 
-use super::BinauralIr;
-use super::onset::first_arrival;
-use super::spectrum::{energy, excerpt, fade_out, ramp, samples_in};
+use crate::signal::BinauralIr;
+use crate::signal::arrival::first_arrival;
+use crate::signal::spectrum::{energy, excerpt, fade_out, ramp, samples_in};
 
 /// What is kept before the first arrival. It is fixed, so that nothing before it can move the start.
 const LEAD_MS: f32 = 0.5;

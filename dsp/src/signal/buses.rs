@@ -8,8 +8,8 @@ pub(crate) struct Buses {
 }
 
 impl Buses {
-    pub fn new(count: usize, chunk: usize) -> Self {
-        Self { samples: vec![vec![0.0; chunk]; count], sounding: vec![false; count], frames: 0 }
+    pub fn new(count: usize, max_block: usize) -> Self {
+        Self { samples: vec![vec![0.0; max_block]; count], sounding: vec![false; count], frames: 0 }
     }
 
     /// Silences all of them, for a call of this length.

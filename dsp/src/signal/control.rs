@@ -10,7 +10,7 @@ use super::{add_scaled, phase, pieces, tick};
 const PERIOD_TICKS: usize = 4;
 
 #[derive(Default)]
-pub(crate) struct Metronome {
+pub(crate) struct ControlClock {
     ramp: Vec<f32>,
 }
 
@@ -33,7 +33,7 @@ pub(crate) fn control_rate(rate: u32) -> u32 {
     (rate as f32 / period(rate) as f32).round() as u32
 }
 
-impl Metronome {
+impl ControlClock {
     pub fn new(rate: u32) -> Self {
         Self { ramp: (1..=period(rate)).map(|frame| frame as f32 / period(rate) as f32).collect() }
     }

@@ -139,7 +139,7 @@ fn sum_of_products<const COUNT: usize>(terms: [(&[f32], &[f32]); COUNT], sums: &
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::room::testing::response_at;
+    use crate::testing::response_at;
 
     #[test]
     fn the_bands_add_in_power_to_a_flat_response() {

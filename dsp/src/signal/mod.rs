@@ -1,5 +1,6 @@
 //! Small building blocks that the stages share.
 
+pub(crate) mod arrival;
 pub(crate) mod biquad;
 pub(crate) mod buses;
 pub(crate) mod control;
@@ -7,18 +8,35 @@ pub(crate) mod delay;
 pub(crate) mod fft;
 pub(crate) mod filter_bank;
 pub(crate) mod flush;
-pub(crate) mod glide;
 pub(crate) mod one_pole;
+pub(crate) mod resample;
 pub(crate) mod simd;
 pub(crate) mod sinc;
+pub(crate) mod smoother;
 pub(crate) mod spectrum;
 pub(crate) mod stft;
 
-/// One chunk of every input; `None` stands for silence, which costs nothing.
+use crate::error::Error;
+
+/// The impulse responses of the left and the right ear: an HRIR pair in free field, a BRIR pair in a room.
+pub type BinauralIr = [Vec<f32>; 2];
+
+/// The sample rates, in hertz, that audio and responses may have.
+pub(crate) const RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;
+
+pub(crate) fn check_rate(rate: u32) -> Result<(), Error> {
+    if !RATES.contains(&rate) {
+        let (lowest, highest) = (RATES.start(), RATES.end());
+        return Err(Error::Stream(format!("a sample rate of {rate} Hz is outside {lowest} to {highest} Hz")));
+    }
+    Ok(())
+}
+
+/// One block of every input; `None` stands for silence, which costs nothing.
 pub(crate) type Feeds<'a> = [Option<&'a [f32]>];
 
 /// The most speakers that feed a tail: a ring with one every five degrees.
-pub(crate) const MOST_FEEDS: usize = 72;
+pub(crate) const MAX_FEEDS: usize = 72;
 
 pub(crate) fn first_frames(ears: &mut [Vec<f32>; 2], frames: usize) -> [&mut [f32]; 2] {
     ears.each_mut().map(|ear| &mut ear[..frames])
@@ -38,10 +56,13 @@ pub(crate) fn phase(clock: u64, period: usize) -> usize {
     clock as usize & (period - 1)
 }
 
+/// Just under 44100 / 32, so that 44.1 and 48 kHz share a tick, and so do their multiples.
+const FEWEST_TICKS_PER_SECOND: u32 = 1350;
+
 /// Frames per tick at this rate: a power of two that lasts about 0.7 ms, so 32 at 44.1 and 48 kHz.
 /// Windows and hops are whole ticks, which keeps their durations alike at every rate.
 pub(crate) fn tick(rate: u32) -> usize {
-    1 << (rate / 1350).ilog2()
+    1 << (rate / FEWEST_TICKS_PER_SECOND).ilog2()
 }
 
 /// The samples as a feed.

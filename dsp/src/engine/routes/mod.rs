@@ -1,37 +1,36 @@
 //! The ways from the inputs to the outputs. An engine has one of them.
 
-mod downmix;
-mod fixed;
-mod headphones;
-mod loudspeakers;
-mod speakers;
+mod downmix_to_headphones;
+mod objects_to_headphones;
+mod objects_to_loudspeakers;
+mod speakers_to_headphones;
 
-pub(super) use downmix::DownmixOnHeadphones;
-pub(super) use headphones::ObjectsOnHeadphones;
-pub(super) use loudspeakers::ObjectsOnLoudspeakers;
-pub(super) use speakers::SpeakersOnHeadphones;
+pub(super) use downmix_to_headphones::DownmixToHeadphones;
+pub(super) use objects_to_headphones::ObjectsToHeadphones;
+pub(super) use objects_to_loudspeakers::ObjectsToLoudspeakers;
+pub(super) use speakers_to_headphones::SpeakersToHeadphones;
 
 use super::inputs::Faded;
-use crate::Settings;
-use crate::placement::head::Head;
+use crate::binaural::head_motion::HeadMotion;
+use crate::params::Settings;
 
 /// What an engine is built for.
 #[derive(Clone, Copy)]
 pub(super) struct Timing {
     pub rate: u32,
     /// The usual number of frames per call, and the most.
-    pub call: usize,
-    pub chunk: usize,
+    pub block_size: usize,
+    pub max_block: usize,
 }
 
 /// Where a call begins.
 #[derive(Clone, Copy)]
-pub(super) struct Moment<'a> {
+pub(super) struct BlockContext<'a> {
     /// Frames since the last reset, which keep partitions and periods in step with the caller's blocks.
     pub clock: u64,
     /// Frames into the programme, which motions follow.
     pub position: i64,
-    pub head: &'a Head,
+    pub head: &'a HeadMotion,
 }
 
 /// No method allocates.
@@ -40,10 +39,10 @@ pub(super) trait Route: Send {
     fn set(&mut self, settings: &Settings);
 
     /// Forgets all sound, and jumps to the values last set.
-    fn restart(&mut self, moment: Moment);
+    fn restart(&mut self, context: BlockContext);
 
     /// Writes as many frames of every output as `inputs` has.
-    fn process(&mut self, inputs: &Faded, moment: Moment, outputs: &mut [Vec<f32>]);
+    fn process(&mut self, inputs: &Faded, context: BlockContext, outputs: &mut [Vec<f32>]);
 
     /// How long the sound goes on after the input has ended.
     fn length(&self) -> usize;
@@ -60,12 +59,12 @@ pub(super) trait Route: Send {
 
 impl Timing {
     pub fn new(rate: u32, block: usize) -> Self {
-        let call = block.clamp(1, 8192);
-        Self { rate, call, chunk: call.next_power_of_two().max(512) }
+        let block_size = block.clamp(1, 8192);
+        Self { rate, block_size, max_block: block_size.next_power_of_two().max(512) }
     }
 
     /// The time in the programme, this many frames into a call.
-    pub fn seconds(self, moment: Moment, frames: usize) -> f64 {
-        (moment.position as f64 + frames as f64) / f64::from(self.rate)
+    pub fn seconds(self, context: BlockContext, frames: usize) -> f64 {
+        (context.position as f64 + frames as f64) / f64::from(self.rate)
     }
 }

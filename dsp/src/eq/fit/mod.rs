@@ -7,10 +7,10 @@ mod section;
 
 use self::grid::Grid;
 use self::least_squares::Problem;
-use super::{Correction, Curve, EqFilter, MOST_GAIN_DB};
-use crate::Error;
+use super::{Correction, Curve, EqFilter, MAX_GAIN_DB};
+use crate::error::Error;
 
-const MOST_FILTERS: usize = 40;
+const MAX_FILTERS: usize = 40;
 const WIDEST_RANGE: [f32; 2] = [10.0, 22_000.0];
 
 /// What a fit may do. Start from the default.
@@ -65,15 +65,15 @@ pub struct Fit {
 impl FitOptions {
     pub fn check(&self) -> Result<(), Error> {
         let (Self { filters, range: [low, high], q: [least, most], .. }, [lowest, highest]) = (self, WIDEST_RANGE);
-        let is_gain = |db: &f32| (0.0..=MOST_GAIN_DB).contains(db);
-        Err(Error::Param(if !(1..=MOST_FILTERS).contains(filters) {
-            format!("{filters} filters cannot be fitted; use 1 to {MOST_FILTERS}")
+        let is_gain = |db: &f32| (0.0..=MAX_GAIN_DB).contains(db);
+        Err(Error::Param(if !(1..=MAX_FILTERS).contains(filters) {
+            format!("{filters} filters cannot be fitted; use 1 to {MAX_FILTERS}")
         } else if !(*low > 0.0 && 1.25 * low.max(lowest) <= high.min(highest) && high.is_finite()) {
             format!("the range {low} to {high} Hz is not a third of an octave or more within {lowest} to {highest} Hz")
         } else if !(0.0..=3.0).contains(&self.smoothing) {
             format!("smoothing over {} octaves is outside 0 to 3; a sixth of an octave is 1/6", self.smoothing)
         } else if !(is_gain(&self.max_gain_db) && is_gain(&self.max_cut_db)) {
-            format!("the largest gain and cut must be from 0 to {MOST_GAIN_DB} dB")
+            format!("the largest gain and cut must be from 0 to {MAX_GAIN_DB} dB")
         } else if !(0.05 <= *least && least <= most && *most <= 50.0) {
             format!("Q from {least} to {most} is not within 0.05 to 50")
         } else {

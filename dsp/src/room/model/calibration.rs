@@ -1,9 +1,10 @@
 //! Equalises each speaker in its room, as the monitors of a real studio are.
 
-use crate::room::BinauralIr;
-use crate::room::head::Head;
-use crate::room::spectrum::{Complex32, Transform, fast_size, samples_in, smooth};
-use crate::{Direction, Error};
+use crate::error::Error;
+use crate::geometry::Direction;
+use crate::room::hrtf::Hrtf;
+use crate::signal::BinauralIr;
+use crate::signal::spectrum::{Complex32, Transform, fast_size, samples_in, smooth};
 
 const FILTER_MS: f32 = 85.0;
 /// Wide enough to leave the fine structure, which is the room, and the pinna's notches, which are the direction.
@@ -25,7 +26,7 @@ pub(super) struct Calibration {
 
 impl Calibration {
     /// For responses of `length` samples.
-    pub fn new(head: &mut Head, length: usize) -> Result<Self, Error> {
+    pub fn new(head: &mut Hrtf, length: usize) -> Result<Self, Error> {
         let short = Transform::new(2 * fast_size(samples_in(FILTER_MS / 2.0, head.rate())));
         let long = Transform::new(short.size() * fast_size((length + short.size() / 2).div_ceil(short.size())));
         let diffuse = head.diffuse_field(&short, 100)?.power;

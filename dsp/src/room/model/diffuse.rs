@@ -3,11 +3,12 @@
 use std::f32::consts::{PI, TAU};
 use std::ops::Range;
 
-use super::table::{SPEED_OF_SOUND, Shoebox, interpolate, radiated_power};
-use crate::Error;
-use crate::room::BinauralIr;
-use crate::room::head::{Head, LEAD_MS};
-use crate::room::spectrum::{Complex32, Transform, fast_size, ramp, samples_in};
+use super::table::{Shoebox, interpolate, radiated_power};
+use crate::error::Error;
+use crate::geometry::SPEED_OF_SOUND;
+use crate::room::hrtf::{Hrtf, LEAD_MS};
+use crate::signal::BinauralIr;
+use crate::signal::spectrum::{Complex32, Transform, fast_size, ramp, samples_in};
 
 const FRAME_MS: f32 = 21.0;
 const PHASES: usize = 256;
@@ -35,7 +36,7 @@ pub(super) struct Diffuse {
 }
 
 impl Diffuse {
-    pub fn new(room: &Shoebox, head: &mut Head, length: usize) -> Result<Self, Error> {
+    pub fn new(room: &Shoebox, head: &mut Hrtf, length: usize) -> Result<Self, Error> {
         let rate = head.rate();
         let transform = Transform::new(2 * fast_size(samples_in(FRAME_MS / 2.0, rate)));
         let size = transform.size() as f32;

@@ -5,16 +5,20 @@ mod diffuse;
 mod reflections;
 mod table;
 
-pub(super) use table::{DESIGNS, Design};
+pub(crate) use table::{DESIGNS, Design};
 
 use self::calibration::Calibration;
 use self::diffuse::Diffuse;
 use self::reflections::{Image, Reflections};
 use self::table::Shoebox;
-use super::head::Head;
-use super::spectrum::fade_out;
-use super::{BinauralIr, Reflected, ResponseSet};
-use crate::{Direction, Error, Param, Settings};
+use super::ResponseSet;
+use super::echo::Reflected;
+use super::hrtf::Hrtf;
+use crate::error::Error;
+use crate::geometry::Direction;
+use crate::params::{Param, Settings};
+use crate::signal::BinauralIr;
+use crate::signal::spectrum::fade_out;
 
 /// Responses last until the slowest band has fallen by this much, but no longer than this after its T60.
 const DECAY_DB: f32 = 72.0;
@@ -26,7 +30,7 @@ const TURNING_REFLECTIONS: usize = 12;
 
 /// Makes a built-in room's responses, at the rate of its head. A direction always gets the same one.
 pub(super) struct Model<'a> {
-    head: Head<'a>,
+    head: Hrtf<'a>,
     room: Option<(Shoebox, Reflections, Diffuse, Calibration)>,
     /// The distance that the user asked for.
     wanted_metres: Option<f32>,
@@ -35,14 +39,14 @@ pub(super) struct Model<'a> {
 }
 
 impl Design {
-    pub(in crate::room) fn has_walls(&self) -> bool {
+    pub(crate) fn has_walls(&self) -> bool {
         self.shoebox.is_some()
     }
 }
 
 impl<'a> Model<'a> {
     pub fn new(design: &Design, head: &'a ResponseSet, settings: &Settings) -> Result<Self, Error> {
-        let mut head = Head::new(head)?;
+        let mut head = Hrtf::new(head)?;
         let wanted_metres = settings.manual(Param::SPEAKER_DISTANCE);
         let Some(shoebox) = design.shoebox else {
             return Ok(Self { head, room: None, wanted_metres, made: Vec::new() });

@@ -1,11 +1,12 @@
 //! Early reflections in a shoebox, by image sources.
 
-use super::table::{AIR, BANDS, ByBand, SPEED_OF_SOUND, Shoebox, band_shares, radiated};
-use crate::placement::turning::Echo;
-use crate::room::BinauralIr;
-use crate::room::head::Head;
-use crate::room::spectrum::{Complex32, Transform, fast_size, ramp};
-use crate::{Direction, Error};
+use super::table::{AIR, BANDS, ByBand, Shoebox, band_shares, radiated};
+use crate::error::Error;
+use crate::geometry::{Direction, SPEED_OF_SOUND};
+use crate::room::echo::Echo;
+use crate::room::hrtf::Hrtf;
+use crate::signal::BinauralIr;
+use crate::signal::spectrum::{Complex32, Transform, fast_size, ramp};
 
 pub(super) struct Image {
     pub direction: Direction,
@@ -79,7 +80,7 @@ pub(super) struct Reflections {
 }
 
 impl Reflections {
-    pub fn new(room: Shoebox, head: &Head) -> Self {
+    pub fn new(room: Shoebox, head: &Hrtf) -> Self {
         // The second half takes the ringing of the band filters.
         let transform =
             Transform::new(2 * fast_size((room.handover()[1] * head.rate() as f32) as usize + head.length()));
@@ -101,7 +102,7 @@ impl Reflections {
         images
     }
 
-    pub fn render(&self, images: &[Image], head: &mut Head) -> Result<BinauralIr, Error> {
+    pub fn render(&self, images: &[Image], head: &mut Hrtf) -> Result<BinauralIr, Error> {
         let (length, rate) = (self.transform.size() / 2, head.rate() as f32);
         let mut bands: [[Vec<f32>; BANDS]; 2] = std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; length]));
         let mut first = length;

@@ -1,14 +1,13 @@
 //! The built-in rooms, and the acoustics that follow from their measures.
 
-use crate::Direction;
-use crate::room::spectrum::Complex32;
+use crate::geometry::Direction;
+use crate::signal::spectrum::Complex32;
 
 /// Wall absorption and directivity are given at these frequencies, and are interpolated between them.
 pub(super) const BAND_HZ: [f32; BANDS] = [125.0, 500.0, 2000.0, 8000.0];
 pub(super) const BANDS: usize = 4;
 pub(super) type ByBand = [f32; BANDS];
 
-pub(super) const SPEED_OF_SOUND: f32 = 343.0;
 /// The energy that air absorbs per metre, at 20 °C and 50 % humidity.
 pub(super) const AIR: ByBand = [0.0001, 0.0006, 0.0023, 0.024];
 /// A monitor's pattern, from 0 (all around) to 0.5 (a cardioid).
@@ -19,7 +18,7 @@ const CLEARANCE: f32 = 0.35;
 const LATEST_HANDOVER: [f32; 2] = [0.012, 0.07];
 
 #[derive(Debug)]
-pub(in crate::room) struct Design {
+pub(crate) struct Design {
     pub name: &'static str,
     /// None for free field.
     pub(super) shoebox: Option<Shoebox>,
@@ -48,7 +47,7 @@ const SEATS: ByBand = [0.42, 0.56, 0.62, 0.62];
 const WOOD: ByBand = [0.225, 0.19, 0.17, 0.17];
 
 /// The first is the default.
-pub(in crate::room) static DESIGNS: [Design; 6] = [
+pub(crate) static DESIGNS: [Design; 6] = [
     Design {
         name: "studio",
         shoebox: Some(Shoebox {

@@ -1,0 +1,8 @@
+//! The early sound of sources that move relative to the head, because they are objects or because the head turns.
+
+pub(crate) mod head_motion;
+pub(crate) mod moving;
+pub(crate) mod surroundings;
+pub(crate) mod turning;
+
+pub use head_motion::HeadTrack;

@@ -1,0 +1,91 @@
+//! A room as moving sounds need it: in every direction, and not only in those of the speakers.
+
+use super::moving::DirectWindow;
+use crate::binaural::moving::HrirInterpolator;
+use crate::error::Error;
+use crate::geometry::Direction;
+use crate::geometry::vector::spread_out;
+use crate::layout::{Bus, ChannelMap};
+use crate::params::Settings;
+use crate::room::conversion::Conversion;
+use crate::room::hrtf::{Hrtf, LEAD_MS, LENGTH_MS};
+use crate::room::measured::Measurements;
+use crate::room::own_hrtf::{as_head, as_room};
+use crate::room::{ResponseSet, Room, SpeakerResponses};
+use crate::signal::MAX_FEEDS;
+use crate::signal::arrival::arrival;
+use crate::signal::spectrum::samples_in;
+
+/// The most directions whose direct sound is used: about every 4 degrees of a sphere.
+const FINEST: usize = 2600;
+/// The most samples that are read for them, which keeps a huge file from being read through.
+const MAX_READ: usize = 1 << 24;
+/// A set that ends this soon after its first sound is a head, and is played by the direct filter alone.
+const HEAD_MS: f32 = 6.0;
+/// Responses shorter than this have no reflections to speak of, so a coarse bed does.
+const ROOM_MS: f32 = 30.0;
+const COARSE_BED: usize = 24;
+
+/// The direct sound in every direction, and whether a bed is needed for the rest.
+pub(crate) struct Surroundings {
+    pub direct: HrirInterpolator,
+    pub needs_bed: bool,
+}
+
+/// The directions whose reflections and tails moving sounds are panned among.
+pub(crate) fn bed_directions(room: &Room, settings: &Settings) -> Result<Vec<Direction>, Error> {
+    if room.model.is_some() {
+        let map = ChannelMap::resolve(&Bus::counted(24), &Settings::default())?;
+        return Ok(map.speakers().map(|(.., direction)| direction).collect());
+    }
+    let directions = Measurements::new(&room.set, settings).directions();
+    Ok(bed_entries(&room.set, &directions).into_iter().map(|index| directions[index]).collect())
+}
+
+/// Which of a measured set's `directions` make its bed.
+pub(super) fn bed_entries(set: &ResponseSet, directions: &[Direction]) -> Vec<usize> {
+    spread_out(directions, if ringing(set) < samples_in(ROOM_MS, set.rate()) { COARSE_BED } else { MAX_FEEDS })
+}
+
+/// In step with `responses`, and as loud. A direction that cannot be read counts as not measured.
+pub(crate) fn surroundings(
+    room: &Room,
+    settings: &Settings,
+    responses: &SpeakerResponses,
+) -> Result<Surroundings, Error> {
+    let (cutter, needs_bed) = match room.model {
+        Some(design) => {
+            let set = as_head(&room.set, settings, &mut Vec::new())?;
+            let (window, is_room) = (Hrtf::new(&set)?.window(), design.has_walls());
+            let mut cutter = DirectWindow::new(
+                responses.conversion,
+                (!is_room).then_some(LENGTH_MS - LEAD_MS + 0.2),
+                responses.colour.clone(),
+            );
+            for index in set.announced(spread_out(set.directions(), FINEST)) {
+                set.read(index).iter().for_each(|ears| cutter.add(set.directions()[index], &window.cut(ears)));
+            }
+            (cutter, is_room)
+        }
+        None => measured(&as_room(&room.set, settings, &mut Vec::new())?, settings, responses.conversion),
+    };
+    Ok(Surroundings { direct: cutter.finish()?, needs_bed })
+}
+
+fn measured(set: &ResponseSet, settings: &Settings, conversion: Conversion) -> (DirectWindow, bool) {
+    let (measurements, ringing) = (Measurements::new(set, settings), ringing(set));
+    let (directions, ms) = (measurements.directions(), 1000.0 * ringing as f32 / set.rate() as f32);
+    let mut cutter = DirectWindow::new(conversion, (ms <= HEAD_MS).then_some(ms + 0.5), vec![1.0]);
+    let entries = spread_out(&directions, (MAX_READ / (2 * ringing.max(1))).clamp(MAX_FEEDS, FINEST));
+    measurements.fetch(entries).for_each(|(direction, ears)| cutter.add(direction, &ears));
+    (cutter, ms > HEAD_MS)
+}
+
+/// How many samples a set's responses go on for after their first sound.
+fn ringing(set: &ResponseSet) -> usize {
+    let length = |index: usize| {
+        let ears = set.read(index).ok()?;
+        Some(ears[0].len().max(ears[1].len()) - arrival(&ears)?)
+    };
+    set.announced(spread_out(set.directions(), 4)).into_iter().filter_map(length).max().unwrap_or(0)
+}

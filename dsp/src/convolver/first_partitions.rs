@@ -1,0 +1,62 @@
+//! The first partitions, which answer within the call that brings the input.
+
+use std::ops::Range;
+
+use super::history::History;
+use super::partitions::{Partitions, Sum, silence};
+use crate::signal::{add_scaled, phase};
+
+/// A block that is not yet full is transformed as it is, and again when more of it has come.
+pub(super) struct FirstPartitions {
+    pub partitions: Partitions,
+    /// What earlier blocks add to a block that comes in pieces.
+    pub past: Vec<[Sum; 2]>,
+    pub sums: Vec<[Sum; 2]>,
+    pub block: Vec<f32>,
+}
+
+impl FirstPartitions {
+    pub fn restart(&mut self) {
+        self.partitions.restart();
+        silence(&mut self.past);
+    }
+
+    /// Adds the output for a piece that starts at `clock`, and whose input is in the histories.
+    pub fn run(&mut self, histories: &[History], clock: u64, outputs: &mut [Vec<f32>], piece: Range<usize>) {
+        let partitions = &mut self.partitions;
+        let (size, tiles) = (partitions.size, 0..partitions.tiles());
+        let (filled, is_whole_block) = (phase(clock, size), piece.len() == size);
+        if is_whole_block {
+            silence(&mut self.sums);
+        } else {
+            if filled == 0 {
+                silence(&mut self.past);
+                (0..partitions.sources.len()).for_each(|source| begin_block(partitions, source, &mut self.past));
+            }
+            self.sums.iter_mut().flatten().zip(self.past.iter().flatten()).for_each(|(sum, past)| sum.copy_from(past));
+        }
+
+        for source in 0..partitions.sources.len() {
+            if is_whole_block {
+                begin_block(partitions, source, &mut self.sums);
+            }
+            if let Some(window) = histories[partitions.sources[source].input].window(clock - filled as u64, size) {
+                (0..partitions.fft.steps()).for_each(|step| partitions.transform(source, step, histories, window));
+                tiles.clone().for_each(|tile| partitions.add_prompt(source, tile, &mut self.sums));
+            }
+        }
+
+        for (sum, output) in self.sums.iter_mut().flatten().zip(outputs).filter(|(sum, _)| sum.sounding) {
+            partitions.fft.inverse(&mut sum.bins, &mut self.block);
+            add_scaled(&mut output[piece.clone()], &self.block[filled..], 1.0);
+        }
+    }
+}
+
+#[inline]
+fn begin_block(partitions: &mut Partitions, source: usize, sums: &mut [[Sum; 2]]) {
+    if partitions.sources[source].sounding != 0 {
+        (0..partitions.tiles()).for_each(|tile| partitions.add_ahead(source, tile, sums));
+        partitions.sources[source].advance();
+    }
+}

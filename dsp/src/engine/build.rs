@@ -1,0 +1,150 @@
+//! Builds an engine from a room, a bus and settings. This is the slow part, for a worker thread.
+
+use std::sync::Arc;
+
+use super::Engine;
+use super::faders::Faders;
+use super::routes::{
+    BlockContext, DownmixToHeadphones, ObjectsToHeadphones, ObjectsToLoudspeakers, Route, SpeakersToHeadphones, Timing,
+};
+use crate::binaural::head_motion::HeadMotion;
+use crate::downmix::SideInfo;
+use crate::eq::EqStage;
+use crate::eq::Equaliser;
+use crate::error::Error;
+use crate::layout::{Bus, ChannelMap, Role};
+use crate::objects::Motion;
+use crate::params::{Param, Settings};
+use crate::room::Report;
+use crate::room::Room;
+use crate::signal::check_rate;
+use crate::signal::flush::FlushGuard;
+use crate::signal::smoother::Smoother;
+use crate::signal::spectrum::SharedPlans;
+
+/// The most objects in a scene.
+pub const MAX_OBJECTS: usize = 1024;
+
+/// The size of call that renders fastest where nobody waits for the sound.
+pub const OFFLINE_BLOCK: usize = 4096;
+
+/// What an engine takes in and puts out, with what that needs.
+pub enum Routing<'a> {
+    SpeakersToHeadphones {
+        room: &'a Room,
+        bus: &'a Bus,
+    },
+    /// Every input is an object.
+    ObjectsToHeadphones {
+        room: &'a Room,
+        motions: &'a [Motion],
+    },
+    /// Every input is an object, and `bus` has the loudspeakers.
+    ObjectsToLoudspeakers {
+        motions: &'a [Motion],
+        bus: &'a Bus,
+    },
+    /// The first inputs are the downmix. Objects beyond `motions` move as they were packed.
+    DownmixToHeadphones {
+        room: &'a Room,
+        info: Arc<SideInfo>,
+        motions: &'a [Motion],
+    },
+}
+
+/// Builds an engine for `routing`, whatever `mode` and `output` say.
+/// `block` is the usual block size. It affects the cost, never the sound.
+pub fn build(routing: Routing, settings: &Settings, rate: u32, block: usize) -> Result<(Box<Engine>, Report), Error> {
+    let _flush = FlushGuard::new();
+    let _plans = SharedPlans::new();
+    check_rate(rate)?;
+    let timing = Timing::new(rate, block);
+    match routing {
+        Routing::SpeakersToHeadphones { room, bus } => {
+            let (route, report) = SpeakersToHeadphones::design(room, bus, settings, timing)?;
+            let used = report.map.channels.iter().map(|channel| channel.role != Role::Unused);
+            Ok((Engine::new(route, Faders::of_speakers(used, timing), 2, settings, timing), report))
+        }
+        Routing::ObjectsToHeadphones { room, motions } => {
+            let faders = object_faders(motions, timing)?;
+            let (route, report) = ObjectsToHeadphones::design(room, motions, settings, timing)?;
+            Ok((Engine::new(route, faders, 2, settings, timing), report))
+        }
+        Routing::ObjectsToLoudspeakers { motions, bus } => {
+            let faders = object_faders(motions, timing)?;
+            let map = ChannelMap::resolve(bus, settings)?;
+            let route = ObjectsToLoudspeakers::design(&map, motions, settings, timing)?;
+            let mut engine = Engine::new(route, faders, bus.channels(), settings, timing);
+            engine.feeds_headphones = false;
+            Ok((engine, Report::without_room(map)))
+        }
+        Routing::DownmixToHeadphones { room, info, motions } => {
+            info.check()?;
+            let (route, report) = DownmixToHeadphones::design(room, info, motions, settings, timing)?;
+            Ok((Engine::new(route, Faders::open(2, timing), 2, settings, timing), report))
+        }
+    }
+}
+
+pub fn prepare_downmix(
+    room: &Room,
+    info: Arc<SideInfo>,
+    motions: &[Motion],
+    settings: &Settings,
+    rate: u32,
+    block: usize,
+) -> Result<(Box<Engine>, Report), Error> {
+    build(Routing::DownmixToHeadphones { room, info, motions }, settings, rate, block)
+}
+
+fn object_faders(motions: &[Motion], timing: Timing) -> Result<Faders, Error> {
+    if !(1..=MAX_OBJECTS).contains(&motions.len()) {
+        return Err(Error::Stream(format!("it has {} objects; Auricle takes 1 to {MAX_OBJECTS}", motions.len())));
+    }
+    Ok(Faders::open(motions.len(), timing))
+}
+
+impl Engine {
+    fn new(
+        route: impl Route + 'static,
+        faders: Faders,
+        outputs: usize,
+        settings: &Settings,
+        timing: Timing,
+    ) -> Box<Self> {
+        let mut engine = Box::new(Self {
+            settings: settings.clone(),
+            timing,
+            faders,
+            route: Box::new(route),
+            outputs: vec![vec![0.0; timing.max_block]; outputs],
+            feeds_headphones: true,
+            equaliser: None,
+            output_gain: Smoother::new(1.0, timing.rate),
+            level: Smoother::new(1.0, timing.rate),
+        });
+        let head = HeadMotion { controls: settings.head(), ..HeadMotion::default() };
+        engine.set(settings);
+        engine.restart(BlockContext { clock: 0, position: 0, head: &head });
+        engine
+    }
+
+    /// Adds an equaliser after the room, as far as `eq` and `eq_amount` asked for one when the engine
+    /// was prepared. Like building it, this is for a worker thread. Loudspeakers get none. On an error nothing changes.
+    pub fn equalise(&mut self, equaliser: &Equaliser) -> Result<(), Error> {
+        let (_flush, _plans) = (FlushGuard::new(), SharedPlans::new());
+        equaliser.left.check()?;
+        equaliser.right.check()?;
+        let amount = self.settings.get(Param::EQ) * self.settings.get(Param::EQ_AMOUNT) / 100.0;
+        self.equaliser = (amount > 0.0 && self.feeds_headphones).then(|| {
+            let left = equaliser.left.impulse_response(amount, self.timing.rate);
+            let right = if equaliser.right == equaliser.left {
+                left.clone()
+            } else {
+                equaliser.right.impulse_response(amount, self.timing.rate)
+            };
+            EqStage::new(&[left, right], self.timing.block_size, self.timing.max_block)
+        });
+        Ok(())
+    }
+}

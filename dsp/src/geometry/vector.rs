@@ -1,0 +1,48 @@
+//! Vectors of front, left and up, for design work.
+
+use crate::geometry::Direction;
+
+pub(crate) type Vector = [f64; 3];
+
+/// Of length 1 to double precision.
+pub(crate) fn vector(direction: Direction) -> Vector {
+    let [(left, front), (up, level)] =
+        [direction.azimuth, direction.elevation].map(|degrees| f64::from(degrees).to_radians().sin_cos());
+    [front * level, left * level, up]
+}
+
+pub(crate) fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+pub(crate) fn cross(a: Vector, b: Vector) -> Vector {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+/// The rows of the inverse of the matrix with these columns.
+pub(crate) fn inverse([a, b, c]: [Vector; 3]) -> [Vector; 3] {
+    let determinant = dot(a, cross(b, c));
+    [cross(b, c), cross(c, a), cross(a, b)].map(|row| row.map(|part| part / determinant))
+}
+
+/// The indices of at most `most` directions that are spread as evenly as the set allows, the front one among them.
+pub(crate) fn spread_out(directions: &[Direction], most: usize) -> Vec<usize> {
+    if directions.len() <= most {
+        return (0..directions.len()).collect();
+    }
+    let units: Vec<Vector> = directions.iter().map(|&direction| vector(direction)).collect();
+    // For each, the cosine of the angle to the nearest that has been chosen.
+    let mut closeness: Vec<f64> = units.iter().map(|unit| -2.0 - unit[0]).collect();
+    let mut chosen = Vec::new();
+    while chosen.len() < most {
+        let farthest = (0..units.len()).min_by(|&a, &b| closeness[a].total_cmp(&closeness[b])).unwrap_or(0);
+        closeness
+            .iter_mut()
+            .zip(&units)
+            .for_each(|(closeness, &unit)| *closeness = closeness.max(dot(unit, units[farthest])));
+        chosen.push(farthest);
+    }
+    chosen.sort_unstable();
+    chosen.dedup();
+    chosen
+}

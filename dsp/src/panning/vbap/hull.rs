@@ -1,0 +1,82 @@
+//! The convex hull of points around the listener, built by adding one at a time.
+
+use std::collections::HashMap;
+
+use crate::geometry::vector::{Vector, cross, dot, inverse};
+
+/// A tetrahedron around the origin to start from, which the real points swallow.
+const SEEDS: [Vector; 4] = [[0.01, 0.01, 0.01], [0.01, -0.01, -0.01], [-0.01, 0.01, -0.01], [-0.01, -0.01, 0.01]];
+
+pub(super) struct Hull {
+    /// The seeds, then the points in the order in which they were added.
+    points: Vec<Vector>,
+    planes: Vec<Plane>,
+    tilt: f64,
+}
+
+/// Its corners run anticlockwise, seen from outside.
+struct Plane {
+    corners: [usize; 3],
+    normal: Vector,
+    distance: f64,
+}
+
+#[derive(Clone)]
+pub(super) struct Face {
+    pub corners: [u16; 3],
+    /// Turns a vector into the corners' gains.
+    pub inverse: [[f32; 3]; 3],
+    /// The face across from each corner.
+    pub neighbours: [u16; 3],
+}
+
+impl Hull {
+    /// Four points in a plane split into triangles in two ways. The sign of `tilt` picks one, or its mirror image.
+    pub fn new(tilt: f64) -> Self {
+        let mut hull = Self { points: SEEDS.into(), planes: Vec::new(), tilt };
+        hull.planes = [[0, 1, 2], [0, 3, 1], [0, 2, 3], [1, 3, 2]].map(|corners| hull.plane(corners)).into();
+        hull
+    }
+
+    pub fn add(&mut self, unit: Vector) {
+        let [front, left, up] = unit;
+        let jitter = (self.points.len() as f64 * 0.754_877_666).fract();
+        let radius = 1.0 + self.tilt * left * (up + 0.37 * front) + 1e-9 * jitter;
+        let point = unit.map(|part| part * radius);
+        let seen = self.planes.extract_if(.., |plane| dot(plane.normal, point) > plane.distance + 1e-13);
+        let edges: Vec<[usize; 2]> =
+            seen.flat_map(|Plane { corners: [a, b, c], .. }| [[a, b], [b, c], [c, a]]).collect();
+        self.points.push(point);
+        for &[from, to] in edges.iter().filter(|&&[from, to]| !edges.contains(&[to, from])) {
+            self.planes.push(self.plane([from, to, self.points.len() - 1]));
+        }
+    }
+
+    /// The direction of the face that passes closest to the listener, and how close.
+    pub fn widest_gap(&self) -> (Vector, f64) {
+        let nearest = self.planes.iter().min_by(|a, b| a.distance.total_cmp(&b.distance));
+        nearest.map_or(([1.0, 0.0, 0.0], 0.0), |plane| (plane.normal, plane.distance))
+    }
+
+    /// The corners count the added points. The seeds must have been swallowed.
+    pub fn faces(&self) -> Vec<Face> {
+        let edges = |plane: &Plane| [1, 2, 0].map(|from| [plane.corners[from], plane.corners[(from + 1) % 3]]);
+        let owners: HashMap<[usize; 2], u16> =
+            self.planes.iter().zip(0..).flat_map(|(plane, index)| edges(plane).map(|edge| (edge, index))).collect();
+        let face = |plane: &Plane| Face {
+            corners: plane.corners.map(|corner| corner.saturating_sub(SEEDS.len()) as u16),
+            inverse: inverse(plane.corners.map(|corner| self.points[corner])).map(|row| row.map(|part| part as f32)),
+            neighbours: edges(plane).map(|[from, to]| owners.get(&[to, from]).copied().unwrap_or(0)),
+        };
+        self.planes.iter().map(face).collect()
+    }
+
+    fn plane(&self, corners: [usize; 3]) -> Plane {
+        let [a, b, c] = corners.map(|corner| self.points[corner]);
+        let [first, second] = [b, c].map(|to| [0, 1, 2].map(|axis| to[axis] - a[axis]));
+        let normal = cross(first, second);
+        let length = dot(normal, normal).sqrt().max(f64::MIN_POSITIVE);
+        let normal = normal.map(|part| part / length);
+        Plane { corners, normal, distance: dot(normal, a) }
+    }
+}

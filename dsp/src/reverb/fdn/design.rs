@@ -1,0 +1,108 @@
+//! Builds the FDN tail for a room and its speakers.
+
+use std::f32::consts::SQRT_2;
+
+use super::bank::BankNetwork;
+use super::curves::{Curves, bands};
+use super::imitate::{imitate_in_bank, imitate_in_time, log_mean, measure, respond};
+use super::lines::{LINES, Network};
+use super::networks::{BANK_SEEDS, TIME_SEED};
+use super::reverb::Reverb;
+use super::time::TimeNetwork;
+use super::{FdnTail, Form, Send};
+use crate::convolver::{Convolver, Filter};
+use crate::geometry::SPEED_OF_SOUND;
+use crate::params::choice::{FdnInput, FdnKind, FdnSource};
+use crate::params::{Param, Settings};
+use crate::reverb::content_gain::ContentGain;
+use crate::room::SpeakerPosition;
+use crate::room::measure::band_energies;
+use crate::room::split::Parts;
+use crate::signal::delay::Delay;
+use crate::signal::spectrum::{energy, fade_out};
+
+impl FdnTail {
+    /// None where the room is to be imitated and has no tail.
+    pub(in crate::reverb) fn design(
+        parts: &Parts,
+        positions: &[SpeakerPosition],
+        settings: &Settings,
+        block_size: usize,
+        max_block: usize,
+    ) -> Option<Self> {
+        let (rate, kind) = (parts.rate, settings.chosen());
+        let downmixes = match settings.chosen() {
+            FdnInput::Mono => 1,
+            FdnInput::LeftRight => 2,
+        };
+        let is_mono = downmixes == 1;
+        let network = || -> Box<dyn Network> {
+            match kind {
+                FdnKind::Time => Box::new(TimeNetwork::<LINES>::new(TIME_SEED, rate)),
+                FdnKind::Bank | FdnKind::Captured => Box::new(BankNetwork::<LINES>::new(&BANK_SEEDS, downmixes, rate)),
+            }
+        };
+        let (mut reverb, log_early) = match settings.chosen() {
+            FdnSource::Manual => {
+                let log_early =
+                    log_mean(&band_energies(&parts.early, 0..usize::MAX, &bands(rate), rate), positions.len());
+                (Reverb::new(network(), Curves::manual(settings, &log_early), rate), Some(log_early))
+            }
+            FdnSource::Room => {
+                let room = measure(&parts.late, rate)?;
+                let reverb = match kind {
+                    FdnKind::Time => imitate_in_time(&room, rate),
+                    FdnKind::Bank | FdnKind::Captured => imitate_in_bank(&room, downmixes, rate),
+                };
+                (reverb, None)
+            }
+        };
+
+        let sends = sends(parts, positions, is_mono, max_block);
+        let weights = (0..downmixes).map(|side| sends.iter().map(|send| send.gains[side]).collect()).collect();
+        Some(Self {
+            pre_delays: vec![Delay::new(parts.late_start.saturating_sub(reverb.latency())); downmixes],
+            content_gain: settings.is_on(Param::FDN_CONTENT_GAIN).then(|| ContentGain::new(weights, rate)),
+            form: match kind {
+                FdnKind::Captured => capture(&mut reverb, is_mono, block_size, max_block),
+                FdnKind::Bank | FdnKind::Time => Form::Live(Box::new(reverb)),
+            },
+            sends,
+            log_early,
+        })
+    }
+}
+
+/// A speaker's weight is that of its own tail, where the room has one.
+fn sends(parts: &Parts, positions: &[SpeakerPosition], is_mono: bool, max_block: usize) -> Vec<Send> {
+    let energies: Vec<f64> = parts.late.iter().map(|[left, right]| energy(left) + energy(right)).collect();
+    let mean = energies.iter().sum::<f64>() / energies.len() as f64;
+    let has_tails = parts.has_tail() && mean > 0.0;
+    let farthest = positions.iter().map(|position| position.metres).fold(0.0, f32::max);
+    let send = |(position, energy): (&SpeakerPosition, f64)| {
+        let weight = position.late_gain * if has_tails { (energy / mean).sqrt() as f32 } else { 1.0 };
+        let delay = ((farthest - position.metres) / SPEED_OF_SOUND * parts.rate as f32).round() as usize;
+        Send {
+            gains: if is_mono { [weight; 2] } else { position.pan().map(|pan| SQRT_2 * weight * pan) },
+            delay: Delay::new(delay),
+            delayed: vec![0.0; if delay > 0 { max_block } else { 0 }],
+        }
+    };
+    positions.iter().zip(energies).map(send).collect()
+}
+
+fn capture(reverb: &mut Reverb, is_mono: bool, block_size: usize, max_block: usize) -> Form {
+    let clicks: &[[f32; 2]] = if is_mono { &[[1.0, 1.0]] } else { &[[1.0, 0.0], [0.0, 1.0]] };
+    let length = reverb.length();
+    let mut responses: Vec<Vec<f32>> = clicks.iter().flat_map(|&clicks| respond(reverb, clicks, length)).collect();
+    responses.iter_mut().for_each(|taps| fade_out(taps, length / 20));
+    let filters: Vec<_> = responses
+        .iter()
+        .enumerate()
+        .map(|(index, taps)| Filter { input: index / 2, output: index % 2, delay: 0, taps })
+        .collect();
+    Form::Captured {
+        convolver: Box::new(Convolver::new(&filters, block_size)),
+        ears: [0, 1].map(|_| vec![0.0; max_block]),
+    }
+}

@@ -1,0 +1,106 @@
+//! Averages the speakers' tails into one that decays, and differs between the ears, as they do.
+//!
+//! A plain mean favours what the tails have in common, so it decays wrongly and is too coherent.
+//! In every band and moment the ears are therefore remixed to the covariance of all tails together.
+
+use std::ops::Range;
+
+use super::bands::Bands;
+use crate::signal::BinauralIr;
+use crate::signal::simd::dot;
+use crate::signal::spectrum::{Complex32, energy, real_dot};
+use crate::signal::stft::Stft;
+use crate::signal::{add_scaled, noise, tick};
+
+const FRAME_TICKS: usize = 32;
+
+/// Bins times frames that a correction rests on, so that it leaves the noise its fine structure.
+const LEAST_TILES: usize = 6;
+
+/// Overlapping frames undo part of each correction.
+const ROUNDS: usize = 3;
+
+/// Of the left ear, the right ear, and between them.
+type Covariance = [f64; 3];
+
+pub(super) fn average(tails: &[BinauralIr], rate: u32) -> BinauralIr {
+    let stft = Stft::new(FRAME_TICKS * tick(rate));
+    let bands = Bands::thirds(rate).bins(2 * stft.hop());
+    let length = tails[0][0].len();
+    let mut targets = vec![vec![Covariance::default(); stft.frames(length)]; bands.len()];
+    for [left, right] in tails {
+        for (frame, (left, right)) in stft.analyse(left).zip(stft.analyse(right)).enumerate() {
+            for (target, band) in targets.iter_mut().zip(&bands) {
+                add(&mut target[frame], covariance(&left, &right, band), 1.0 / tails.len() as f64);
+            }
+        }
+    }
+
+    let mut mean = normalised_sum(tails);
+    for _ in 0..ROUNDS {
+        let [mut left, mut right] = mean.each_ref().map(|ear| stft.analyse(ear).collect::<Vec<_>>());
+        for (target, band) in targets.iter().zip(&bands) {
+            let found: Vec<_> = left.iter().zip(&right).map(|(left, right)| covariance(left, right, band)).collect();
+            for (frame, (left, right)) in left.iter_mut().zip(&mut right).enumerate() {
+                let [to_left, to_right, across] = remix_near(frame, &found, target, LEAST_TILES / band.len().max(1));
+                for (left, right) in left[band.clone()].iter_mut().zip(&mut right[band.clone()]) {
+                    (*left, *right) = (*left * to_left + *right * across, *right * to_right + *left * across);
+                }
+            }
+        }
+        mean = [left, right].map(|frames| stft.synthesise(frames, length));
+    }
+    mean
+}
+
+fn normalised_sum(tails: &[BinauralIr]) -> BinauralIr {
+    let mut sum = [0, 1].map(|_| vec![0.0; tails[0][0].len()]);
+    for tail in tails {
+        let norm = (energy(&tail[0]) + energy(&tail[1])).sqrt() as f32;
+        // A speaker of reversed polarity must not cancel the others.
+        let sign = (dot(&sum[0], &tail[0]) + dot(&sum[1], &tail[1])).signum();
+        if norm.is_normal() {
+            sum.iter_mut().zip(tail).for_each(|(sum, ear)| add_scaled(sum, ear, sign / norm));
+        }
+    }
+    // BinauralIr that are exactly alike could not be told apart again.
+    let unlike = noise(sum[1].len(), 0);
+    sum[1].iter_mut().zip(unlike).for_each(|(sample, unlike)| *sample *= 1.0 + 0.01 * unlike);
+    sum
+}
+
+fn covariance(left: &[Complex32], right: &[Complex32], band: &Range<usize>) -> Covariance {
+    let (left, right) = (&left[band.clone()], &right[band.clone()]);
+    [real_dot(left, left), real_dot(right, right), real_dot(left, right)].map(f64::from)
+}
+
+fn add(sum: &mut Covariance, term: Covariance, weight: f64) {
+    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += weight * term);
+}
+
+/// Compares the frames within `reach`, with the decay divided out so that they count alike.
+fn remix_near(frame: usize, found: &[Covariance], target: &[Covariance], reach: usize) -> [f32; 3] {
+    let (mut near_found, mut near_target) = (Covariance::default(), Covariance::default());
+    for other in frame.saturating_sub(reach)..found.len().min(frame + reach + 1) {
+        let level = target[other][0] + target[other][1];
+        if level > 0.0 {
+            let weight = (reach + 1 - other.abs_diff(frame)) as f64 / level;
+            add(&mut near_found, found[other], weight);
+            add(&mut near_target, target[other], weight);
+        }
+    }
+    remix(near_found, near_target)
+}
+
+/// The symmetric matrix that takes one covariance to the other, which changes the signal least.
+fn remix(found: Covariance, target: Covariance) -> [f32; 3] {
+    let floor = 1e-5 * (found[0] + found[1]);
+    let found = [found[0] + floor, found[1] + floor, found[2]];
+    let determinant = |[left, right, cross]: Covariance| (left * right - cross * cross).max(0.0);
+    let ratio = (determinant(target) / determinant(found)).sqrt();
+    let trace = found[0] * target[0] + found[1] * target[1] + 2.0 * found[2] * target[2];
+    let norm = (trace + 2.0 * ratio * determinant(found)).sqrt();
+    let matrix = [target[0] + ratio * found[1], target[1] + ratio * found[0], target[2] - ratio * found[2]];
+    let matrix = matrix.map(|entry| (entry / norm) as f32);
+    if matrix.iter().all(|entry| entry.is_finite()) { matrix } else { [0.0; 3] }
+}

@@ -1,0 +1,93 @@
+//! Designs the bass path: its crossover, its rate changers and the decimated tails.
+
+use std::f32::consts::FRAC_PI_2;
+
+use super::bass::{Bass, DECIMATOR_TICKS, INTERPOLATOR_TICKS, SMALLEST_BATCH, Taps};
+use crate::convolver::{Convolver, Filter};
+use crate::room::split::Parts;
+use crate::signal::simd::LANES;
+use crate::signal::spectrum::{Complex32, Transform, kaiser_sinc, ramp};
+use crate::signal::tick;
+
+/// The two paths are unrelated, so they cross in power.
+const CROSSOVER_HZ: [f32; 2] = [280.0, 400.0];
+
+/// How long the crossover may ring before and after the tail: at least, and where there is time.
+const RINGING_TICKS: [usize; 2] = [6, 12];
+
+/// From an input to the output that it first affects, beside the time spent gathering a batch.
+const FILTER_LATENCY_TICKS: usize = DECIMATOR_TICKS / 2 - 1 + INTERPOLATOR_TICKS / 2;
+
+pub(super) struct BassPlan {
+    rate: u32,
+    /// The tick at which the decimated tails begin, and the samples from there to the late part.
+    start: usize,
+    lead: usize,
+    /// Ticks per batch.
+    batch: usize,
+}
+
+impl BassPlan {
+    /// None where the split comes too early to hide the rate changers' delay.
+    pub fn new(parts: &Parts, block_size: usize) -> Option<Self> {
+        let tick = tick(parts.rate);
+        let earliest = FILTER_LATENCY_TICKS + SMALLEST_BATCH;
+        let ringing = (parts.late_start / tick).checked_sub(earliest)?.min(RINGING_TICKS[1]);
+        let start = parts.late_start / tick - ringing;
+        // Larger batches are cheaper, but must not stand out among the calls.
+        let batch = 1 << (4 * block_size / tick).clamp(SMALLEST_BATCH, start - FILTER_LATENCY_TICKS).ilog2();
+        let plan = Self { rate: parts.rate, start, lead: parts.late_start - start * tick, batch };
+        (tick >= LANES && ringing >= RINGING_TICKS[0]).then_some(plan)
+    }
+
+    pub fn lead(&self) -> usize {
+        self.lead
+    }
+
+    /// The magnitude that is left to the shared tail.
+    pub fn above(hz: f32) -> f32 {
+        (FRAC_PI_2 * Self::across(hz)).sin()
+    }
+
+    fn across(hz: f32) -> f32 {
+        ((hz - CROSSOVER_HZ[0]) / (CROSSOVER_HZ[1] - CROSSOVER_HZ[0])).clamp(0.0, 1.0)
+    }
+
+    /// `spectra` are those of the tails, each after [`Self::lead`] zeros, in a transform of whole ticks.
+    pub fn build(&self, spectra: &[[Vec<Complex32>; 2]], late_length: usize) -> Bass {
+        let tick = tick(self.rate);
+        let transform = Transform::new(2 * (spectra[0][0].len() - 1) / tick);
+        let below = |hz: f32| (FRAC_PI_2 * (1.0 - Self::across(hz / tick as f32))).sin();
+        let gains: Vec<f32> = transform.frequencies(self.rate).map(below).collect();
+        let length = (self.lead + late_length) / tick + RINGING_TICKS[0];
+        let decimate = |spectrum: &Vec<Complex32>| {
+            let mut taps = transform.inverse(spectrum.iter().zip(&gains).map(|(bin, gain)| bin * gain).collect());
+            taps.truncate(length);
+            taps.iter_mut().take(4).enumerate().for_each(|(at, tap)| *tap *= ramp(at as f32, -1.0, 4.0));
+            taps
+        };
+        let tails: Vec<Vec<f32>> = spectra.iter().flatten().map(decimate).collect();
+        let delay = self.start - FILTER_LATENCY_TICKS - self.batch;
+        let filters: Vec<_> = tails
+            .iter()
+            .enumerate()
+            .map(|(index, taps)| Filter { input: index / 2, output: index % 2, delay, taps })
+            .collect();
+        let convolver = Convolver::new(&filters, self.batch);
+        Bass::new(
+            convolver,
+            low_pass(tick, 7.8, 1.0 / tick as f32),
+            low_pass(tick, 10.5, 1.0),
+            spectra.len(),
+            self.batch,
+        )
+    }
+}
+
+/// A low-pass with a zero at every tick.
+fn low_pass<const TICKS: usize>(tick: usize, beta: f32, gain: f32) -> Taps<TICKS> {
+    let taps = kaiser_sinc(TICKS * tick, 1.0 / tick as f32, beta);
+    let run =
+        |start: usize| std::array::from_fn(|age| std::array::from_fn(|lane| gain * taps[age * tick + start + lane]));
+    (0..tick).step_by(LANES).map(run).collect()
+}

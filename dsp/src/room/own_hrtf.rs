@@ -1,0 +1,83 @@
+//! Readies a set that the user brought for use as a head, and says what is wrong with it.
+
+use super::ResponseSet;
+use super::equalise::equalised;
+use crate::error::Error;
+use crate::geometry::Direction;
+use crate::panning::simplex::SimplexPanner;
+use crate::params::{Param, Settings};
+use crate::signal::arrival::arrival;
+use crate::signal::spectrum::{energy, samples_in};
+
+/// A set is reverberant if more than this share of its energy comes this long after the first sound.
+const LATE_SHARE: f64 = 0.01;
+const LATE_MS: f32 = 12.0;
+/// Beyond this angle from every measurement, a direction is guessed more than interpolated.
+const WIDEST_GAP: f32 = 35.0;
+
+/// The head of a built-in room, as the settings ask to read it.
+pub(crate) fn as_head(
+    set: &ResponseSet,
+    settings: &Settings,
+    warnings: &mut Vec<String>,
+) -> Result<ResponseSet, Error> {
+    if set.is_finished_head() {
+        return Ok(set.clone());
+    }
+    let set = turned(set, settings.is_on(Param::MIRROR), settings.is_on(Param::SWAP_EARS))?;
+    if is_reverberant(&set)? {
+        warnings.push(
+            "the head is reverberant, and only its direct sound is used: load it as a room to hear all of it".into(),
+        );
+    }
+    warnings.extend(gap_warning(&set));
+    if settings.is_on(Param::HEAD_EQ) { equalised(&set) } else { Ok(set) }
+}
+
+/// A measured room, which `head_eq` applies to if it is really a head.
+pub(crate) fn as_room(
+    set: &ResponseSet,
+    settings: &Settings,
+    warnings: &mut Vec<String>,
+) -> Result<ResponseSet, Error> {
+    if !settings.is_on(Param::HEAD_EQ) {
+        return Ok(set.clone());
+    }
+    if is_reverberant(set)? {
+        warnings.push("`head_eq` is ignored, since the room is reverberant: it is meant for anechoic sets".into());
+        return Ok(set.clone());
+    }
+    warnings.extend(gap_warning(set));
+    equalised(set)
+}
+
+fn turned(set: &ResponseSet, mirror: bool, swap_ears: bool) -> Result<ResponseSet, Error> {
+    let sign = if mirror { -1.0 } else { 1.0 };
+    let directions = set.directions().iter().map(|at| Direction::new(sign * at.azimuth, at.elevation)).collect();
+    set.mapped(directions, move |[left, right]| if swap_ears { [right, left] } else { [left, right] })
+}
+
+fn is_reverberant(set: &ResponseSet) -> Result<bool, Error> {
+    let front = set.read(SimplexPanner::new(set.directions()).nearest(Direction::default()))?;
+    let late = arrival(&front).unwrap_or(0) + samples_in(LATE_MS, set.rate());
+    let from = |start: usize| front.iter().map(|ear| energy(ear.get(start..).unwrap_or_default())).sum::<f64>();
+    Ok(from(late) > LATE_SHARE * from(0))
+}
+
+/// Looks from the horizon upwards, since hardly any head is measured from below.
+fn gap_warning(set: &ResponseSet) -> Option<String> {
+    let panner = SimplexPanner::new(set.directions());
+    let probes = (0..=6u8).flat_map(|up| (0..24u8).map(move |round| [round, up].map(|step| 15.0 * f32::from(step))));
+    let gap = |[azimuth, elevation]: [f32; 2]| {
+        let probe = Direction::new(azimuth, elevation);
+        set.directions()[panner.nearest(probe)].angle_to(probe)
+    };
+    let widest = probes.map(gap).fold(0.0, f32::max);
+    (widest > WIDEST_GAP).then(|| {
+        format!(
+            "the head has too few directions ({}, with none within {widest:.0}° of some places), so sounds will be \
+             misplaced or coloured: use one that was measured all around and above",
+            set.directions().len()
+        )
+    })
+}

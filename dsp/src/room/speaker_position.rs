@@ -1,0 +1,28 @@
+//! Where a speaker stands, and what its distance does to its sound.
+
+use std::f32::consts::FRAC_PI_4;
+
+use crate::geometry::Direction;
+
+#[derive(Clone, Copy)]
+pub(crate) struct SpeakerPosition {
+    pub direction: Direction,
+    pub metres: f32,
+    pub early_gain: f32,
+    pub late_gain: f32,
+}
+
+impl SpeakerPosition {
+    /// The responses hold for `usual_metres`. A room's tail does not weaken with distance, so a far
+    /// speaker whose direct sound is turned up, as far as `rolloff` falls short of 1, has more of it.
+    pub fn new(direction: Direction, metres: f32, usual_metres: f32, rolloff: f32) -> Self {
+        let ratio = metres / usual_metres;
+        Self { direction, metres, early_gain: ratio.powf(-rolloff), late_gain: ratio.powf(1.0 - rolloff) }
+    }
+
+    /// Constant-power gains for left and right. From 30 degrees outwards only one side plays.
+    pub fn pan(&self) -> [f32; 2] {
+        let leftward = (2.0 * self.direction.vector()[1]).clamp(-1.0, 1.0);
+        [leftward, -leftward].map(|towards| (FRAC_PI_4 * (1.0 + towards)).sin())
+    }
+}

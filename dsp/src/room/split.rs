@@ -1,0 +1,70 @@
+//! Cuts responses into an early and a late part that add up to them.
+
+use super::stretch::stretch;
+use crate::room::SpeakerPosition;
+use crate::signal::BinauralIr;
+use crate::signal::spectrum::{ramp, scale};
+use crate::signal::tick;
+
+const FADE_TICKS: usize = 2;
+const SHORTEST_TAIL_TICKS: usize = 64;
+const COARSEST_GRID_TICKS: usize = 16;
+
+/// The end of the early part: `idd` samples after the onset, rounded by at most an eighth of that,
+/// and 6 ms, so that it fills whole partitions.
+pub(crate) fn split_point(onset: usize, idd: usize, rate: u32) -> usize {
+    let grid = (1 << (idd / 4).max(1).ilog2()).min(COARSEST_GRID_TICKS * tick(rate));
+    (onset + idd + grid / 2) / grid * grid
+}
+
+pub(crate) struct Parts {
+    pub rate: u32,
+    pub onset: usize,
+    pub early: Vec<BinauralIr>,
+    /// The sample at which the late parts begin to fade in.
+    pub late_start: usize,
+    /// All of one length, which is 0 for a room that ends before the split.
+    pub late: Vec<BinauralIr>,
+}
+
+impl Parts {
+    pub fn new(mut responses: Vec<BinauralIr>, onset: usize, split: usize, rate: u32) -> Self {
+        let late_start = split.saturating_sub(FADE_TICKS * tick(rate));
+        let cut = |early: &mut Vec<f32>| {
+            let mut late = early.get(late_start..).unwrap_or_default().to_vec();
+            early.truncate(split);
+            early.shrink_to_fit();
+            for (at, (early, late)) in early.iter_mut().skip(late_start).zip(&mut late).enumerate() {
+                *late *= ramp(at as f32, -1.0, (split - late_start) as f32);
+                *early -= *late;
+            }
+            late
+        };
+        let late = responses.iter_mut().map(|ears| ears.each_mut().map(cut)).collect();
+        Self { rate, onset, early: responses, late_start, late }
+    }
+
+    pub fn late_length(&self) -> usize {
+        self.late.first().map_or(0, |ears| ears[0].len())
+    }
+
+    /// Whether the late parts are a reverberation, and not just the end of an anechoic response.
+    pub fn has_tail(&self) -> bool {
+        self.late_length() > SHORTEST_TAIL_TICKS * tick(self.rate)
+    }
+
+    /// Gives each speaker's parts the gains of its distance.
+    pub fn apply_distances(&mut self, positions: &[SpeakerPosition]) {
+        for ((early, late), position) in self.early.iter_mut().zip(&mut self.late).zip(positions) {
+            early.iter_mut().for_each(|ear| scale(ear, position.early_gain));
+            late.iter_mut().for_each(|ear| scale(ear, position.late_gain));
+        }
+    }
+
+    /// Multiplies the decay time of the late parts.
+    pub fn scale_decay(&mut self, factor: f32) {
+        if factor != 1.0 && self.late_length() > 0 {
+            stretch(&mut self.late, factor, self.rate);
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Surveys a room for a set of speakers: their responses, and where to split them.
+
+use super::split::split_point;
+use super::{Room, SpeakerResponses, speaker_responses};
+use crate::error::Error;
+use crate::geometry::Direction;
+use crate::layout::{Bus, ChannelMap};
+use crate::params::choice::{FdnKind, TailKind};
+use crate::params::{Param, Settings};
+use crate::signal::spectrum::samples_in;
+
+/// An earlier split would leave a gap, as it could not hide the delay of the FDN's filter bank.
+const EARLIEST_BANK_SPLIT_MS: f32 = 18.0;
+
+/// What preparing found out.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// Of the speakers that the bus feeds, or that objects are panned to. Objects on headphones have no channels.
+    pub map: ChannelMap,
+    /// Per channel: whether the room has no measurement for its speaker.
+    pub panned: Vec<bool>,
+    pub warnings: Vec<String>,
+    /// The time of the first sound in the responses as played.
+    pub onset_ms: f32,
+    /// The split in use, after the onset and after rounding.
+    pub idd_ms: f32,
+    /// The split that `auto` gives.
+    pub auto_idd_ms: f32,
+    pub normalize_db: f32,
+}
+
+impl Report {
+    pub(crate) fn without_room(map: ChannelMap) -> Self {
+        let mut warnings = Vec::new();
+        if map.missing > 0 {
+            let ChannelMap { missing, layout, .. } = &map;
+            warnings.push(format!("the bus lacks {missing} of the channels of {layout}; choose a smaller layout"));
+        }
+        let panned = vec![false; map.channels.len()];
+        Self { map, panned, warnings, onset_ms: 0.0, idd_ms: 0.0, auto_idd_ms: 0.0, normalize_db: 0.0 }
+    }
+}
+
+/// The responses of the bus's speakers, and where they are to be split.
+pub(crate) fn survey(
+    room: &Room,
+    bus: &Bus,
+    settings: &Settings,
+    rate: u32,
+) -> Result<(SpeakerResponses, Report), Error> {
+    let map = ChannelMap::resolve(bus, settings)?;
+    let speakers: Vec<_> = map.speakers().map(|(_, label, direction)| (label, direction)).collect();
+    survey_speakers(room, map, &speakers, settings, rate)
+}
+
+pub(crate) fn survey_speakers(
+    room: &Room,
+    map: ChannelMap,
+    speakers: &[(&str, Direction)],
+    settings: &Settings,
+    rate: u32,
+) -> Result<(SpeakerResponses, Report), Error> {
+    let mut responses = speaker_responses(room, speakers, settings, rate)?;
+    let mut panned = vec![false; map.channels.len()];
+    map.speakers().zip(&responses.panned).for_each(|((channel, ..), &is_panned)| panned[channel] = is_panned);
+
+    let ms = |samples: usize| (1000.0 * samples as f64 / f64::from(rate)) as f32;
+    let rounded_ms = |idd: usize| ms(split_point(responses.onset, idd, rate) - responses.onset);
+    let uses_bank =
+        matches!((settings.chosen(), settings.chosen()), (TailKind::Fdn, FdnKind::Bank | FdnKind::Captured));
+    let manual_ms = settings.manual(Param::IDD).map(|ms| if uses_bank { ms.max(EARLIEST_BANK_SPLIT_MS) } else { ms });
+    let report = Report {
+        map,
+        panned,
+        onset_ms: ms(responses.onset),
+        idd_ms: rounded_ms(manual_ms.map_or(responses.auto_idd, |idd| samples_in(idd, rate))),
+        auto_idd_ms: rounded_ms(responses.auto_idd),
+        normalize_db: responses.normalize_db,
+        warnings: std::mem::take(&mut responses.warnings),
+    };
+    Ok((responses, report))
+}
