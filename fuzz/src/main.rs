@@ -1,4 +1,4 @@
-//! One libFuzzer binary for all targets, chosen by `AURICLE_FUZZ`. See `docs/fuzzing.md`.
+//! One libFuzzer binary for all targets, chosen by `AURICLE_FUZZ`. See `docs/internals/development.md`.
 
 #![no_main]
 

@@ -1,4 +1,5 @@
-//! The `.objects` file, which holds a downmix's side information. `docs/downmix.md` has its layout.
+//! The `.objects` file, which holds a downmix's side information. Its layout is in
+//! `docs/reference/file-formats.md`.
 
 mod decode;
 mod encode;
