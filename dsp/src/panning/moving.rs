@@ -74,6 +74,15 @@ impl MovingPanner {
         }
     }
 
+    /// Ends the ramp, so that the sound is at its target from the start of the period.
+    pub fn snap(&mut self) {
+        self.spread.move_to(None);
+        self.shelf.move_to(self.shelf.to);
+        if self.shelf.is(0.0) {
+            self.clear();
+        }
+    }
+
     pub fn clear(&mut self) {
         self.bass.output = 0.0;
     }

@@ -97,12 +97,20 @@ impl MovingSounds {
         self.bed.restart(clock);
     }
 
-    /// Begins a period, at whose end the sound is at `target`, seen from the head. Twice is a jump.
+    /// Begins a period, at whose end the sound is at `target`, seen from the head.
     pub fn move_to(&mut self, index: usize, target: [f32; 3]) {
         let sound = &mut self.sounds[index];
         sound.voice.move_to(target);
         if let Some((mesh, _)) = &self.fields[sound.field].bed {
             sound.pan.move_to(mesh, target);
+        }
+    }
+
+    /// Ends every sound's move, so that it is at its target from the start of the period.
+    pub fn snap(&mut self) {
+        for sound in &mut self.sounds {
+            sound.voice.snap();
+            sound.pan.snap();
         }
     }
 

@@ -56,6 +56,11 @@ impl Voice {
         self.targets = [self.targets[1], target];
     }
 
+    /// Ends the move, so that the sound is at its target from the start of the period.
+    pub fn snap(&mut self) {
+        self.targets[0] = self.targets[1];
+    }
+
     pub fn clear(&mut self) {
         self.line.fill(0.0);
         self.awake_for = 0;
