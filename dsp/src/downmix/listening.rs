@@ -8,7 +8,7 @@ use super::side_info::{BANDS, band_bins, hop};
 use crate::binaural::moving::{DirectionalResponses, Fir, HrirInterpolator};
 use crate::geometry::Direction;
 use crate::objects::{decorrelated_share, depth_filters, depth_gain};
-use crate::panning::vbap::{Cursor, Vbap};
+use crate::panning::vbap::{TriangleHint, Vbap};
 use crate::signal::BinauralIr;
 use crate::signal::spectrum::{Complex32, Transform, fast_size};
 
@@ -33,7 +33,7 @@ pub(crate) struct Listening {
 pub(super) struct Hearing {
     /// The direction, width and depth that the rest holds for.
     place: Option<([f32; 3], f32, f32)>,
-    cursors: [Cursor; 2],
+    cursors: [TriangleHint; 2],
     /// By bin.
     pub ears: Vec<[Complex32; 2]>,
     /// By band: the sound that comes from no one direction, and the mean power of all of it.
@@ -89,7 +89,7 @@ impl Listening {
         if hearing.place.replace((direction, width, depth)) == Some((direction, width, depth)) {
             return;
         }
-        self.direct.design(direction, &mut hearing.cursors[0], &mut self.filters);
+        self.direct.interpolate(direction, &mut hearing.cursors[0], &mut self.filters);
         for (ear, filter) in self.filters.iter_mut().enumerate() {
             let size = transform.samples.len();
             transform.samples.fill(0.0);

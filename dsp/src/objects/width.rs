@@ -6,8 +6,8 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use crate::geometry::Direction;
-use crate::panning::moving::Spread;
-use crate::panning::vbap::{Cursor, Gains, Vbap};
+use crate::panning::moving::RampedGains;
+use crate::panning::vbap::{SpeakerGains, TriangleHint, Vbap};
 use crate::signal::biquad::Biquad;
 use crate::signal::buses::Buses;
 use crate::signal::control::{Ramped, Span, control_rate};
@@ -34,8 +34,8 @@ pub(super) struct Width {
     engaged: Ramped,
     /// The gain of the highs that stay undecorrelated in the middle.
     middle: Ramped,
-    spread: Spread,
-    cursors: [Cursor; COPIES.len()],
+    spread: RampedGains,
+    cursors: [TriangleHint; COPIES.len()],
     aim: Option<(Direction, f32, bool)>,
 }
 
@@ -83,7 +83,7 @@ impl Width {
             engaging: Smoother::new(0.0, control_rate(rate)),
             engaged: Ramped::default(),
             middle: Ramped::default(),
-            spread: Spread::default(),
+            spread: RampedGains::default(),
             cursors: Default::default(),
             aim: None,
         }
@@ -112,7 +112,7 @@ impl Width {
             return self.middle.move_to(self.middle.to);
         }
         let (bell, middle) = copies(width, sums_amplitudes);
-        let mut powers = Gains::default();
+        let mut powers = SpeakerGains::default();
         for ((step, gain), cursor) in COPIES.into_iter().zip(bell).zip(&mut self.cursors) {
             let power = gain * gain - if step == 0.0 { middle * middle } else { 0.0 };
             if power > 1e-10 {

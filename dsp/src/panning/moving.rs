@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use super::vbap::{Cursor, Gains, Vbap};
+use super::vbap::{SpeakerGains, TriangleHint, Vbap};
 use crate::signal::buses::Buses;
 use crate::signal::control::{Ramped, Span};
 use crate::signal::one_pole::OnePole;
@@ -16,21 +16,21 @@ const AT_REST: f32 = 1e-10;
 
 /// Gains at the start and at the end of the present period.
 #[derive(Clone, Default)]
-pub(crate) struct Spread([Gains; 2]);
+pub(crate) struct RampedGains([SpeakerGains; 2]);
 
 #[derive(Clone)]
 pub(crate) struct MovingPanner {
-    cursor: Cursor,
+    cursor: TriangleHint,
     target: [f32; 3],
-    spread: Spread,
+    spread: RampedGains,
     /// The bass's gain, less 1.
     shelf: Ramped,
     bass: OnePole,
 }
 
-impl Spread {
+impl RampedGains {
     /// `None` stays.
-    pub fn move_to(&mut self, gains: Option<Gains>) {
+    pub fn move_to(&mut self, gains: Option<SpeakerGains>) {
         self.0 = [self.0[1], gains.unwrap_or(self.0[1])];
     }
 
@@ -48,9 +48,9 @@ impl Spread {
 impl MovingPanner {
     pub fn new(rate: u32) -> Self {
         Self {
-            cursor: Cursor::default(),
+            cursor: TriangleHint::default(),
             target: [0.0; 3],
-            spread: Spread::default(),
+            spread: RampedGains::default(),
             shelf: Ramped::default(),
             bass: OnePole::new(SHELF_HZ, rate),
         }

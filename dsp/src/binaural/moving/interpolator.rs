@@ -2,7 +2,7 @@
 //! kept apart from its spectrum. Mixing neighbours then makes no comb.
 
 use crate::geometry::Direction;
-use crate::panning::vbap::{Cursor, Vbap};
+use crate::panning::vbap::{TriangleHint, Vbap};
 use crate::signal::BinauralIr;
 use crate::signal::add_scaled;
 use crate::signal::fft::{Bins, Fft};
@@ -121,7 +121,7 @@ impl HrirInterpolator {
     }
 
     /// Does not allocate.
-    pub fn design(&self, target: [f32; 3], cursor: &mut Cursor, filters: &mut [Fir; 2]) {
+    pub fn interpolate(&self, target: [f32; 3], cursor: &mut TriangleHint, filters: &mut [Fir; 2]) {
         let (gains, count) = (self.mesh.corners(target, cursor), self.size / LANES);
         let total = gains.sum();
         with_simd!(|isa| for (ear, filter) in filters.iter_mut().enumerate() {
@@ -161,7 +161,7 @@ impl HrirInterpolator {
     /// What a sound at rest in this direction is played through. Allocates.
     pub fn response(&self, direction: Direction) -> BinauralIr {
         let mut filters = [0, 1].map(|_| self.silent_filter());
-        self.design(direction.vector(), &mut Cursor::default(), &mut filters);
+        self.interpolate(direction.vector(), &mut TriangleHint::default(), &mut filters);
         filters.map(|mut filter| {
             let (delay, mut response) = (filter.delay, vec![0.0; filter.delay + self.size]);
             self.taps(&mut filter, &mut response[delay..]);

@@ -114,7 +114,7 @@ impl MovingSounds {
         }
     }
 
-    pub fn begin_call(&mut self, frames: usize) {
+    pub fn begin_block(&mut self, frames: usize) {
         self.buses.begin(frames);
     }
 
@@ -134,7 +134,7 @@ impl MovingSounds {
     }
 
     /// Adds the reflections.
-    pub fn end_call(&mut self, ears: &mut [Vec<f32>; 2], frames: usize) {
+    pub fn end_block(&mut self, ears: &mut [Vec<f32>; 2], frames: usize) {
         self.bed.process_with(|input| self.buses.feed(input), &mut self.reflections, frames);
         ears.iter_mut().zip(&self.reflections).for_each(|(ear, more)| add_scaled(&mut ear[..frames], more, 1.0));
     }

@@ -4,7 +4,7 @@
 //! All voices are summed as spectra, so they share the inverse transforms and the fades.
 
 use super::interpolator::{Fir, HrirInterpolator};
-use crate::panning::vbap::Cursor;
+use crate::panning::vbap::TriangleHint;
 use crate::signal::control::{Ramped, Span};
 use crate::signal::copy_feed;
 use crate::signal::fft::{Bins, Fft};
@@ -25,7 +25,7 @@ pub(super) struct Voice {
     targets: [[f32; 3]; 2],
     designed: [[f32; 3]; 2],
     filters: [[Fir; 2]; 2],
-    cursor: Cursor,
+    cursor: TriangleHint,
 }
 
 /// The voices' sum in one span.
@@ -47,7 +47,7 @@ impl Voice {
             targets: [[1.0, 0.0, 0.0]; 2],
             designed: [[0.0; 3]; 2],
             filters: [0, 1].map(|_| [0, 1].map(|_| direct.silent_filter())),
-            cursor: Cursor::default(),
+            cursor: TriangleHint::default(),
         }
     }
 
@@ -88,7 +88,7 @@ impl Voice {
         let sums: &[usize] = if self.targets[0] == self.targets[1] { &[STILL] } else { &[0, 1] };
         for end in 0..sums.len() {
             if std::mem::replace(&mut self.designed[end], self.targets[end]) != self.targets[end] {
-                direct.design(self.targets[end], &mut self.cursor, &mut self.filters[end]);
+                direct.interpolate(self.targets[end], &mut self.cursor, &mut self.filters[end]);
             }
         }
         let mut transformed = None;

@@ -1,7 +1,7 @@
 //! Builds what plays the speakers' early sound while the head is turned.
 
 use super::echoes::Echoes;
-use super::room::TurnedRoom;
+use super::room::HeadTrackedRoom;
 use super::{HeadTrackedRenderer, Lookup, Modelled};
 use crate::binaural::head_motion::OrientationSmoother;
 use crate::binaural::moving::{DirectionalResponses, MovingSounds};
@@ -28,7 +28,7 @@ const LONGEST_CALLS: usize = 2 * 8192;
 impl HeadTrackedRenderer {
     /// `early` are the speakers' responses at rest, with their seats' gains.
     pub fn new(
-        room: TurnedRoom,
+        room: HeadTrackedRoom,
         early: Vec<BinauralIr>,
         positions: &[SpeakerPosition],
         rate: u32,
@@ -39,12 +39,12 @@ impl HeadTrackedRenderer {
         let mut lookups: Vec<Lookup> =
             positions.iter().map(|position| Lookup::Direction(position.direction.vector())).collect();
         let (fields, sounds, modelled) = match room {
-            TurnedRoom::Panned(field) => (vec![field], vec![0; count], None),
-            TurnedRoom::Oriented { fields, is_level } => {
+            HeadTrackedRoom::Panned(field) => (vec![field], vec![0; count], None),
+            HeadTrackedRoom::Oriented { fields, is_level } => {
                 lookups.fill(Lookup::Nose { is_level });
                 (fields, (0..count).collect(), None)
             }
-            TurnedRoom::Modelled(direct, reflected) => {
+            HeadTrackedRoom::Modelled(direct, reflected) => {
                 let (mut remainders, mut all_echoes) = (early, Vec::new());
                 let is_in_gap =
                     |extra: &Direction| positions.iter().all(|position| position.direction.angle_to(*extra) > GAP);

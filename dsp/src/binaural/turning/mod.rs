@@ -8,7 +8,7 @@ mod echoes;
 mod room;
 
 use self::echoes::Echoes;
-pub(crate) use self::room::turned;
+pub(crate) use self::room::head_tracked_room;
 use super::head_motion::{HeadMotion, OrientationSmoother};
 use super::moving::MovingSounds;
 use crate::convolver::Convolver;
@@ -97,7 +97,7 @@ impl HeadTrackedRenderer {
             self.wake(clock);
         }
         self.ears.iter_mut().for_each(|ear| ear[..frames].fill(0.0));
-        self.sounds.begin_call(frames);
+        self.sounds.begin_block(frames);
         self.modelled.iter_mut().for_each(|modelled| modelled.inputs.begin(frames));
         let control_clock = std::mem::take(&mut self.control_clock);
         let ringing = 3 * (self.length() + control_clock.period());
@@ -109,7 +109,7 @@ impl HeadTrackedRenderer {
             self.awake_for = if self.share.is(0.0) { self.awake_for.saturating_sub(span.ramp.len()) } else { ringing };
         }
         self.control_clock = control_clock;
-        self.sounds.end_call(&mut self.ears, frames);
+        self.sounds.end_block(&mut self.ears, frames);
         if let Some(Modelled { inputs, remainders, ears, .. }) = &mut self.modelled {
             remainders.process_with(|speaker| inputs.feed(speaker), ears, frames);
             self.ears.iter_mut().zip(ears).for_each(|(sum, ear)| add_scaled(&mut sum[..frames], ear, 1.0));

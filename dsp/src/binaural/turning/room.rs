@@ -22,7 +22,7 @@ const MAX_ORIENTATIONS: usize = 36;
 /// What is resampled beyond the split, so that the cut does not ring into the early part.
 const MARGIN_MS: f32 = 5.0;
 
-pub(crate) enum TurnedRoom {
+pub(crate) enum HeadTrackedRoom {
     /// Speakers are panned among the measured directions.
     Panned(DirectionalResponses),
     /// Each speaker's own responses, by where the head looked.
@@ -32,13 +32,13 @@ pub(crate) enum TurnedRoom {
 }
 
 /// `split` is the sample at which the early part of `responses` ends.
-pub(crate) fn turned(
+pub(crate) fn head_tracked_room(
     room: &Room,
     speakers: &[Direction],
     responses: &mut SpeakerResponses,
     split: usize,
     settings: &Settings,
-) -> Result<TurnedRoom, Error> {
+) -> Result<HeadTrackedRoom, Error> {
     let (conversion, onset) = (responses.conversion, responses.onset);
     let early = |ears: &BinauralIr| early_part(ears, conversion, onset, split);
     if !room.set.turned_heads().is_empty() && room.model.is_none() {
@@ -53,7 +53,7 @@ pub(crate) fn turned(
                 .map(|echo: Echo| Echo { delay: (echo.delay as f32 * to / from).round() as usize, ..echo });
             Reflected { echoes: echoes.collect(), heard: early(&heard) }
         };
-        return Ok(TurnedRoom::Modelled(
+        return Ok(HeadTrackedRoom::Modelled(
             direct,
             std::mem::take(&mut responses.reflected).into_iter().map(convert).collect(),
         ));
@@ -65,7 +65,7 @@ pub(crate) fn turned(
         let found = measurements.fetch(bed_entries(&set, &measurements.directions()));
         bed.extend(found.filter(|(_, ears)| is_audible(ears)).map(|(direction, ears)| (direction, early(&ears))));
     }
-    Ok(TurnedRoom::Panned(DirectionalResponses { direct, bed }))
+    Ok(HeadTrackedRoom::Panned(DirectionalResponses { direct, bed }))
 }
 
 fn is_audible(ears: &BinauralIr) -> bool {
@@ -78,7 +78,7 @@ fn oriented(
     conversion: Conversion,
     early: &dyn Fn(&BinauralIr) -> BinauralIr,
     settings: &Settings,
-) -> Result<TurnedRoom, Error> {
+) -> Result<HeadTrackedRoom, Error> {
     let side = if settings.is_on(Param::MIRROR) { -1.0 } else { 1.0 };
     let others =
         set.turned_heads().iter().map(|(nose, set)| (Direction::new(side * nose.azimuth, nose.elevation), set));
@@ -99,7 +99,7 @@ fn oriented(
     }
     let field = |(cutter, bed): (DirectWindow, _)| Ok(DirectionalResponses { direct: cutter.finish()?, bed });
     let is_level = noses.iter().all(|nose| nose.elevation.abs() < 5.0);
-    Ok(TurnedRoom::Oriented { fields: parts.into_iter().map(field).collect::<Result<_, Error>>()?, is_level })
+    Ok(HeadTrackedRoom::Oriented { fields: parts.into_iter().map(field).collect::<Result<_, Error>>()?, is_level })
 }
 
 /// A response as the room has it, in the time and at the level of the speakers' early parts.

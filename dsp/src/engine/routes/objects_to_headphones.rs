@@ -122,7 +122,7 @@ impl Route for ObjectsToHeadphones {
     fn process(&mut self, inputs: &Faded, context: BlockContext, outputs: &mut [Vec<f32>]) {
         let frames = inputs.frames();
         self.ears.iter_mut().for_each(|ear| ear[..frames].fill(0.0));
-        self.sounds.begin_call(frames);
+        self.sounds.begin_block(frames);
         self.tail_feeds.begin(frames);
         for span in self.control_clock.spans(context.clock, frames) {
             let seconds = self.timing.seconds(context, span.range.start);
@@ -147,7 +147,7 @@ impl Route for ObjectsToHeadphones {
             }
             self.sounds.end_span(&span, &mut self.ears);
         }
-        self.sounds.end_call(&mut self.ears, frames);
+        self.sounds.end_block(&mut self.ears, frames);
 
         let feeds: [_; MAX_FEEDS] = std::array::from_fn(|speaker| self.tail_feeds.feed(speaker));
         let early = self.room.early(&feeds, frames);

@@ -2,7 +2,7 @@
 
 use super::{BlockContext, Route, Timing};
 use crate::binaural::turning::HeadTrackedRenderer;
-use crate::binaural::turning::turned;
+use crate::binaural::turning::head_tracked_room;
 use crate::engine::fixed_room::FixedRoom;
 use crate::engine::inputs::Faded;
 use crate::engine::lfe::Lfe;
@@ -34,7 +34,8 @@ impl SpeakersToHeadphones {
             responses.onset + samples_in(report.idd_ms, timing.rate),
         );
         let turns = settings.is_on(Param::HEAD_TURNING) && !positions.is_empty();
-        let turned = turns.then(|| turned(room, &directions, &mut responses, split, settings)).transpose()?;
+        let turned =
+            turns.then(|| head_tracked_room(room, &directions, &mut responses, split, settings)).transpose()?;
         let (fixed, early) = FixedRoom::design(&mut responses, &positions, true, &mut report, settings, timing);
         let channels = report.map.channels.iter().enumerate();
         let lfe_channels = channels.filter(|(_, channel)| channel.role == Role::Lfe).map(|(index, _)| index).collect();

@@ -31,11 +31,11 @@ pub(crate) struct Vbap {
 
 /// Where the last search ended, which is where the next one starts.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Cursor([u16; 2]);
+pub(crate) struct TriangleHint([u16; 2]);
 
 /// Some speakers and a number for each.
 #[derive(Clone, Copy)]
-pub(crate) struct Gains {
+pub(crate) struct SpeakerGains {
     entries: [(u16, f32); MAX_GAINS],
     count: usize,
 }
@@ -77,8 +77,8 @@ impl Vbap {
     }
 
     /// The shares of the corners around `target`, real or imaginary, on no particular scale.
-    pub fn corners(&self, target: [f32; 3], cursor: &mut Cursor) -> Gains {
-        let mut gains = Gains::default();
+    pub fn corners(&self, target: [f32; 3], cursor: &mut TriangleHint) -> SpeakerGains {
+        let mut gains = SpeakerGains::default();
         for (faces, at) in self.hulls.iter().zip(&mut cursor.0) {
             let mut shares = [0.0; 3];
             // Each step crosses the edge that the target lies farthest beyond.
@@ -100,8 +100,8 @@ impl Vbap {
     }
 
     /// The gains are positive, and their squares add up to one.
-    pub fn gains(&self, target: [f32; 3], cursor: &mut Cursor) -> Gains {
-        let mut gains = Gains::default();
+    pub fn gains(&self, target: [f32; 3], cursor: &mut TriangleHint) -> SpeakerGains {
+        let mut gains = SpeakerGains::default();
         for (corner, share) in self.corners(target, cursor).iter() {
             let gain = share / (self.players[corner].len() as f32).sqrt();
             self.players[corner].iter().for_each(|&speaker| gains.add(speaker, gain));
@@ -112,13 +112,13 @@ impl Vbap {
     }
 }
 
-impl Default for Gains {
+impl Default for SpeakerGains {
     fn default() -> Self {
         Self { entries: [(0, 0.0); MAX_GAINS], count: 0 }
     }
 }
 
-impl Gains {
+impl SpeakerGains {
     pub fn iter(&self) -> impl Iterator<Item = (usize, f32)> {
         self.entries[..self.count].iter().map(|&(speaker, gain)| (speaker.into(), gain))
     }
@@ -157,12 +157,15 @@ mod tests {
     #[test]
     fn a_pair_follows_the_tangent_law_and_a_square_shares_its_middle() {
         let pair = Vbap::new(&[Direction::new(30.0, 0.0), Direction::new(-30.0, 0.0)]);
-        let gains = pair.gains(Direction::new(10.0, 0.0).vector(), &mut Cursor::default());
+        let gains = pair.gains(Direction::new(10.0, 0.0).vector(), &mut TriangleHint::default());
         let law = 10f32.to_radians().tan() / 30f32.to_radians().tan();
         assert!(((gains.of(0) - gains.of(1)) / gains.sum() - law).abs() < 1e-4);
         let square = Vbap::new(&[45.0, 135.0, -135.0, -45.0].map(|azimuth| Direction::new(azimuth, 60.0)));
         assert!(
-            square.gains([0.0, 0.0, 1.0], &mut Cursor::default()).iter().all(|(_, gain)| (gain - 0.5).abs() < 1e-4)
+            square
+                .gains([0.0, 0.0, 1.0], &mut TriangleHint::default())
+                .iter()
+                .all(|(_, gain)| (gain - 0.5).abs() < 1e-4)
         );
     }
 
@@ -176,7 +179,7 @@ mod tests {
             let snap = |angle: f32, step: f32| (angle / step).round() * step;
             set.iter_mut()
                 .for_each(|at| *at = Direction::new(snap(at.azimuth, steps[0]), snap(at.elevation, steps[1])));
-            let (mesh, mut cursor) = (Vbap::new(&set), Cursor::default());
+            let (mesh, mut cursor) = (Vbap::new(&set), TriangleHint::default());
             for &speaker in &set {
                 let playing: Vec<_> = mesh.gains(speaker.vector(), &mut cursor).iter().collect();
                 assert!(playing.len() == 1 && set[playing[0].0].angle_to(speaker) < 0.1, "{speaker:?} in {set:?}");
@@ -184,7 +187,7 @@ mod tests {
             let start = random_direction(&mut random);
             let path = (0..4000)
                 .map(|step| Direction::new(start.azimuth + 0.05 * step as f32, start.elevation + 0.045 * step as f32));
-            let all: Vec<Gains> = path.map(|target| mesh.gains(target.vector(), &mut cursor)).collect();
+            let all: Vec<SpeakerGains> = path.map(|target| mesh.gains(target.vector(), &mut cursor)).collect();
             for pair in all.windows(2) {
                 assert!(
                     pair[0].iter().map(|(speaker, gain)| gain * pair[1].of(speaker)).sum::<f32>() > 0.99,
