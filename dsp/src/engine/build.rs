@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use super::Engine;
+use super::bypass::Bypass;
 use super::faders::Faders;
 use super::routes::{
-    BlockContext, DownmixToHeadphones, ObjectsToHeadphones, ObjectsToLoudspeakers, Route, SpeakersToHeadphones, Timing,
+    DownmixToHeadphones, ObjectsToHeadphones, ObjectsToLoudspeakers, Route, SpeakersToHeadphones, Timing,
 };
+use crate::binaural::BlockContext;
 use crate::binaural::head_motion::HeadMotion;
 use crate::downmix::SideInfo;
 use crate::eq::EqStage;
@@ -25,7 +27,7 @@ use crate::signal::spectrum::SharedPlans;
 /// The most objects in a scene.
 pub const MAX_OBJECTS: usize = 1024;
 
-/// The size of call that renders fastest where nobody waits for the sound.
+/// The block size that renders fastest where nobody waits for the sound.
 pub const OFFLINE_BLOCK: usize = 4096;
 
 /// What an engine takes in and puts out, with what that needs.
@@ -117,6 +119,7 @@ impl Engine {
             timing,
             faders,
             route: Box::new(route),
+            bypass: Bypass::new(outputs, timing),
             outputs: vec![vec![0.0; timing.max_block]; outputs],
             feeds_headphones: true,
             equaliser: None,
@@ -125,7 +128,7 @@ impl Engine {
         });
         let head = HeadMotion { controls: settings.head(), ..HeadMotion::default() };
         engine.set(settings);
-        engine.restart(BlockContext { clock: 0, position: 0, head: &head });
+        engine.restart(BlockContext { clock: 0, position: 0, rate: timing.rate, head: &head });
         engine
     }
 

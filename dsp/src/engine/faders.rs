@@ -16,38 +16,45 @@ pub(super) struct Faders {
     channels: Vec<Fader>,
     has_controls: bool,
     /// Fades the whole input when one engine takes over from another.
-    pub presence: Smoother,
-    presence_curve: Vec<f32>,
+    pub cross_fade: Smoother,
+    cross_fade_curve: Vec<f32>,
 }
 
 struct Fader {
     gain: Smoother,
     /// A channel outside the layout cannot be soloed.
     is_used: bool,
-    way: Way,
+    output: Output,
     samples: Vec<f32>,
 }
 
-enum Way {
-    Shut,
+/// Where the last block of a channel is to be found.
+enum Output {
+    Silent,
+    /// The input itself.
     Through,
+    /// The fader's own samples.
     Copied,
 }
 
 impl Faders {
-    /// Those that follow the channels' controls.
+    /// Faders that follow the channels' controls.
     pub fn of_speakers(used: impl Iterator<Item = bool>, Timing { rate, max_block, .. }: Timing) -> Self {
-        let fader =
-            |is_used| Fader { gain: Smoother::new(1.0, rate), is_used, way: Way::Shut, samples: vec![0.0; max_block] };
+        let fader = |is_used| Fader {
+            gain: Smoother::new(1.0, rate),
+            is_used,
+            output: Output::Silent,
+            samples: vec![0.0; max_block],
+        };
         Self {
             channels: used.map(fader).collect(),
             has_controls: true,
-            presence: Smoother::new(1.0, rate),
-            presence_curve: vec![0.0; max_block],
+            cross_fade: Smoother::new(1.0, rate),
+            cross_fade_curve: vec![0.0; max_block],
         }
     }
 
-    /// Those that stay at unit gain.
+    /// Faders that stay at unit gain.
     pub fn open(count: usize, timing: Timing) -> Self {
         Self { has_controls: false, ..Self::of_speakers(std::iter::repeat_n(true, count), timing) }
     }
@@ -72,23 +79,23 @@ impl Faders {
 
     pub fn snap(&mut self) {
         self.channels.iter_mut().for_each(|fader| fader.gain.snap());
-        self.presence.snap();
+        self.cross_fade.snap();
     }
 
     /// A sound channel at unit gain is passed on without a copy.
     pub fn process(&mut self, inputs: &Inputs) {
         let frames = inputs.range.len();
-        let presence = self.presence.steady();
-        if presence.is_none() {
-            self.presence_curve[..frames].fill_with(|| self.presence.step());
+        let cross_fade = self.cross_fade.steady();
+        if cross_fade.is_none() {
+            self.cross_fade_curve[..frames].fill_with(|| self.cross_fade.step());
         }
         for (channel, fader) in self.channels.iter_mut().enumerate() {
             let (gain, peak) = (fader.gain.steady(), inputs.peak(channel));
-            if peak < f32::MIN_POSITIVE || gain == Some(0.0) || presence == Some(0.0) {
+            if peak < f32::MIN_POSITIVE || gain == Some(0.0) || cross_fade == Some(0.0) {
                 fader.gain.skip(frames);
-                fader.way = Way::Shut;
-            } else if is_sound(peak) && gain == Some(1.0) && presence == Some(1.0) {
-                fader.way = Way::Through;
+                fader.output = Output::Silent;
+            } else if is_sound(peak) && gain == Some(1.0) && cross_fade == Some(1.0) {
+                fader.output = Output::Through;
             } else {
                 let samples = &mut fader.samples[..frames];
                 samples
@@ -96,10 +103,10 @@ impl Faders {
                     .zip(inputs.samples(channel))
                     .for_each(|(to, &from)| *to = if is_sound(from.abs()) { from } else { 0.0 });
                 fader.gain.scale([samples]);
-                if presence.is_none() {
-                    samples.iter_mut().zip(&self.presence_curve).for_each(|(sample, gain)| *sample *= gain);
+                if cross_fade.is_none() {
+                    samples.iter_mut().zip(&self.cross_fade_curve).for_each(|(sample, gain)| *sample *= gain);
                 }
-                fader.way = Way::Copied;
+                fader.output = Output::Copied;
             }
         }
     }
@@ -107,10 +114,10 @@ impl Faders {
     /// A channel of the inputs that were last processed.
     pub fn feed<'a>(&'a self, inputs: &Inputs<'a>, channel: usize) -> Option<&'a [f32]> {
         let fader = self.channels.get(channel)?;
-        match fader.way {
-            Way::Shut => None,
-            Way::Through => Some(inputs.samples(channel)),
-            Way::Copied => Some(&fader.samples[..inputs.range.len()]),
+        match fader.output {
+            Output::Silent => None,
+            Output::Through => Some(inputs.samples(channel)),
+            Output::Copied => Some(&fader.samples[..inputs.range.len()]),
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::signal::peak;
 pub(super) struct Inputs<'a> {
     channels: &'a [&'a [f32]],
     pub range: Range<usize>,
-    /// Those of the first channels, which are metered.
+    /// The peaks of the first channels, which are metered.
     pub peaks: [f32; MAX_CHANNELS],
 }
 

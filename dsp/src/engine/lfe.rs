@@ -23,8 +23,10 @@ pub(super) struct Lfe {
     delay: Delay,
     /// Each ear's share of one speaker of this room.
     reference: f32,
-    pub gain: Smoother,
+    gain: Smoother,
     samples: Vec<f32>,
+    /// How many of the samples belong to the last block: none if it was silent.
+    sounding: usize,
     ringing: usize,
     /// Frames until the delay has emptied.
     frames_left: usize,
@@ -39,6 +41,7 @@ impl Lfe {
             reference: room_gain * FRAC_1_SQRT_2,
             gain: Smoother::new(0.0, rate),
             samples: vec![0.0; max_block],
+            sounding: 0,
             ringing: (RINGING_SECONDS * rate as f32) as usize,
             frames_left: 0,
         }
@@ -51,6 +54,7 @@ impl Lfe {
     pub fn reset(&mut self) {
         self.filters.iter_mut().for_each(Biquad::reset);
         self.delay.reset();
+        self.gain.snap();
         self.frames_left = 0;
     }
 
@@ -58,14 +62,19 @@ impl Lfe {
         if self.channels.is_empty() { 0 } else { self.delay.frames() + self.ringing }
     }
 
-    /// What each ear hears, unless that is silence.
-    pub fn process(&mut self, inputs: &Faded, frames: usize) -> Option<&[f32]> {
+    /// What each ear hears of the last block. It is empty for silence.
+    pub fn output(&self) -> &[f32] {
+        &self.samples[..self.sounding]
+    }
+
+    pub fn process(&mut self, inputs: &Faded, frames: usize) {
         let is_fed = self.channels.iter().any(|&channel| inputs.feed(channel).is_some());
         if is_fed || !self.filters.iter().all(Biquad::is_at_rest) {
             self.frames_left = self.delay.frames() + frames;
         } else if self.frames_left == 0 {
             self.gain.skip(frames);
-            return None;
+            self.sounding = 0;
+            return;
         } else {
             self.filters.iter_mut().for_each(Biquad::reset);
         }
@@ -73,15 +82,14 @@ impl Lfe {
 
         let samples = &mut self.samples[..frames];
         samples.fill(0.0);
-        self.channels
-            .iter()
-            .filter_map(|&channel| inputs.feed(channel))
-            .for_each(|feed| add_scaled(samples, feed, 1.0));
+        for feed in self.channels.iter().filter_map(|&channel| inputs.feed(channel)) {
+            add_scaled(samples, feed, 1.0);
+        }
         let [mut first, mut second] = self.filters;
         samples.iter_mut().for_each(|sample| *sample = second.step(first.step(f64::from(*sample))) as f32);
         self.filters = [first, second];
         self.delay.process(samples);
         self.gain.scale([samples]);
-        Some(samples)
+        self.sounding = frames;
     }
 }

@@ -1,9 +1,10 @@
 //! One prepared room and layout, and the player that runs it on the audio thread.
 
+mod bass_management;
 mod build;
+mod bypass;
 mod faders;
 mod fixed_room;
-mod fold_down;
 mod inputs;
 mod lfe;
 mod limiter;
@@ -13,9 +14,11 @@ mod routes;
 pub use build::{MAX_OBJECTS, OFFLINE_BLOCK, Routing, build, prepare_downmix};
 pub use player::{Player, Readings};
 
+use self::bypass::Bypass;
 use self::faders::Faders;
 use self::inputs::{Faded, Inputs};
-use self::routes::{BlockContext, Route, Timing};
+use self::routes::{Route, Timing};
+use crate::binaural::BlockContext;
 use crate::binaural::head_motion::HeadMotion;
 use crate::eq::EqStage;
 use crate::params::{Param, Settings};
@@ -25,11 +28,12 @@ use crate::signal::smoother::Smoother;
 /// Everything that playing one room takes, made by [`prepare`](crate::prepare) and run by a [`Player`].
 /// Drop it off the audio thread.
 pub struct Engine {
-    /// Those that it was prepared with.
+    /// The settings that the engine was built with.
     settings: Settings,
     timing: Timing,
     faders: Faders,
     route: Box<dyn Route>,
+    bypass: Bypass,
     /// The two ears, or the loudspeakers.
     outputs: Vec<Vec<f32>>,
     /// Only headphones are equalised.
@@ -59,10 +63,12 @@ impl Engine {
     fn set(&mut self, settings: &Settings) {
         self.faders.set(settings);
         self.route.set(settings);
+        self.bypass.set(settings);
         self.output_gain.set_target(settings.amplitude(Param::OUTPUT_GAIN));
     }
 
-    fn heeded<'a>(&self, context: BlockContext<'a>) -> BlockContext<'a> {
+    /// With `head_turning` off, the head counts as still.
+    fn with_allowed_motion<'a>(&self, context: BlockContext<'a>) -> BlockContext<'a> {
         if self.settings.is_on(Param::HEAD_TURNING) {
             context
         } else {
@@ -72,27 +78,29 @@ impl Engine {
 
     /// Forgets all sound, sets the clock, and jumps to the values last set.
     fn restart(&mut self, context: BlockContext) {
-        self.route.restart(self.heeded(context));
+        self.route.restart(self.with_allowed_motion(context));
         self.equaliser.iter_mut().for_each(|equaliser| equaliser.restart(context.clock));
         self.faders.snap();
+        self.bypass.snap();
         self.output_gain.snap();
     }
 
-    /// Adds the sound of at most a chunk to the same range of `outputs`.
+    /// Adds the sound of at most `max_block` frames to the same range of `outputs`.
     fn add_to(&mut self, inputs: &Inputs, context: BlockContext, outputs: &mut [&mut [f32]]) {
         let frames = inputs.range.len();
-        let context = self.heeded(context);
+        let context = self.with_allowed_motion(context);
         self.faders.process(inputs);
-        self.route.process(&Faded { faders: &self.faders, inputs }, context, &mut self.outputs);
+        let faded = Faded { faders: &self.faders, inputs };
+        self.route.process(&faded, context, &mut self.outputs);
+        self.bypass.process(&mut *self.route, &faded, &mut self.outputs);
         if let Some(equaliser) = &mut self.equaliser {
             equaliser.process(&mut self.outputs, frames);
         }
         self.output_gain.scale_each(&mut self.outputs, frames);
         self.level.scale_each(&mut self.outputs, frames);
-        outputs
-            .iter_mut()
-            .zip(&self.outputs)
-            .for_each(|(output, own)| add_scaled(&mut output[inputs.range.clone()], own, 1.0));
+        for (output, own) in outputs.iter_mut().zip(&self.outputs) {
+            add_scaled(&mut output[inputs.range.clone()], own, 1.0);
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use super::Engine;
 use super::faders::is_sound;
 use super::inputs::Inputs;
 use super::limiter::Limiter;
-use super::routes::BlockContext;
+use crate::binaural::BlockContext;
 use crate::binaural::HeadTrack;
 use crate::binaural::head_motion::HeadMotion;
 use crate::geometry::{MAX_CHANNELS, Orientation};
@@ -42,11 +42,12 @@ pub struct Readings {
 
 struct Outgoing {
     engine: Box<Engine>,
-    /// Of its tail, once its input has faded.
+    /// How much of its tail is still to play. The count starts once its input has faded out.
     frames_left: usize,
 }
 
 impl Player {
+    /// Starts with the settings that `engine` was built with.
     pub fn new(engine: Box<Engine>) -> Self {
         let settings = engine.settings.clone();
         let head = HeadMotion { controls: settings.head(), ..HeadMotion::default() };
@@ -74,7 +75,7 @@ impl Player {
         }
     }
 
-    /// Renders any number of frames, with no latency. Missing or short inputs count as silent, and
+    /// Renders any number of frames, [`Player::latency`] late. Missing or short inputs count as silent, and
     /// so do samples that are not finite.
     pub fn process(&mut self, inputs: &[&[f32]], left: &mut [f32], right: &mut [f32]) {
         self.process_to(inputs, &mut [left, right]);
@@ -92,7 +93,12 @@ impl Player {
             for (held, &peak) in self.input_peaks.iter_mut().zip(&inputs.peaks).filter(|(_, peak)| is_sound(**peak)) {
                 *held = held.max(peak);
             }
-            let context = BlockContext { clock: self.clock, position: self.position, head: &self.head };
+            let context = BlockContext {
+                clock: self.clock,
+                position: self.position,
+                rate: self.engine.timing.rate,
+                head: &self.head,
+            };
             self.engine.add_to(&inputs, context, outputs);
             for outgoing in self.outgoing.iter_mut().flatten().filter(|outgoing| outgoing.frames_left > 0) {
                 outgoing.add_to(&inputs, context, outputs);
@@ -119,7 +125,7 @@ impl Player {
         std::mem::replace(&mut self.head.track, track)
     }
 
-    /// The newest engine's.
+    /// How many frames late the newest engine's sound comes.
     pub fn latency(&self) -> usize {
         self.engine.latency()
     }
@@ -139,11 +145,16 @@ impl Player {
         let Some(free) = self.outgoing.iter().position(Option::is_none) else { return Err(engine) };
         self.outgoing.iter_mut().flatten().for_each(|older| older.engine.level.set_target(0.0));
         engine.set(&self.settings);
-        engine.faders.presence.set_target(0.0);
-        engine.restart(BlockContext { clock: self.clock, position: self.position, head: &self.head });
-        engine.faders.presence.set_target(1.0);
+        engine.faders.cross_fade.set_target(0.0);
+        engine.restart(BlockContext {
+            clock: self.clock,
+            position: self.position,
+            rate: self.engine.timing.rate,
+            head: &self.head,
+        });
+        engine.faders.cross_fade.set_target(1.0);
         let mut old = std::mem::replace(&mut self.engine, engine);
-        old.faders.presence.set_target(0.0);
+        old.faders.cross_fade.set_target(0.0);
         self.outgoing[free] = Some(Outgoing { frames_left: old.tail_frames() + 1, engine: old });
         Ok(())
     }
@@ -157,7 +168,7 @@ impl Player {
     /// Forgets all sound and ends all fades, as if the engine had just been prepared.
     pub fn reset(&mut self) {
         (self.clock, self.position) = (0, 0);
-        self.engine.restart(BlockContext { clock: 0, position: 0, head: &self.head });
+        self.engine.restart(BlockContext { clock: 0, position: 0, rate: self.engine.timing.rate, head: &self.head });
         self.limiter.reset();
         self.outgoing.iter_mut().flatten().for_each(|outgoing| outgoing.frames_left = 0);
     }
@@ -167,6 +178,7 @@ impl Player {
         self.outgoing.iter().flatten().map(|outgoing| outgoing.frames_left).fold(self.engine.tail_frames(), usize::max)
     }
 
+    /// What the engine is doing to the signal at the moment.
     pub fn readings(&self) -> Readings {
         Readings {
             tail_gain_db: self.engine.route.tail_gain_db(&self.settings),
@@ -182,7 +194,7 @@ impl Player {
 
 impl Outgoing {
     fn add_to(&mut self, inputs: &Inputs, context: BlockContext, outputs: &mut [&mut [f32]]) {
-        if self.engine.faders.presence.steady().is_some() {
+        if self.engine.faders.cross_fade.steady().is_some() {
             self.frames_left = self.frames_left.saturating_sub(inputs.range.len());
         }
         self.engine.add_to(inputs, context, outputs);

@@ -93,7 +93,7 @@ const NUMBERS: [&str; MAX_CHANNELS] = [
     "21", "22", "23", "24",
 ];
 
-pub(crate) const ARRAY: &str = "13+5+2";
+const ARRAY: &str = "13+5+2";
 
 impl ChannelMap {
     pub fn resolve(bus: &Bus, settings: &Settings) -> Result<Self, Error> {
@@ -137,6 +137,11 @@ impl ChannelMap {
             notes: Vec::new(),
             wav_mask: 0,
         }
+    }
+
+    /// Whether its low-frequency channels are subwoofers, which take the speakers' bass, and not an effects channel.
+    pub(crate) fn has_subwoofers(&self) -> bool {
+        self.layout == ARRAY && self.missing == 0
     }
 
     /// The channel index, label and direction of every channel that feeds a speaker.

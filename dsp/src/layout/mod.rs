@@ -4,6 +4,5 @@ mod channel_map;
 mod speaker;
 mod table;
 
-pub(crate) use channel_map::ARRAY;
 pub use channel_map::{Bus, Channel, ChannelMap, Role};
 pub use speaker::Speaker;

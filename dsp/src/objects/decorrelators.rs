@@ -14,6 +14,11 @@ const CANDIDATES: usize = 32;
 /// A Butterworth high-pass of fourth order at this share of the crossover makes up its power within 0.6 dB.
 const COMPLEMENT: f32 = 0.8;
 
+/// Candidates are correlated on pink noise from 1 to 8 kHz, and again up to 2.6 kHz, where chance leaves them most alike.
+const JUDGED_STEP_HZ: f32 = 40.0;
+const JUDGED_STEPS: std::ops::Range<usize> = 25..200;
+const LOWER_STEPS: usize = 40;
+
 /// A period in hertz and a phase.
 type Pattern = [f32; 2];
 
@@ -22,14 +27,19 @@ fn phase([period, start]: Pattern, hz: f32) -> f32 {
     -TAU * (1e-3 * (LEAST_DELAY_MS * hz + 0.5 * SWING_MS * (hz + wave))).fract()
 }
 
-/// One for each speaker, which may leave out what stays with a wide object's middle. Each is the candidate that is least like the others and the input.
+/// One filter for each speaker: the random candidate that correlates least with the others and with the input.
+/// With `highs_only` they leave out the bass, which stays with a wide object's middle.
 pub(crate) fn decorrelators(count: usize, highs_only: bool, rate: u32) -> Vec<Vec<f32>> {
     let mut random = fastrand::Rng::with_seed(8);
-    // Pink noise from 1 to 8 kHz, where chance leaves filters most alike, in two bands.
     let judged = |phase: &dyn Fn(f32) -> f32| -> Vec<Complex32> {
-        (25..200).map(|step| 40.0 * step as f32).map(|hz| Complex32::from_polar(hz.sqrt().recip(), phase(hz))).collect()
+        JUDGED_STEPS
+            .map(|step| JUDGED_STEP_HZ * step as f32)
+            .map(|hz| Complex32::from_polar(hz.sqrt().recip(), phase(hz)))
+            .collect()
     };
-    let likeness = |a: &[Complex32], b: &[Complex32]| real_dot(a, b).abs().max(real_dot(&a[..40], &b[..40]).abs());
+    let likeness = |a: &[Complex32], b: &[Complex32]| {
+        real_dot(a, b).abs().max(real_dot(&a[..LOWER_STEPS], &b[..LOWER_STEPS]).abs())
+    };
     let mut taken = vec![judged(&|_| 0.0)];
 
     let length = samples_in(LENGTH_MS, rate);

@@ -9,7 +9,7 @@ use crate::signal::control::Span;
 const SHELF_Q: f64 = 0.5;
 
 pub(super) struct Depth {
-    /// They hold the state, and the coefficients at the start of the period.
+    /// The filters with their state, and with the coefficients at the start of the control period.
     filters: [Biquad; 3],
     targets: [Biquad; 3],
     depth: f32,
@@ -62,7 +62,7 @@ impl Depth {
         self.filters.iter_mut().for_each(Biquad::reset);
     }
 
-    /// The filters, without the gain.
+    /// Applies the filters. The caller applies [`depth_gain`].
     pub fn process(&mut self, samples: &mut [f32], span: &Span) {
         let (mut filters, targets) = (self.filters, self.targets);
         if self.is_moving {

@@ -9,7 +9,7 @@ pub(crate) struct Follower {
     motion: Motion,
     index: usize,
     /// Azimuth, elevation, width, depth, amplitude and reverb.
-    glides: [Smoother; 6],
+    smoothers: [Smoother; 6],
 }
 
 /// A smoothed placement.
@@ -23,21 +23,21 @@ pub(crate) struct Pose {
 }
 
 impl Follower {
-    /// `steps` is how many it takes in a second.
+    /// `steps` is the control rate: how often [`Follower::step`] is called in a second.
     pub fn new(motion: Motion, index: usize, steps: u32) -> Self {
-        Self { motion, index, glides: [Smoother::new(0.0, steps); 6] }
+        Self { motion, index, smoothers: [Smoother::new(0.0, steps); 6] }
     }
 
-    /// With `jumps` it does not glide.
+    /// The pose at the end of the next control period. With `jumps` it is the target itself.
     pub fn step(&mut self, settings: &Settings, seconds: f64, jumps: bool) -> Pose {
         let target = self.motion.at(seconds).moved_by(settings, self.index);
-        self.glides[0].set_target_angle(target.azimuth);
+        self.smoothers[0].set_target_angle(target.azimuth);
         let others = [target.elevation, target.width, target.depth, target.amplitude(), target.reverb];
-        self.glides[1..].iter_mut().zip(others).for_each(|(glide, target)| glide.set_target(target));
+        self.smoothers[1..].iter_mut().zip(others).for_each(|(smoother, target)| smoother.set_target(target));
         if jumps {
-            self.glides.iter_mut().for_each(Smoother::snap);
+            self.smoothers.iter_mut().for_each(Smoother::snap);
         }
-        let [azimuth, elevation, width, depth, amplitude, reverb] = self.glides.each_mut().map(Smoother::step);
+        let [azimuth, elevation, width, depth, amplitude, reverb] = self.smoothers.each_mut().map(Smoother::step);
         Pose { direction: Direction::new(azimuth, elevation), width, depth, amplitude, reverb }
     }
 

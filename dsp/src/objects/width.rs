@@ -36,7 +36,8 @@ pub(super) struct Width {
     middle: Ramped,
     spread: RampedGains,
     cursors: [TriangleHint; COPIES.len()],
-    aim: Option<(Direction, f32, bool)>,
+    /// What the gains were last worked out for.
+    target: Option<(Direction, f32, bool)>,
 }
 
 /// The gain of each copy, and of the part of the middle one that is not decorrelated.
@@ -85,14 +86,14 @@ impl Width {
             middle: Ramped::default(),
             spread: RampedGains::default(),
             cursors: Default::default(),
-            aim: None,
+            target: None,
         }
     }
 
     /// Begins a period. With `sums_amplitudes` the copies' amplitudes add up to one, and else their powers.
     pub fn move_to(
         &mut self,
-        (mesh, ring): (&Vbap, &Ring),
+        (vbap, ring): (&Vbap, &Ring),
         direction: Direction,
         width: f32,
         sums_amplitudes: bool,
@@ -106,8 +107,8 @@ impl Width {
         if self.engaged.is(0.0) {
             self.clear();
         }
-        let aim = (if width > 0.0 { direction } else { Direction::default() }, width, sums_amplitudes);
-        if self.aim.replace(aim) == Some(aim) {
+        let target = (if width > 0.0 { direction } else { Direction::default() }, width, sums_amplitudes);
+        if self.target.replace(target) == Some(target) {
             self.spread.move_to(None);
             return self.middle.move_to(self.middle.to);
         }
@@ -120,7 +121,7 @@ impl Width {
                     ring.beside(direction.azimuth, step),
                     direction.elevation * (1.0 - DESCENT * step.abs()),
                 );
-                mesh.gains(at.vector(), cursor)
+                vbap.gains(at.vector(), cursor)
                     .iter()
                     .for_each(|(speaker, gain)| powers.add(speaker as u16, power * gain * gain));
             }

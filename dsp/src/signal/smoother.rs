@@ -67,24 +67,6 @@ impl Smoother {
         }
     }
 
-    /// Cross-fades each channel to another signal by the value, advancing once for all of them.
-    pub fn fade_to<'a>(
-        &mut self,
-        other: impl Fn(usize) -> Option<&'a [f32]>,
-        channels: &mut [Vec<f32>],
-        frames: usize,
-    ) {
-        let start = *self;
-        for (index, channel) in channels.iter_mut().enumerate().filter(|_| start.steady() != Some(0.0)) {
-            *self = start;
-            let other = other(index).unwrap_or_default().iter().chain(std::iter::repeat(&0.0));
-            channel[..frames]
-                .iter_mut()
-                .zip(other)
-                .for_each(|(sample, other)| *sample += self.step() * (other - *sample));
-        }
-    }
-
     /// Multiplies every channel by the value, advancing once for all of them.
     pub fn scale<const CHANNELS: usize>(&mut self, mut channels: [&mut [f32]; CHANNELS]) {
         match self.steady() {

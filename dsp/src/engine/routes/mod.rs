@@ -3,6 +3,7 @@
 mod downmix_to_headphones;
 mod objects_to_headphones;
 mod objects_to_loudspeakers;
+mod open_room;
 mod speakers_to_headphones;
 
 pub(super) use downmix_to_headphones::DownmixToHeadphones;
@@ -11,29 +12,20 @@ pub(super) use objects_to_loudspeakers::ObjectsToLoudspeakers;
 pub(super) use speakers_to_headphones::SpeakersToHeadphones;
 
 use super::inputs::Faded;
-use crate::binaural::head_motion::HeadMotion;
+use crate::binaural::BlockContext;
 use crate::params::Settings;
 
 /// What an engine is built for.
 #[derive(Clone, Copy)]
 pub(super) struct Timing {
     pub rate: u32,
-    /// The usual number of frames per call, and the most.
+    /// The usual number of frames in a block.
     pub block_size: usize,
+    /// Longer blocks are processed in pieces of this many frames.
     pub max_block: usize,
 }
 
-/// Where a call begins.
-#[derive(Clone, Copy)]
-pub(super) struct BlockContext<'a> {
-    /// Frames since the last reset, which keep partitions and periods in step with the caller's blocks.
-    pub clock: u64,
-    /// Frames into the programme, which motions follow.
-    pub position: i64,
-    pub head: &'a HeadMotion,
-}
-
-/// No method allocates.
+/// One way from inputs to outputs. No method allocates.
 pub(super) trait Route: Send {
     /// Follows the settings that need no new engine.
     fn set(&mut self, settings: &Settings);
@@ -43,6 +35,9 @@ pub(super) trait Route: Send {
 
     /// Writes as many frames of every output as `inputs` has.
     fn process(&mut self, inputs: &Faded, context: BlockContext, outputs: &mut [Vec<f32>]);
+
+    /// Writes what bypass plays in place of the block that was last processed, which had the same `inputs`.
+    fn dry(&mut self, inputs: &Faded, outputs: &mut [Vec<f32>]);
 
     /// How long the sound goes on after the input has ended.
     fn length(&self) -> usize;
@@ -61,10 +56,5 @@ impl Timing {
     pub fn new(rate: u32, block: usize) -> Self {
         let block_size = block.clamp(1, 8192);
         Self { rate, block_size, max_block: block_size.next_power_of_two().max(512) }
-    }
-
-    /// The time in the programme, this many frames into a call.
-    pub fn seconds(self, context: BlockContext, frames: usize) -> f64 {
-        (context.position as f64 + frames as f64) / f64::from(self.rate)
     }
 }

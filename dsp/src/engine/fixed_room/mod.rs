@@ -1,0 +1,71 @@
+//! The room for speakers that stand still: their early responses and the tail.
+
+mod design;
+mod fold_down;
+
+use self::fold_down::FoldDown;
+use crate::convolver::Convolver;
+use crate::params::Settings;
+use crate::reverb::Tail;
+use crate::signal::smoother::Smoother;
+use crate::signal::{Feeds, add_scaled, first_frames};
+
+pub(super) struct FixedRoom {
+    /// Gives the early sound at both ears, then the tail's two sends.
+    convolver: Convolver,
+    buses: [[Vec<f32>; 2]; 2],
+    tail: Tail,
+    late_gain: Smoother,
+    fold_down: FoldDown,
+}
+
+impl FixedRoom {
+    pub fn set(&mut self, settings: &Settings) {
+        self.late_gain.set_target(self.tail.gain(settings));
+        self.tail.set(settings);
+        self.fold_down.set(settings, &self.tail);
+    }
+
+    pub fn restart(&mut self, clock: u64) {
+        self.convolver.skip_first_pair(false);
+        self.convolver.restart(clock);
+        self.tail.restart(clock);
+        self.late_gain.snap();
+        self.fold_down.gain.snap();
+    }
+
+    pub fn length(&self) -> usize {
+        self.convolver.length().saturating_sub(1).max(self.tail.length())
+    }
+
+    pub fn tail_gain_db(&self, settings: &Settings) -> Option<f32> {
+        self.tail.applied_g_db(settings)
+    }
+
+    /// Saves the early convolution. Its output stays wrong for a while after it is wanted again.
+    pub fn skip_early(&mut self, skips: bool) {
+        self.convolver.skip_first_pair(skips);
+    }
+
+    /// Begins a block, and gives the early sound to be added to.
+    pub fn early(&mut self, feeds: &Feeds, frames: usize) -> &mut [Vec<f32>; 2] {
+        self.convolver.process(feeds, self.buses.as_flattened_mut(), frames);
+        &mut self.buses[0]
+    }
+
+    /// Ends the block with the same feeds: adds the tail, and hands both ears over to `outputs`.
+    pub fn finish(&mut self, feeds: &Feeds, frames: usize, outputs: &mut [Vec<f32>]) {
+        let [ears, late] = &mut self.buses;
+        self.tail.process(feeds, late, frames);
+        self.late_gain.scale(first_frames(late, frames));
+        for (ear, late) in ears.iter_mut().zip(late) {
+            add_scaled(&mut ear[..frames], late, 1.0);
+        }
+        ears.swap_with_slice(outputs);
+    }
+
+    /// Writes the speakers' feeds as plain stereo.
+    pub fn fold_down(&mut self, feeds: &Feeds, frames: usize, ears: &mut [Vec<f32>]) {
+        self.fold_down.process(feeds, ears, frames);
+    }
+}

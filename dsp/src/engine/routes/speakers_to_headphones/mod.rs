@@ -1,0 +1,78 @@
+//! A bus of speakers, heard in a room.
+
+mod design;
+
+use super::Route;
+use crate::binaural::BlockContext;
+use crate::binaural::turning::HeadTrackedRenderer;
+use crate::engine::fixed_room::FixedRoom;
+use crate::engine::inputs::Faded;
+use crate::engine::lfe::Lfe;
+use crate::geometry::MAX_CHANNELS;
+use crate::params::Settings;
+use crate::signal::add_scaled;
+
+pub(in crate::engine) struct SpeakersToHeadphones {
+    /// The input channel of each speaker.
+    speakers: Vec<usize>,
+    room: FixedRoom,
+    turning: Option<HeadTrackedRenderer>,
+    lfe: Lfe,
+}
+
+impl SpeakersToHeadphones {
+    fn feeds<'a>(&self, inputs: &Faded<'a>) -> [Option<&'a [f32]>; MAX_CHANNELS] {
+        std::array::from_fn(|speaker| inputs.feed(*self.speakers.get(speaker)?))
+    }
+
+    fn add_lfe(&self, ears: &mut [Vec<f32>]) {
+        for ear in ears {
+            add_scaled(ear, self.lfe.output(), 1.0);
+        }
+    }
+}
+
+impl Route for SpeakersToHeadphones {
+    fn set(&mut self, settings: &Settings) {
+        self.room.set(settings);
+        self.lfe.set(settings);
+    }
+
+    fn restart(&mut self, context: BlockContext) {
+        self.room.restart(context.clock);
+        if let Some(turning) = &mut self.turning {
+            turning.restart(context.clock, context.seconds(0), context.head);
+        }
+        self.lfe.reset();
+    }
+
+    fn process(&mut self, inputs: &Faded, context: BlockContext, ears: &mut [Vec<f32>]) {
+        let frames = inputs.frames();
+        let feeds = self.feeds(inputs);
+        if let Some(turning) = &mut self.turning
+            && turning.process(&feeds, frames, context.clock, context.position, context.head)
+        {
+            self.room.skip_early(turning.has_taken_over());
+            turning.mix_into(self.room.early(&feeds, frames), frames);
+        } else {
+            self.room.early(&feeds, frames);
+        }
+        self.room.finish(&feeds, frames, ears);
+        self.lfe.process(inputs, frames);
+        self.add_lfe(ears);
+    }
+
+    fn dry(&mut self, inputs: &Faded, ears: &mut [Vec<f32>]) {
+        self.room.fold_down(&self.feeds(inputs), inputs.frames(), ears);
+        self.add_lfe(ears);
+    }
+
+    fn length(&self) -> usize {
+        let turning = self.turning.as_ref().map_or(0, HeadTrackedRenderer::sounding_length);
+        self.room.length().max(self.lfe.length()).max(turning)
+    }
+
+    fn tail_gain_db(&self, settings: &Settings) -> Option<f32> {
+        self.room.tail_gain_db(settings)
+    }
+}
