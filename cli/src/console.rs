@@ -1,17 +1,24 @@
 //! Everything that the command prints. Unlike `println!`, none of it panics on a closed pipe.
 
 use std::fmt::Display;
-use std::io::{self, ErrorKind, Write};
-
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+use auricle::Error;
+use auricle::internal::require_wav;
 
 static AUDIO_ON_STDOUT: AtomicBool = AtomicBool::new(false);
 
-/// Sends status lines to standard error from now on.
-pub fn leave_stdout_to_audio() {
-    AUDIO_ON_STDOUT.store(true, Ordering::Relaxed);
+/// Checks that WAV may go to `output`. If that is standard output, status lines keep out of it from now on.
+pub fn claim_wav(output: &Path) -> Result<()> {
+    require_wav(output)?;
+    if output == Path::new("-") {
+        ensure!(!io::stdout().is_terminal(), "-: standard output is a terminal. Pipe it on, or name a .wav file.");
+        AUDIO_ON_STDOUT.store(true, Ordering::Relaxed);
+    }
+    Ok(())
 }
 
 /// Prints what the user asked for. A reader that stops early, as `head` does, is no failure.
@@ -35,6 +42,26 @@ pub fn warn(text: impl Display) {
     let _ = writeln!(io::stderr(), "warning: {text}");
 }
 
+pub fn warn_all(warnings: &[String]) {
+    for warning in warnings {
+        warn(warning);
+    }
+}
+
 pub fn fail(error: &anyhow::Error) {
-    let _ = writeln!(io::stderr(), "error: {error:#}");
+    let _ = match error.downcast_ref().and_then(in_terms_of_options) {
+        Some(message) => writeln!(io::stderr(), "error: {message}"),
+        None => writeln!(io::stderr(), "error: {error:#}"),
+    };
+}
+
+/// Rewords those errors of the library that an option mends.
+fn in_terms_of_options(error: &Error) -> Option<&'static str> {
+    Some(match error {
+        Error::NoRoomFile => "room=file names no file. Use --room PATH.",
+        Error::NoHeadFile => "head=file names no file. Use --head FILE.sofa.",
+        Error::NoSideFile => "mode=downmix names no side file. Use --objects MIX.objects.",
+        Error::EqualiserOnLoudspeakers => "--eq: corrects headphones only. Leave it out for loudspeakers.",
+        _ => return None,
+    })
 }

@@ -2,19 +2,19 @@
 
 mod console;
 mod demo;
-mod downmix;
 mod eq;
 mod inspect;
+mod interruption;
+mod loudspeakers;
 mod measuring;
 mod meter;
+mod options;
 mod pack;
 mod params;
-mod pipeline;
 mod presets;
+mod progress;
 mod render;
-mod scene;
 mod session;
-mod setup;
 
 use std::panic;
 use std::process::ExitCode;

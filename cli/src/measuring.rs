@@ -4,30 +4,31 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
+use auricle::internal::protect;
 use auricle_dsp::{Curve, MAX_CHANNELS, deconvolve, sweep};
 use auricle_formats::eq::read_curve;
 use auricle_formats::{AudioReader, WavWriter};
 
-use crate::{console, setup};
+use crate::console;
 
-const USUAL_SECONDS: f32 = 8.0;
-const USUAL_LEVEL_DB: f32 = -12.0;
-/// Before the sweep, for players that fade in, and after it, for the room.
+const DEFAULT_SECONDS: f32 = 8.0;
+const DEFAULT_LEVEL_DB: f32 = -12.0;
+/// The seconds of silence before the sweep, for players that fade in, and after it, for the room to ring out.
 const SILENCES: [f32; 2] = [0.5, 3.0];
-/// Of one recording, in all its channels.
-const MOST_SAMPLES: usize = 1 << 26;
+/// One recording may hold this many samples, in all its channels together.
+const MAX_SAMPLES: usize = 1 << 26;
 
 #[derive(clap::Args)]
 pub struct SweepArguments {
     #[arg(value_name = "OUT.wav", default_value = "sweep.wav")]
     output: PathBuf,
     /// The length of the sweep, from 1 to 60. Twice as long lowers the noise by 3 dB
-    #[arg(long, value_name = "S", default_value_t = USUAL_SECONDS)]
+    #[arg(long, value_name = "S", default_value_t = DEFAULT_SECONDS)]
     seconds: f32,
     #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = clap::value_parser!(u32).range(8000..=384_000))]
     rate: u32,
     /// The peak level, from -60 to 0
-    #[arg(long, value_name = "DBFS", default_value_t = USUAL_LEVEL_DB, allow_negative_numbers = true)]
+    #[arg(long, value_name = "DBFS", default_value_t = DEFAULT_LEVEL_DB, allow_negative_numbers = true)]
     level: f32,
     /// How many channels the file has
     #[arg(long, value_name = "N", default_value_t = 1)]
@@ -63,7 +64,7 @@ pub fn write_sweep(arguments: &SweepArguments) -> Result<()> {
     ensure!((-60.0..=0.0).contains(&level), "--level {level}: is outside -60 to 0 dBFS.");
     ensure!((1..=MAX_CHANNELS).contains(&channels), "--channels {channels}: is outside 1 to {MAX_CHANNELS}.");
     ensure!((1..=channels).contains(&channel), "--channel {channel}: is outside 1 to {channels}. Raise --channels.");
-    setup::claim_wav(output)?;
+    console::claim_wav(output)?;
     let [before, after] = SILENCES.map(|seconds| vec![0.0; (seconds * rate as f32) as usize]);
     let signal = [before, sweep_at(level, seconds, rate), after].concat();
     let silence = vec![0.0; signal.len()];
@@ -86,7 +87,7 @@ pub fn write_responses(arguments: &DeconvolveArguments) -> Result<()> {
     for path in &arguments.recordings {
         let (rate, recording) = read(path)?;
         let (sweep_rate, sweep) =
-            played.clone().unwrap_or_else(|| (rate, sweep_at(USUAL_LEVEL_DB, USUAL_SECONDS, rate)));
+            played.clone().unwrap_or_else(|| (rate, sweep_at(DEFAULT_LEVEL_DB, DEFAULT_SECONDS, rate)));
         let found = deconvolve(&recording, rate, &sweep, sweep_rate, &microphones);
         let found = found.map_err(|error| anyhow!("{}: {error}", path.display()))?;
         found.warnings.iter().for_each(|warning| console::warn(format_args!("{}: {warning}", path.display())));
@@ -130,7 +131,7 @@ impl DeconvolveArguments {
                 "{}: two recordings have this name. Rename one.",
                 output.display()
             );
-            self.recordings.iter().chain(&self.sweep).try_for_each(|input| setup::protect(input, output))?;
+            protect(self.recordings.iter().chain(&self.sweep), output)?;
         }
         Ok(outputs)
     }
@@ -138,8 +139,8 @@ impl DeconvolveArguments {
 
 fn read(path: &Path) -> Result<(u32, Vec<Vec<f32>>)> {
     let mut reader = AudioReader::open(path)?;
-    reader.warnings().iter().for_each(console::warn);
-    Ok((reader.rate(), reader.read_to_end(MOST_SAMPLES / reader.channels())?))
+    console::warn_all(reader.warnings());
+    Ok((reader.rate(), reader.read_to_end(MAX_SAMPLES / reader.channels())?))
 }
 
 fn loudest_channel(path: &Path) -> Result<(u32, Vec<f32>)> {

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, ensure};
+use auricle::internal::{protect, scene_files};
 use auricle_dsp::downmix::{PackedObject, Packer};
 use auricle_formats::WavWriter;
 use auricle_formats::scene::{Scene, Stems};
 use auricle_formats::side_file::{PendingSideFile, read_matrix};
 
-use crate::session::Interruption;
-use crate::{console, meter, setup};
+use crate::interruption::Interruption;
+use crate::{console, meter};
 
 const PIECE_FRAMES: usize = 8192;
 
@@ -26,17 +27,19 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (scene, mix, side) = (Scene::read(&arguments.scene)?, &arguments.mix, arguments.mix.with_extension("objects"));
+    let scene = Scene::read(&arguments.scene)?;
+    let mix = &arguments.mix;
+    let side = mix.with_extension("objects");
     ensure!(
         mix != Path::new("-") && *mix != side,
         "{}: leaves no name for the side file. End the name in .wav.",
         mix.display()
     );
-    setup::claim_wav(mix)?;
-    for input in scene.objects.iter().filter_map(|object| object.file.as_ref()).chain([&scene.path]) {
-        [mix, &side].into_iter().try_for_each(|output| setup::protect(input, output))?;
-    }
-    let (matrix, mut stems) = (matrix(&arguments.downmix, &scene)?, Stems::open(&scene)?);
+    console::claim_wav(mix)?;
+    protect(scene_files(&scene), mix)?;
+    protect(scene_files(&scene), &side)?;
+    let matrix = matrix(&arguments.downmix, &scene)?;
+    let mut stems = Stems::open(&scene)?;
     let objects = scene.objects.iter().zip(&matrix).map(|(object, gains)| {
         PackedObject::new(object.name.clone(), object.motion.clone(), [gains[0], gains.get(1).copied().unwrap_or(0.0)])
     });
@@ -47,7 +50,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     let interruption = Interruption::watch()?;
     let mut writer = WavWriter::create(mix, stems.rate(), matrix[0].len())?;
-    let (mut pieces, mut frames, mut peak) = (vec![vec![0.0; PIECE_FRAMES]; scene.objects.len()], PIECE_FRAMES, 0f32);
+    let mut pieces = vec![vec![0.0; PIECE_FRAMES]; scene.objects.len()];
+    let mut frames = PIECE_FRAMES;
+    let mut peak = 0f32;
     while frames == PIECE_FRAMES {
         interruption.check(mix)?;
         frames = stems.read(&mut pieces)?;
@@ -58,7 +63,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let info = packer.finish();
     ensure!(info.frames > 0, "{}: its files hold no audio. Export them again.", scene.path.display());
     let pending = PendingSideFile::write(&info, &side)?;
-    let (seconds, bytes, peak_db) = (info.frames as f64 / f64::from(info.rate), pending.bytes, 20.0 * peak.log10());
+    let seconds = info.frames as f64 / f64::from(info.rate);
+    let bytes = pending.bytes;
+    let peak_db = 20.0 * peak.log10();
     writer.finish()?;
     pending.finish()?;
     if peak > 1.0 {

@@ -1,20 +1,17 @@
 //! `auricle render`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Result, anyhow, ensure};
-use auricle_dsp::downmix::prepare_downmix;
-use auricle_dsp::{ChannelMap, Engine, Motion, Param, Report, Role};
-use auricle_formats::scene::Stems;
-use auricle_formats::{AudioReader, SampleFormat};
+use anyhow::{Result, ensure};
+use auricle::internal::{OfflineRenderer, files_of, mode_of, origin, side_info_of};
+use auricle::{Bus, Input, Output, Source};
+use auricle_dsp::ChannelMap;
+use auricle_dsp::internal::Mode;
+use auricle_formats::SampleFormat;
 
-use crate::downmix::Downmix;
-use crate::session::{Session, Stream};
-use crate::setup::{self, Setup};
-use crate::{console, meter, scene};
-
-/// -80 dBFS, just above the dither of 16-bit audio.
-const SIGNAL_THRESHOLD: f32 = 1e-4;
+use crate::options::{self, Choices};
+use crate::session::Session;
+use crate::{console, loudspeakers};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,10 +21,9 @@ pub struct Arguments {
     /// The result, as WAV; - is standard output
     #[arg(value_name = "OUT")]
     output: PathBuf,
-    /// A built-in room (studio, anechoic), a room folder, or a SOFA or WAV room [default: the preset's, or studio]
-    #[arg(long, value_name = "NAME|PATH")]
+    #[arg(long, value_name = "NAME|PATH", help = options::room_help())]
     room: Option<PathBuf>,
-    #[arg(long, value_name = "binaural|LAYOUT", help = scene::TO_HELP)]
+    #[arg(long, value_name = "binaural|LAYOUT", help = loudspeakers::TO_HELP)]
     to: Option<String>,
     /// IN is a downmix, and this its side file from `auricle pack`
     #[arg(long, value_name = "MIX.objects")]
@@ -36,8 +32,8 @@ pub struct Arguments {
     #[arg(long, value_name = "SCENE.toml", requires = "objects")]
     scene: Option<PathBuf>,
     #[command(flatten)]
-    options: setup::Options,
-    /// Frames in each call to the engine, as a host's buffer size; changes the speed, not the sound [default: the fastest]
+    options: options::Options,
+    /// The block size in frames, as a host's buffer size; changes the speed, not the sound [default: the fastest]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
     block: Option<u32>,
     /// The output's samples: 32-bit float, or dithered integers
@@ -55,138 +51,83 @@ enum Bits {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let mut setup = arguments.options.load(arguments.room.as_deref())?;
-    if let Some(side) = &arguments.objects {
-        return downmix(arguments, setup, side);
+    let mut choices = arguments.options.choose(arguments.room.as_deref())?;
+    let mut source = match &arguments.objects {
+        Some(side_file) => Source::open_downmix(&arguments.input, side_file, arguments.scene.as_deref())?,
+        None => Source::open(&arguments.input)?,
+    };
+    choices.inputs.extend_from_slice(files_of(&source));
+    let input = source.input(&choices.preset.settings)?;
+    let loudspeakers = arguments.loudspeakers(&input, &mut choices)?;
+    let has_room = loudspeakers.is_none();
+    let setup = choices.resolve(input, loudspeakers.map_or(Output::Headphones, Output::Loudspeakers))?;
+
+    console::claim_wav(&arguments.output)?;
+    choices.protect_from(&setup, &arguments.output)?;
+    let renderer = OfflineRenderer::new(&setup, source.rate(), arguments.block.map(|block| block as usize))?;
+    let session = Session::start(renderer, &arguments.output, arguments.bits.into())?;
+
+    let name = arguments.input.display();
+    let map = session.report().map.clone();
+    let (contents, layout_notes) = describe_input(&setup.input, &map);
+    console::status(format_args!("Input: {name}, {} Hz, {contents}", source.rate()));
+    for note in source.notes().iter().chain(layout_notes) {
+        console::status(format_args!("Note:  {note}"));
     }
-    if scene::is_scene(&arguments.input) {
-        let scene = scene::read(&mut setup, &arguments.input)?;
-        let mut stems = Stems::open(&scene)?;
-        let session = arguments.start_objects(&mut setup, &scene.motions(), stems.rate())?;
-        stems.notes().iter().for_each(|note| console::status(format_args!("Note:  {note}")));
-        return session.run(stems.frames(), |objects| Ok(stems.read(objects)?));
+    if has_room {
+        console::status(format_args!("Room:  {}", origin(&setup).room_name));
+    } else {
+        console::status(format_args!("To:    {}", describe_layout(&map)));
     }
-    let mut reader = AudioReader::open(&arguments.input)?;
-    ensure!(reader.frames() != Some(0), "{}: holds no audio. Export it again.", arguments.input.display());
-    setup.inputs.push(arguments.input.clone());
-    if setup.settings.choice(Param::MODE) == "objects" {
-        let session =
-            arguments.start_objects(&mut setup, &vec![Motion::default(); reader.channels()], reader.rate())?;
-        reader.warnings().iter().for_each(console::warn);
-        return session.run(reader.frames(), |objects| Ok(reader.read(objects)?));
+    console::warn_all(source.warnings());
+    console::warn_all(&session.report().warnings);
+
+    let strays = session.run(source.frames(), |channels| Ok(source.read(channels)?))?;
+    if let Some(warning) = strays.stray_warning(&map.layout) {
+        console::warn(format_args!("{name}: {warning}"));
     }
-    ensure!(
-        arguments.is_binaural(),
-        "--to: only objects can be panned to loudspeakers. Give a scene, or --set mode=objects to make each channel one."
-    );
-    speakers(arguments, &setup, reader)
+    Ok(())
 }
 
 impl Arguments {
-    fn is_binaural(&self) -> bool {
-        self.to.as_deref().is_none_or(scene::is_binaural)
-    }
-
-    fn start(
-        &self,
-        setup: &Setup,
-        inputs: usize,
-        rate: u32,
-        prepare: impl FnOnce(usize) -> Result<(Box<Engine>, Report)>,
-    ) -> Result<Session> {
-        let format = match self.bits {
-            Bits::Float => SampleFormat::Float,
-            Bits::Sixteen => SampleFormat::Int16,
-            Bits::TwentyFour => SampleFormat::Int24,
+    /// The loudspeakers that `input` is panned to, or `None` for headphones.
+    fn loudspeakers(&self, input: &Input, choices: &mut Choices) -> Result<Option<Bus>> {
+        let refusal = match mode_of(input) {
+            Mode::Objects => return loudspeakers::choose(choices, self.to.as_deref()),
+            Mode::Speakers => {
+                "only objects can be panned to loudspeakers. Give a scene, or --set mode=objects to make each channel one."
+            }
+            Mode::Downmix => "a downmix is rendered for headphones only. Leave it out.",
         };
-        Session::start(
-            setup,
-            Stream { inputs, rate, block: self.block.map(|block| block as usize) },
-            &self.output,
-            format,
-            prepare,
-        )
+        ensure!(self.to.as_deref().is_none_or(loudspeakers::is_binaural), "--to: {refusal}");
+        Ok(None)
     }
+}
 
-    fn start_objects(&self, setup: &mut Setup, motions: &[Motion], rate: u32) -> Result<Session> {
-        let outputs = scene::choose_output(setup, self.to.as_deref())?;
-        let session =
-            self.start(setup, motions.len(), rate, |block| scene::prepare(setup, motions, &outputs, rate, block))?;
-        console::status(format_args!("Input: {}, {rate} Hz, {} object(s)", self.input.display(), motions.len()));
-        if setup.settings.feeds_loudspeakers() {
-            console::status(format_args!("To:    {}", describe(&session.report.map)));
-        } else {
-            console::status(format_args!("Room:  {}", setup.room_name));
+impl From<Bits> for SampleFormat {
+    fn from(bits: Bits) -> Self {
+        match bits {
+            Bits::Float => Self::Float,
+            Bits::Sixteen => Self::Int16,
+            Bits::TwentyFour => Self::Int24,
         }
-        setup.print_warnings(&session.report);
-        Ok(session)
     }
 }
 
-fn downmix(arguments: &Arguments, mut setup: Setup, side: &Path) -> Result<()> {
-    ensure!(arguments.is_binaural(), "--to: a downmix is rendered for headphones only. Leave it out.");
-    let mut mix = Downmix::open(&arguments.input, side)?;
-    let scene = arguments.scene.as_deref().map(|path| scene::read(&mut setup, path)).transpose()?;
-    setup.inputs.extend([arguments.input.clone(), side.to_owned()]);
-    let (motions, info) = (mix.motions(scene.as_ref())?, mix.info.clone());
-    let prepare =
-        |block| setup.finish(prepare_downmix(&setup.room, info.clone(), &motions, &setup.settings, info.rate, block));
-    let session = arguments.start(&setup, info.channels, info.rate, prepare)?;
-    let names: Vec<&str> = info.objects.iter().map(|object| object.name.as_str()).collect();
-    console::status(format_args!(
-        "Input: {}, {} Hz, a downmix of {}",
-        arguments.input.display(),
-        info.rate,
-        names.join(", ")
-    ));
-    if mix.delay != 0 {
-        let side = if mix.delay > 0 { "late" } else { "early" };
-        console::status(format_args!("Note:  it comes {} frames {side}, and is realigned", mix.delay.abs()));
+/// Says what the channels are, and adds the notes on how their layout was found.
+fn describe_input<'a>(input: &Input, map: &'a ChannelMap) -> (String, &'a [String]) {
+    match mode_of(input) {
+        Mode::Speakers => (describe_layout(map), &map.notes),
+        Mode::Objects => (format!("{} object(s)", input.channels()), &[]),
+        Mode::Downmix => {
+            let objects = side_info_of(input).into_iter().flat_map(|info| &info.objects);
+            let names: Vec<&str> = objects.map(|object| object.name.as_str()).collect();
+            (format!("a downmix of {}", names.join(", ")), &[])
+        }
     }
-    console::status(format_args!("Room:  {}", setup.room_name));
-    setup.print_warnings(&session.report);
-    session.run(Some(info.frames), |channels| mix.read(channels))
 }
 
-fn describe(map: &ChannelMap) -> String {
+fn describe_layout(map: &ChannelMap) -> String {
     let labels: Vec<&str> = map.channels.iter().map(|channel| channel.label).collect();
     format!("layout {} in {} order ({})", map.layout, map.order, labels.join(" "))
-}
-
-fn speakers(arguments: &Arguments, setup: &Setup, mut reader: AudioReader) -> Result<()> {
-    let (name, bus, rate) = (arguments.input.display(), reader.bus(), reader.rate());
-    let map = ChannelMap::resolve(&bus, &setup.settings).map_err(|error| anyhow!("{name}: {error}"))?;
-    ensure!(
-        map.missing == 0,
-        "{name}: has {} channel(s), but the layout {} needs {}. Choose the layout that the file has, or leave out --layout.",
-        bus.channels(),
-        map.layout,
-        bus.channels() + map.missing
-    );
-    let session = arguments.start(setup, bus.channels(), rate, |block| setup.prepare(&bus, rate, block))?;
-
-    let layout = &map.layout;
-    console::status(format_args!("Input: {name}, {rate} Hz, {}", describe(&map)));
-    map.notes.iter().for_each(|note| console::status(format_args!("Note:  {note}")));
-    console::status(format_args!("Room:  {}", setup.room_name));
-    reader.warnings().iter().for_each(console::warn);
-    setup.print_warnings(&session.report);
-
-    let mut quiet_so_far: Vec<usize> = (0..bus.channels()).filter(|&i| map.channels[i].role == Role::Unused).collect();
-    let mut lost = Vec::new();
-    session.run(reader.frames(), |channels| {
-        let frames = reader.read(channels)?;
-        lost.extend(quiet_so_far.extract_if(.., |&mut i| meter::peak(&channels[i][..frames]) > SIGNAL_THRESHOLD));
-        Ok(frames)
-    })?;
-    if !lost.is_empty() {
-        lost.sort_unstable();
-        let numbers: Vec<String> = lost.iter().map(|index| (index + 1).to_string()).collect();
-        console::warn(format_args!(
-            "{name}: channel(s) {} carry signal but are outside the layout {layout}, and are not heard. \
-             Choose a wider layout.",
-            numbers.join(", ")
-        ));
-    }
-    Ok(())
 }

@@ -80,6 +80,8 @@ fn a_failure_is_one_line_and_changes_no_file() {
         ("in.wav out.wav --room room --head room", "room", "own head"),
         ("in.wav out.wav --room stadio --head room", "stadio", "studio"),
         ("in.wav out.wav --set head=file", "head=file", "--head"),
+        ("in.wav out.wav --set room=file", "room=file", "--room"),
+        ("in.wav out.wav --set mode=downmix", "error: mode=downmix", "--objects"),
         ("in.wav out.wav --set tail=long", "long", "shared"),
         ("in.wav out.wav --set tial=off", "tial", "auricle params"),
         ("in.wav out.wav --set tail", "tail", "ID=VALUE"),
@@ -152,4 +154,25 @@ fn the_demo_plays_each_sound_where_it_says() {
         }
     }
     assert_eq!(sided, 10, "{said}");
+}
+
+#[test]
+fn the_demo_plays_speakers_in_any_mode_and_says_so() {
+    let desk = Desk::new();
+    desk.run("demo speakers.wav --room anechoic --layout stereo");
+    for mode in ["objects", "downmix"] {
+        let (_, warned) = desk.run(&format!("demo other.wav --room anechoic --layout stereo --set mode={mode}"));
+        assert!(warned.contains(&format!("mode={mode} is ignored")), "{warned}");
+        assert!(desk.read("other.wav") == desk.read("speakers.wav"), "{mode}");
+    }
+}
+
+#[test]
+fn the_help_names_every_built_in_room() {
+    for subcommand in ["render", "demo"] {
+        let (help, _) = Desk::new().run(&format!("{subcommand} --help"));
+        for room in auricle::Room::built_in_names() {
+            assert!(help.contains(room), "{subcommand}: {room}");
+        }
+    }
 }

@@ -16,7 +16,7 @@ pub(crate) struct Version {
 }
 
 impl Version {
-    /// `what` is the word for it in an error.
+    /// An error calls the file `what`, such as "room".
     pub fn of(path: &str, what: &str) -> Result<Self, String> {
         let path = fs::canonicalize(path).map_err(|cause| {
             format!("{path}: {cause}; put the {what} back there, relink it, or choose another {what}")
@@ -35,7 +35,7 @@ fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> {
     fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }
 
-/// Locked while its value loads: other instances that want it wait, and the rest do not.
+/// A slot is locked while its value loads: other instances that want it wait, and the rest do not.
 type Slot<Value> = Arc<Mutex<Weak<Value>>>;
 
 pub(crate) struct Cache<Key, Value>(Mutex<Vec<(Key, Slot<Value>)>>);

@@ -1,4 +1,4 @@
-//! Auricle as a VST3 and CLAP plugin: host glue around the engine of `auricle-dsp`.
+//! Auricle as a VST3 and CLAP plugin: host glue around the `auricle` library.
 
 mod analyst;
 mod builder;
@@ -7,6 +7,7 @@ mod cache;
 mod editor;
 mod hosts;
 mod params;
+mod playback;
 mod renderer;
 mod rooms;
 mod shared;
@@ -25,7 +26,7 @@ use nice_plug::prelude::*;
 
 use crate::buses::Width;
 use crate::renderer::Renderer;
-use crate::shared::{Setup, Shared};
+use crate::shared::{HostConfig, Shared};
 #[cfg(feature = "standalone")]
 #[doc(hidden)]
 pub use crate::standalone::run_standalone;
@@ -37,7 +38,7 @@ const LARGEST_TUNED_BLOCK: usize = 512;
 pub(crate) struct Auricle {
     shared: Arc<Shared>,
     renderer: Renderer,
-    /// What the host was last told.
+    /// The latency that the host was last told of.
     latency: u32,
 }
 
@@ -78,7 +79,7 @@ impl Plugin for Auricle {
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
         let speakers = self.shared.host_speakers.lock().clone();
-        let is_ready = self.renderer.activate(Setup {
+        let is_ready = self.renderer.activate(HostConfig {
             bus: buses::describe(Width::of(layout).inputs, speakers),
             rate: config.sample_rate.round() as u32,
             block: (config.max_buffer_size as usize).clamp(1, LARGEST_TUNED_BLOCK),

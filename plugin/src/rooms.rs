@@ -2,10 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
+use auricle::internal::{RoomSource, built_in_room};
 use auricle_dsp::downmix::SideInfo;
+use auricle_dsp::internal::RoomChoice;
 use auricle_dsp::{ResponseSet, Room};
-use auricle_formats::state::{ChosenFile, Packed, content_hash, pack, unpack};
-use auricle_formats::{default_head, read_responses, side_file};
+use auricle_formats::state::{ChosenFile, Packed, State, content_hash, pack, unpack};
+use auricle_formats::{read_responses, side_file};
 use parking_lot::Mutex;
 
 use crate::cache::{Cache, Version};
@@ -25,19 +27,18 @@ pub(crate) struct SharedRoom {
     pub room: Room,
     /// The user's room, or the user's head in a built-in room. Holding it spares others from reading it again.
     pub loaded: Option<Arc<Loaded>>,
-    pub has_users_head: bool,
 }
 
 pub(crate) type RoomResult = Result<Arc<SharedRoom>, String>;
 
-/// Files go by their content's hash.
+/// What a room is cached under. Files go by their content's hash.
 #[derive(PartialEq)]
-enum Source {
-    BuiltIn { name: &'static str, head: Option<String> },
+enum RoomKey {
+    BuiltIn { room: RoomChoice, head: Option<String> },
     File(String),
 }
 
-static ROOMS: Cache<Source, SharedRoom> = Cache::new();
+static ROOMS: Cache<RoomKey, SharedRoom> = Cache::new();
 static LOADED: Cache<String, Loaded> = Cache::new();
 static SIDE_FILES: Cache<Version, SideInfo> = Cache::new();
 static HASHES: Mutex<Vec<(Version, String)>> = Mutex::new(Vec::new());
@@ -55,19 +56,28 @@ impl SharedRoom {
     }
 }
 
-pub(crate) fn built_in(name: &'static str, head: Option<&ChosenFile>) -> RoomResult {
+/// The room that `state` asks for.
+pub(crate) fn of_state(state: &State) -> RoomResult {
+    let source = RoomSource::choose(&state.settings, state.files.room.as_ref(), state.files.head.as_ref());
+    match source.map_err(|error| error.to_string())? {
+        RoomSource::BuiltIn { room, head } => built_in(room, head),
+        RoomSource::Measured(chosen) => file(chosen),
+    }
+}
+
+pub(crate) fn built_in(room: RoomChoice, head: Option<&ChosenFile>) -> RoomResult {
     let loaded = head.map(|head| load(head, "head")).transpose()?;
-    ROOMS.share(Source::BuiltIn { name, head: loaded.as_ref().map(|head| head.sha256.clone()) }, || {
-        let set = loaded.as_ref().map_or_else(default_head, |head| head.set.clone());
-        let room = Room::built_in(name, set).ok_or_else(|| format!("{name} is no built-in room"))?;
-        Ok(SharedRoom { room, has_users_head: loaded.is_some(), loaded })
+    ROOMS.share(RoomKey::BuiltIn { room, head: loaded.as_ref().map(|head| head.sha256.clone()) }, || {
+        let set = loaded.as_ref().map(|head| head.set.clone());
+        let room = built_in_room(room, set).map_err(|error| error.to_string())?;
+        Ok(SharedRoom { room, loaded })
     })
 }
 
 pub(crate) fn file(file: &ChosenFile) -> RoomResult {
     let loaded = load(file, "room")?;
-    ROOMS.share(Source::File(loaded.sha256.clone()), || {
-        Ok(SharedRoom { room: Room::measured(loaded.set.clone()), loaded: Some(loaded), has_users_head: false })
+    ROOMS.share(RoomKey::File(loaded.sha256.clone()), || {
+        Ok(SharedRoom { room: Room::measured(loaded.set.clone()), loaded: Some(loaded) })
     })
 }
 
@@ -76,7 +86,7 @@ pub(crate) fn side_info(path: &str) -> Result<Arc<SideInfo>, String> {
     SIDE_FILES.share(version.clone(), || side_file::read(&version.path).map_err(|error| error.to_string()))
 }
 
-/// `what` is the word for it in an error.
+/// An error calls the file `what`, such as "room".
 fn load(file: &ChosenFile, what: &str) -> Result<Arc<Loaded>, String> {
     if let (Some(sha256), Some(data)) = (&file.sha256, &file.data) {
         return LOADED.share(sha256.clone(), || {

@@ -14,7 +14,7 @@ use crate::worker::Mailbox;
 
 /// What the host fixes when it activates the plugin.
 #[derive(Clone, PartialEq)]
-pub(crate) struct Setup {
+pub(crate) struct HostConfig {
     pub bus: Bus,
     pub rate: u32,
     pub block: usize,
@@ -30,12 +30,12 @@ pub(crate) struct Shared {
     /// The input positions agreed with the host, if it named any.
     pub host_speakers: Mutex<Option<Vec<Speaker>>>,
     pub offline: AtomicBool,
-    /// Present while the plugin is active.
-    pub setup: Mutex<Option<Setup>>,
-    /// Held throughout a restore, so that whoever takes it sees parameters and files agree. Its settings are not
-    /// kept up.
+    /// The host's configuration, which is present while the plugin is active.
+    pub config: Mutex<Option<HostConfig>>,
+    /// The state besides the parameters; its own settings are not kept up. A restore holds the lock throughout,
+    /// so that whoever takes it sees parameters and files agree.
     kept: Mutex<State>,
-    /// Odd during a restore, which tells the audio thread the same without a lock.
+    /// This count is odd during a restore, which tells the audio thread the same without a lock.
     restores: AtomicU64,
 }
 
@@ -93,7 +93,7 @@ impl Shared {
             self.restores.fetch_add(1, SeqCst);
         }
         self.status.repaint.request_repaint();
-        if self.setup.lock().is_some() {
+        if self.config.lock().is_some() {
             self.mailbox.request();
             self.mailbox.wait();
         }

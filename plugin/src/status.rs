@@ -11,14 +11,14 @@ use auricle_formats::state::Files;
 use nice_plug_egui::RepaintNotifier;
 use parking_lot::Mutex;
 
-/// The answer until an engine exists. Zero would tell the host that there is no tail at all.
+/// The host is told of this tail until an engine exists. Zero would tell the host that there is no tail at all.
 const PROVISIONAL_TAIL_FRAMES: u32 = 96_000;
 
 /// The outcome of the latest load.
 #[derive(Clone, Default)]
 pub(crate) struct Load {
     pub busy: bool,
-    /// Describes the newest engine, which an error leaves in place.
+    /// The report on the newest engine, which an error leaves in place.
     pub report: Option<Report>,
     pub warnings: Vec<String>,
     pub error: Option<String>,
@@ -26,9 +26,9 @@ pub(crate) struct Load {
     pub can_relink: bool,
     /// The files of the last load that succeeded.
     pub files: Files,
-    /// That of the downmix that is playing.
+    /// The side information of the downmix that is playing.
     pub side_info: Option<Arc<SideInfo>>,
-    /// Made only for an open editor, and a little later than `report`.
+    /// The room is analysed only for an open editor, and a little later than `report`.
     pub analysis: Option<Arc<Analysis>>,
 }
 
@@ -74,7 +74,7 @@ impl Effort {
 
 #[derive(Default)]
 pub(crate) struct Status {
-    /// Never locked on the audio thread.
+    /// The audio thread never locks this.
     pub load: Mutex<Load>,
     pub input_peaks: [Peak; MAX_CHANNELS],
     pub output_peaks: [Peak; 2],
@@ -124,7 +124,8 @@ impl Status {
         }
     }
 
-    pub fn set_report(&self, report: Report, warnings: Vec<String>) {
+    pub fn set_report(&self, report: Report) {
+        let warnings = report.warnings.clone();
         let previous = {
             let mut load = self.load.lock();
             load.report = Some(report);

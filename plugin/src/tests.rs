@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
+use auricle_dsp::internal::{Choice, RoomChoice};
 use auricle_dsp::{Bus, Kind, Param, Player, Room, Settings, prepare};
 use auricle_formats::state::{ChosenFile, State};
 use auricle_formats::{load_room, read_responses};
@@ -12,7 +13,7 @@ use serde_json::json;
 
 use crate::renderer::Renderer;
 use crate::rooms;
-use crate::shared::{Setup, Shared};
+use crate::shared::{HostConfig, Shared};
 use crate::trap::forbid_allocation;
 
 pub(crate) const RATE: u32 = 48_000;
@@ -42,7 +43,7 @@ impl Instance {
     fn activate(&mut self, bus: Bus, rate: u32) {
         self.renderer.deactivate();
         let block = BLOCK;
-        assert!(self.renderer.activate(Setup { bus, rate, block }));
+        assert!(self.renderer.activate(HostConfig { bus, rate, block }));
     }
 
     fn automate(&self, values: &[(&str, &str)]) {
@@ -162,7 +163,7 @@ fn a_state_restored_during_silence_needs_no_reset() {
         let mut instance = Instance::stereo();
         instance.play(vec![vec![0.0; BLOCK]; 2]);
         assert!(instance.restore(json!({"version": 1, "params": {values[0].0: values[0].1}})));
-        let expected = direct(settings(&values).choice(Param::ROOM), &values, RATE);
+        let expected = direct(settings(&values).chosen::<RoomChoice>().name(), &values, RATE);
         assert_same(&instance.play(noise(2)), &expected);
     }
 }
@@ -246,7 +247,7 @@ fn a_missing_room_is_reported_and_remembered_while_the_old_one_plays() {
     instance.activate(Bus::counted(2), 44_100);
     assert_same(&instance.play(noise(2)), &direct(&good, &[], 44_100));
     let saved = State::from_bytes(&instance.shared.save().unwrap()).unwrap();
-    assert_eq!(saved.settings.choice(Param::ROOM), "file");
+    assert_eq!(saved.settings.chosen::<RoomChoice>(), RoomChoice::File);
     assert_eq!(Path::new(&saved.files.room.unwrap().path), missing);
 }
 
@@ -334,8 +335,8 @@ fn a_head_is_heard_and_shared_between_rooms_and_a_missing_one_is_remembered() {
     assert_eq!(instance.error(), None);
     assert_same(&instance.play(noise(2)), &expected);
     let head =
-        |name| rooms::built_in(name, Some(&ChosenFile::at(good.to_str().unwrap()))).unwrap().loaded.clone().unwrap();
-    assert!(Arc::ptr_eq(&head("anechoic"), &head("studio")));
+        |room| rooms::built_in(room, Some(&ChosenFile::at(good.to_str().unwrap()))).unwrap().loaded.clone().unwrap();
+    assert!(Arc::ptr_eq(&head(RoomChoice::Anechoic), &head(RoomChoice::Studio)));
 
     instance.restore_head("anechoic", &missing);
     assert!(instance.error().unwrap().contains("gone.sofa"));
@@ -375,4 +376,24 @@ fn a_room_and_a_head_travel_in_the_state() {
         assert!(second.play(noise(2)) == expected);
         assert!(second.shared.save().unwrap() == saved);
     }
+}
+
+#[test]
+fn the_head_parameter_does_not_colour_a_room_that_stands_in() {
+    let folder = tempfile::tempdir().unwrap();
+    let room = write_room(folder.path(), 3000);
+    let mut instance = Instance::stereo();
+    instance.restore_file(&room);
+    instance.restore_head("studio", &folder.path().join("gone.sofa"));
+    assert!(instance.error().unwrap().contains("gone.sofa"));
+    assert_same(&instance.play(noise(2)), &direct(&room, &[], RATE));
+}
+
+#[test]
+fn a_downmix_without_its_side_file_is_reported_while_the_defaults_play() {
+    let mut instance = Instance::new();
+    instance.automate(&[("mode", "downmix"), ("room", "anechoic")]);
+    instance.activate(Bus::counted(2), RATE);
+    assert!(instance.error().unwrap().contains(".objects"));
+    assert_same(&instance.play(noise(2)), &direct("studio", &[], RATE));
 }

@@ -7,7 +7,8 @@ use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle, Thread};
 use std::time::Duration;
 
-use auricle_dsp::{Engine, MAX_CHANNELS};
+use auricle::Engine;
+use auricle::internal::ChannelSet;
 use auricle_formats::state::{ChosenFile, Files};
 use crossbeam_queue::ArrayQueue;
 
@@ -19,7 +20,7 @@ use crate::tracking::Tracking;
 
 const RETIRED_CAPACITY: usize = 8;
 const CHANGED: &str = "is not the file that this project was saved with; load it again to accept it";
-/// For a tracker's port that was taken.
+/// A tracker's port that was taken is tried again after this long.
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 const POLL_INTERVAL: Duration = Duration::from_micros(250);
 
@@ -51,7 +52,7 @@ impl Default for Mailbox {
 }
 
 impl Mailbox {
-    /// Asks for an engine that matches the current parameters, room and setup.
+    /// Asks for an engine that matches the current parameters, room and host configuration.
     pub fn request(&self) {
         self.requested.fetch_add(1, SeqCst);
         self.wake();
@@ -133,7 +134,8 @@ fn run(shared: &Arc<Shared>) {
     let _guard = CloseOnExit(mailbox);
     let mut builder = Builder::default();
     let mut analyst = Analyst::default();
-    let (mut tracking, mut reported_strays) = (Tracking::default(), 0);
+    let mut tracking = Tracking::default();
+    let mut reported_strays = 0;
     while !mailbox.closed.load(SeqCst) {
         while mailbox.retired.pop().is_some() {}
         report_strays(shared, &mut reported_strays);
@@ -150,31 +152,33 @@ fn run(shared: &Arc<Shared>) {
 }
 
 fn answer(shared: &Shared, builder: &mut Builder) {
-    let Some(setup) = shared.setup.lock().clone() else {
+    let Some(config) = shared.config.lock().clone() else {
         return;
     };
-    if !builder.serves(&setup) {
+    if !builder.serves(&config) {
         // An uncollected engine for the previous rate or bus must never be played.
         shared.mailbox.ready.pop();
     }
     shared.status.load.lock().busy = true;
     shared.status.repaint.request_repaint();
     let wanted = shared.wanted();
-    if let Some(delivery) = builder.build(&setup, &wanted, &shared.status) {
+    if let Some(delivery) = builder.build(&config, &wanted, &shared.status) {
         shared.status.set_tail_frames(delivery.engine.tail_frames());
         shared.mailbox.ready.force_push(delivery);
     }
     let Files { room, head } = wanted.files_in_use();
-    let (file, has_failed) = (room.or(head), shared.status.load.lock().error.is_some());
-    if let (Some(file), Some(loaded), false) =
-        (&file, builder.recipe().and_then(|recipe| recipe.room.loaded.as_ref()), has_failed)
+    let file = room.or(head);
+    let has_failed = shared.status.load.lock().error.is_some();
+    if !has_failed
+        && let Some(file) = &file
+        && let Some(loaded) = builder.recipe().and_then(|recipe| recipe.room.loaded.as_ref())
     {
         remember(shared, file, loaded);
     }
     let can_relink = has_failed && file.is_some_and(|file| !Path::new(&file.path).exists());
     let mut load = shared.status.load.lock();
     (load.busy, load.can_relink) = (false, can_relink);
-    load.side_info = builder.recipe().and_then(|recipe| recipe.side_info.clone());
+    load.side_info = builder.recipe().and_then(|recipe| recipe.side_info().cloned());
     if load.error.is_none() {
         load.files = wanted.files_in_use();
     }
@@ -205,12 +209,11 @@ fn remember(shared: &Shared, file: &ChosenFile, loaded: &Loaded) {
 fn report_strays(shared: &Shared, reported: &mut u32) {
     let strays = shared.status.stray_channels.load(SeqCst);
     let fresh = strays & !std::mem::replace(reported, strays);
-    if fresh != 0 {
-        let numbers: Vec<String> =
-            (0..MAX_CHANNELS).filter(|index| fresh >> index & 1 == 1).map(|index| (index + 1).to_string()).collect();
-        shared.status.add_warning(format!(
-            "signal on channel {} is outside the layout and is not heard; choose a wider layout",
-            numbers.join(", ")
-        ));
+    if fresh == 0 {
+        return;
+    }
+    let layout = shared.status.load.lock().report.as_ref().map(|report| report.map.layout.clone());
+    if let Some(warning) = ChannelSet(fresh).stray_warning(&layout.unwrap_or_default()) {
+        shared.status.add_warning(warning);
     }
 }

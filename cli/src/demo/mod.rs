@@ -5,10 +5,13 @@ mod sounds;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use auricle::internal::{OfflineRenderer, origin};
+use auricle_dsp::internal::{Choice, Mode};
 use auricle_dsp::{ChannelMap, Direction, Role};
+use auricle_formats::SampleFormat;
 
-use crate::session::{Session, Stream};
-use crate::{console, setup};
+use crate::session::Session;
+use crate::{console, options};
 use sounds::RATE;
 
 const SECONDS_PER_SPEAKER: f32 = 1.2;
@@ -20,11 +23,10 @@ pub struct Arguments {
     /// The binaural result, as 32-bit float WAV
     #[arg(value_name = "OUT.wav", default_value = "auricle-demo.wav")]
     output: PathBuf,
-    /// A built-in room (studio, anechoic), a room folder, or a SOFA or WAV room [default: the preset's, or studio]
-    #[arg(long, value_name = "NAME|PATH")]
+    #[arg(long, value_name = "NAME|PATH", help = options::room_help())]
     room: Option<PathBuf>,
     #[command(flatten)]
-    options: setup::Options,
+    options: options::Options,
 }
 
 /// A sound on one channel.
@@ -35,16 +37,22 @@ struct Cue {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let mut setup = arguments.options.load(arguments.room.as_deref())?;
-    let bus = setup.bus_of_layout()?;
-    let (stream, format) =
-        (Stream { inputs: bus.channels(), rate: RATE, block: None }, auricle_formats::SampleFormat::Float);
-    let session = Session::start(&setup, stream, &arguments.output, format, |block| setup.prepare(&bus, RATE, block))?;
-    let map = &session.report.map;
+    let mut choices = arguments.options.choose(arguments.room.as_deref())?;
+    let (setup, _) = choices.resolve_layout()?;
+    console::claim_wav(&arguments.output)?;
+    choices.protect_from(&setup, &arguments.output)?;
+    let session = Session::start(OfflineRenderer::new(&setup, RATE, None)?, &arguments.output, SampleFormat::Float)?;
+    let map = &session.report().map;
     let (cues, programme) = compose(map);
-    console::status(format_args!("A walk around {} in {}, for headphones:", map.layout, setup.room_name));
+    console::status(format_args!("A walk around {} in {}, for headphones:", map.layout, origin(&setup).room_name));
     programme.iter().for_each(console::status);
-    setup.print_warnings(&session.report);
+    console::warn_all(&session.report().warnings);
+    match setup.settings.chosen() {
+        Mode::Speakers => {}
+        mode @ (Mode::Objects | Mode::Downmix) => {
+            console::warn(format_args!("the demo plays speakers, so mode={} is ignored.", mode.name()));
+        }
+    }
 
     let length = cues.iter().map(|cue| cue.start + cue.samples.len()).max().unwrap_or(0);
     let mut position = 0;
@@ -57,7 +65,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             channels[cue.channel][from - position..].iter_mut().zip(samples).for_each(|(out, sample)| *out += sample);
         }
         Ok(end - std::mem::replace(&mut position, end))
-    })
+    })?;
+    Ok(())
 }
 
 /// Each speaker in turn, clockwise from the front and layer by layer, then the LFE, then all.
@@ -70,7 +79,8 @@ fn compose(map: &ChannelMap) -> (Vec<Cue>, Vec<String>) {
     let frame = |seconds: f32| (seconds * RATE as f32) as usize;
     let pitch = |step: usize| 196.0 * 2f32.powf((step / 5 % 3) as f32 + SCALE[step % 5] as f32 / 12.0);
     let finale = walk.len() as f32 * SECONDS_PER_SPEAKER;
-    let (mut cues, mut programme) = (Vec::new(), Vec::new());
+    let mut cues = Vec::new();
+    let mut programme = Vec::new();
     for (step, &channel) in walk.iter().enumerate() {
         let time = step as f32 * SECONDS_PER_SPEAKER;
         let mut play = |time: f32, samples| cues.push(Cue { channel, start: frame(time), samples });
@@ -90,7 +100,7 @@ fn compose(map: &ChannelMap) -> (Vec<Cue>, Vec<String>) {
     (cues, programme)
 }
 
-/// 0 at ear height, 1 above and 2 below.
+/// Numbers the layers: 0 is at ear height, 1 above and 2 below.
 fn layer(direction: Direction) -> u8 {
     match direction.elevation {
         10.0.. => 1,

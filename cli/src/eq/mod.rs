@@ -5,10 +5,12 @@ mod picture;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
+use auricle::internal::{origin, protect};
 use auricle_dsp::{Curve, Equaliser, Fit, FitOptions, analyse, fit};
 use auricle_formats::eq::{parametric_text, read_curve, read_measurements, write_equaliser};
 
-use crate::{console, setup};
+use crate::console;
+use crate::options::Options;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -85,10 +87,11 @@ pub fn run(Command::Fit(arguments): &Command) -> Result<()> {
     let options = arguments.options();
     options.check()?;
     let inputs = arguments.measurements.iter().chain(&arguments.target).chain(&arguments.mic_calibration);
-    for input in inputs {
-        arguments.output.iter().chain(&arguments.plot).try_for_each(|output| setup::protect(input, output))?;
+    for output in arguments.output.iter().chain(&arguments.plot) {
+        protect(inputs.clone(), output)?;
     }
-    let (measurements, target) = (arguments.read_measurements()?, arguments.read_target()?);
+    let measurements = arguments.read_measurements()?;
+    let target = arguments.read_target()?;
     let names: Vec<String> =
         arguments.measurements.iter().chain(&arguments.room).map(|path| path.display().to_string()).collect();
     let ears: &[&str] = if arguments.per_ear { &["Left ear", "Right ear"] } else { &["Both ears"] };
@@ -142,11 +145,11 @@ impl Arguments {
 
     fn read_measurements(&self) -> Result<Vec<(Curve, f32)>> {
         if let Some(room) = &self.room {
-            let mut setup = setup::Options::default().load(Some(room))?;
-            self.output.iter().try_for_each(|output| setup.protect_from(output))?;
-            let bus = setup.bus_of_layout()?;
-            let analysis =
-                analyse(&setup.room, &bus, &setup.settings, setup.room.rate()).map_err(|error| setup.blame(error))?;
+            let mut choices = Options::default().choose(Some(room))?;
+            let (setup, bus) = choices.resolve_layout()?;
+            self.output.iter().try_for_each(|output| choices.protect_from(&setup, output))?;
+            let analysis = analyse(&setup.room, &bus, &setup.settings, setup.room.rate())
+                .map_err(|error| origin(&setup).blame(error))?;
             return Ok(vec![(analysis.response.with_context(|| format!("{}: is silent.", room.display()))?, 1.0)]);
         }
         let (files, weights) = (self.measurements.len(), self.weights.len());

@@ -1,8 +1,9 @@
+use auricle::Setup;
+use auricle::internal::origin;
 use auricle_dsp::{Analysis, Direction};
 use serde_json::{Value, json};
 
 use super::speakers;
-use crate::setup::Setup;
 
 /// Rises when a key changes its meaning or goes away; new keys do not raise it.
 const VERSION: u32 = 1;
@@ -27,7 +28,7 @@ pub(super) fn describe(setup: &Setup, analysis: &Analysis, onset_ms: f32) -> Val
     let curves = analysis.nearest_manual.iter().map(|&(param, value)| (param.id(), rounded(value)));
     json!({
         "version": VERSION,
-        "room": setup.room_name,
+        "room": origin(setup).room_name,
         "rate": analysis.rate,
         "directions": setup.room.directions().iter().map(angles).collect::<Value>(),
         "layout": report.map.layout,

@@ -8,9 +8,10 @@ mod text;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use auricle::internal::{is_scene, origin};
 use auricle_dsp::{Direction, Param, Report, Role, analyse};
 
-use crate::{console, scene, setup};
+use crate::{console, options};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -29,7 +30,7 @@ pub struct Arguments {
     #[arg(long, value_name = "METRES", default_value_t = 1.0)]
     radius: f32,
     #[command(flatten)]
-    options: setup::Options,
+    options: options::Options,
 }
 
 struct Speaker {
@@ -40,12 +41,12 @@ struct Speaker {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    if let Some(scene) = arguments.room.as_deref().filter(|path| scene::is_scene(path)) {
+    if let Some(scene) = arguments.room.as_deref().filter(|path| is_scene(path)) {
         return sound_field::run(arguments, scene);
     }
-    let mut setup = arguments.options.load(arguments.room.as_deref())?;
-    let bus = setup.bus_of_layout()?;
-    let measure = |settings| analyse(&setup.room, &bus, settings, setup.room.rate()).map_err(|e| setup.blame(e));
+    let (setup, bus) = arguments.options.choose(arguments.room.as_deref())?.resolve_layout()?;
+    let measure =
+        |settings| analyse(&setup.room, &bus, settings, setup.room.rate()).map_err(|error| origin(&setup).blame(error));
     let analysis = measure(&setup.settings)?;
     // Trimming removes the lead-in, whose length is part of what a room's owner wants to know.
     let mut untrimmed = setup.settings.clone();
@@ -58,7 +59,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         return console::answer(format_args!("{:#}", json::describe(&setup, &analysis, onset_ms)));
     }
     console::answer(text::describe(&setup, &analysis, onset_ms))?;
-    setup.print_warnings(&analysis.report);
+    console::warn_all(&setup.warnings);
+    console::warn_all(&analysis.report.warnings);
     Ok(())
 }
 

@@ -1,8 +1,9 @@
+use auricle::Setup;
+use auricle::internal::origin;
 use auricle_dsp::{Analysis, Direction, Octave};
 use auricle_formats::plot::{Axis, Panel, Plot, Series};
 
 use super::speakers;
-use crate::setup::Setup;
 
 const DECAY_FLOOR_DB: f32 = -70.0;
 
@@ -21,7 +22,7 @@ pub(super) fn plot(setup: &Setup, analysis: &Analysis) -> Plot {
         per_octave("Direct-to-late ratio (DLR)", Axis::linear("dB"), |octave| octave.dlr_db),
         per_octave("Interaural coherence of the tail", Axis::linear("").range(-1.0, 1.0), |octave| octave.coherence),
     ];
-    Plot::new(format!("{}, {}", setup.room_name, analysis.report.map.layout), panels)
+    Plot::new(format!("{}, {}", origin(setup).room_name, analysis.report.map.layout), panels)
 }
 
 fn directions(setup: &Setup, analysis: &Analysis) -> Panel {

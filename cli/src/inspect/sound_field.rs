@@ -2,14 +2,16 @@
 
 use std::path::Path;
 
-use anyhow::{Result, ensure};
-use auricle_dsp::{Direction, OFFLINE_BLOCK, Player, Role, SoundField};
+use anyhow::{Context, Result, ensure};
+use auricle::internal::OfflineRenderer;
+use auricle::{Error, Output, Source};
+use auricle_dsp::internal::ObjectOutput;
+use auricle_dsp::{Direction, OFFLINE_BLOCK, Role, SoundField};
 use auricle_formats::plot::{Axis, Panel, Plot, Series};
-use auricle_formats::scene::Stems;
 use serde_json::json;
 
 use super::Arguments;
-use crate::{console, scene};
+use crate::{console, loudspeakers};
 
 /// Circles around the centre, in radii.
 const CIRCLES: [f32; 3] = [2.0, 3.0, 4.0];
@@ -21,13 +23,16 @@ const LEVELS_DB: [f32; 2] = [-15.0, 15.0];
 const SUBWOOFER_AZIMUTH: f32 = 45.0;
 
 pub fn run(arguments: &Arguments, path: &Path) -> Result<()> {
-    let (mut setup, radius) = (arguments.options.load(None)?, arguments.radius);
+    let radius = arguments.radius;
     ensure!((0.2..=20.0).contains(&radius), "--radius {radius}: is outside 0.2 to 20 m.");
-    setup.settings.set_text("output", "loudspeakers")?;
-    let (bus, scene) = (scene::choose_output(&mut setup, arguments.to.as_deref())?, scene::read(&mut setup, path)?);
-    ensure!(setup.settings.feeds_loudspeakers(), "--to: headphones have no sound field. Name a layout.");
-    let mut stems = Stems::open(&scene)?;
-    let (engine, report) = scene::prepare(&setup, &scene.motions(), &bus, stems.rate(), OFFLINE_BLOCK)?;
+    let mut choices = arguments.options.choose(None)?;
+    choices.preset.settings.choose(ObjectOutput::Loudspeakers);
+    let bus = loudspeakers::choose(&mut choices, arguments.to.as_deref())?
+        .context("--to: headphones have no sound field. Name a layout.")?;
+    let mut source = Source::open(path)?;
+    let setup = choices.resolve(source.input(&choices.preset.settings)?, Output::Loudspeakers(bus))?;
+    let renderer = OfflineRenderer::new(&setup, source.rate(), Some(OFFLINE_BLOCK))?;
+    let report = renderer.report.clone();
     let mut sides = [SUBWOOFER_AZIMUTH, -SUBWOOFER_AZIMUTH].into_iter().cycle();
     let direction = |role| match role {
         Role::Speaker(direction) => direction,
@@ -35,16 +40,12 @@ pub fn run(arguments: &Arguments, path: &Path) -> Result<()> {
     };
     let loudspeakers: Vec<Direction> = report.map.channels.iter().map(|channel| channel.role).map(direction).collect();
 
-    let (mut field, mut player) = (SoundField::new(&loudspeakers, radius, stems.rate()), Player::new(engine));
-    let [mut inputs, mut outputs] =
-        [scene.objects.len(), loudspeakers.len()].map(|count| vec![vec![0.0; OFFLINE_BLOCK]; count]);
-    let mut ringing = player.tail_frames();
-    while ringing > 0 {
-        ringing = ringing.saturating_sub(OFFLINE_BLOCK - stems.read(&mut inputs)?);
-        let mut slices: Vec<&mut [f32]> = outputs.iter_mut().map(Vec::as_mut_slice).collect();
-        player.process_to(&inputs.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut slices);
-        field.add(&outputs.iter().map(Vec::as_slice).collect::<Vec<_>>());
-    }
+    let mut field = SoundField::new(&loudspeakers, radius, source.rate());
+    let measure = |feeds: &[&[f32]]| {
+        field.add(feeds);
+        Ok(())
+    };
+    renderer.run::<Error>(|objects| source.read(objects), measure)?;
     let level = field.finish();
     ensure!(level([0.0; 2]).is_finite(), "{}: is silent, so it has no sound field.", path.display());
 
@@ -74,7 +75,7 @@ pub fn run(arguments: &Arguments, path: &Path) -> Result<()> {
     console::answer(format_args!("{title}. Free-field level over that at the centre:\n{}", lines.join("\n")))
 }
 
-/// The mean by power, the least and the most on a circle.
+/// The mean power, the lowest level and the highest on a circle, in decibels.
 fn around(level: &impl Fn([f32; 2]) -> f32, metres: f32) -> [f32; 3] {
     let levels = (0..360u16)
         .map(|degree| f32::from(degree).to_radians().sin_cos())

@@ -1,9 +1,10 @@
 use std::collections::BTreeMap;
 
+use auricle::Setup;
+use auricle::internal::origin;
 use auricle_dsp::{Analysis, Direction, Octave, Param};
 
 use super::speakers;
-use crate::setup::Setup;
 
 /// A longer list of directions is left to the JSON.
 const MAX_LISTED: usize = 64;
@@ -15,7 +16,7 @@ pub(super) fn describe(setup: &Setup, analysis: &Analysis, onset_ms: f32) -> Str
     let coverage =
         if panned.is_empty() { "no speaker is panned".into() } else { format!("panned: {}", panned.join(" ")) };
     let mut lines = vec![
-        format!("Room        {}, {} Hz, {:.0} ms long", setup.room_name, analysis.rate, analysis.length_ms),
+        format!("Room        {}, {} Hz, {:.0} ms long", origin(setup).room_name, analysis.rate, analysis.length_ms),
         format!("Directions  {}", directions.len()),
     ];
     lines.extend(list(directions));

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use auricle_dsp::internal::RoomChoice;
 use egui::{Align, Context, Frame, Id, Key, Layout, Modal, Rect, RichText, ScrollArea, TextEdit, Ui, vec2};
 
 use super::controls::{Controls, Slot};
@@ -33,7 +34,7 @@ impl Wanted {
                 "A SOFA file, a HeSuVi, Impulcifer or true-stereo file, or a folder of responses.",
                 RESPONSES,
             ),
-            Self::Play(Slot::Head) | Self::Relink(Slot::Head) => {
+            Self::Play(Slot::Hrtf) | Self::Relink(Slot::Hrtf) => {
                 ("Load a head", "Anechoic responses from many directions, usually a SOFA file.", RESPONSES)
             }
             Self::Measurement => (
@@ -67,7 +68,7 @@ enum Found {
 
 #[derive(Default)]
 pub(super) struct Chooser {
-    /// Present while the chooser is open.
+    /// What a file is being chosen for, while the chooser is open.
     wanted: Option<Wanted>,
     folder: PathBuf,
     entries: Vec<Entry>,
@@ -88,7 +89,7 @@ impl Chooser {
 
     /// Asks where the missing room or head is now.
     pub fn relink(&mut self, controls: &Controls) {
-        let slot = if controls.choice(auricle_dsp::Param::ROOM) == "file" { Slot::Room } else { Slot::Head };
+        let slot = if controls.is_chosen(RoomChoice::File) { Slot::Room } else { Slot::Hrtf };
         self.start(Wanted::Relink(slot), controls.file(slot));
     }
 
@@ -150,9 +151,7 @@ impl Chooser {
             (Wanted::Relink(slot), Some(text)) => controls.relink(slot, text.into()),
             (Wanted::SideFile, Some(text)) => controls.set_side_file(text.into()),
             (_, Some(_)) => return Some((wanted, path)),
-            (_, None) => {
-                controls.complaint = Some(format!("{}: the path is not valid Unicode; rename it", path.display()))
-            }
+            (_, None) => controls.error = Some(format!("{}: the path is not valid Unicode; rename it", path.display())),
         }
         None
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use auricle_dsp::internal::{Choice, HeadChoice, Mode, RoomChoice};
 use auricle_dsp::{Param, Settings};
 use auricle_formats::state::{ChosenFile, Files, NamedEqualiser, Tuning};
 use nice_plug::context::gui::GuiContext;
@@ -11,13 +12,13 @@ use crate::shared::Shared;
 use crate::tracking;
 
 /// Seconds for which an edit is shown although the host has not handed it back.
-const PATIENCE: f64 = 1.0;
+const CONFIRMATION_TIMEOUT: f64 = 1.0;
 
 /// What a file can be chosen for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Slot {
     Room,
-    Head,
+    Hrtf,
 }
 
 struct Edit {
@@ -39,24 +40,14 @@ pub(super) struct Controls {
     held: Vec<Param>,
     now: f64,
     /// Why the last thing that the user tried was refused. The next edit clears it.
-    pub complaint: Option<String>,
+    pub error: Option<String>,
 }
 
 impl Controls {
     pub fn new(shared: Arc<Shared>) -> Self {
         let shown = shared.params.unmodulated();
         let (requested, seen) = (shown.clone(), shown.clone());
-        Self {
-            shared,
-            host: None,
-            shown,
-            requested,
-            seen,
-            unconfirmed: vec![],
-            held: vec![],
-            now: 0.0,
-            complaint: None,
-        }
+        Self { shared, host: None, shown, requested, seen, unconfirmed: vec![], held: vec![], now: 0.0, error: None }
     }
 
     /// Ends any gesture with the previous host.
@@ -78,7 +69,8 @@ impl Controls {
             self.shared.mailbox.request();
         }
         self.shared.tracked.place(&mut self.shown);
-        self.unconfirmed.retain(|edit| self.seen.get(edit.param) != edit.value && now - edit.time < PATIENCE);
+        self.unconfirmed
+            .retain(|edit| self.seen.get(edit.param) != edit.value && now - edit.time < CONFIRMATION_TIMEOUT);
         for edit in &self.unconfirmed {
             self.shown.set(edit.param, edit.value);
         }
@@ -109,17 +101,28 @@ impl Controls {
         self.shown.is_on(param)
     }
 
-    pub fn choice(&self, param: Param) -> &'static str {
-        self.shown.choice(param)
+    pub fn chosen<C: Choice>(&self) -> C {
+        self.shown.chosen()
+    }
+
+    pub fn is_chosen<C: Choice + PartialEq>(&self, choice: C) -> bool {
+        self.chosen::<C>() == choice
+    }
+
+    pub fn choose<C: Choice>(&mut self, choice: C) {
+        self.set(C::PARAM, choice.position() as f32);
     }
 
     pub fn has_objects(&self) -> bool {
-        self.choice(Param::MODE) != "speakers"
+        match self.chosen() {
+            Mode::Speakers => false,
+            Mode::Objects | Mode::Downmix => true,
+        }
     }
 
     /// Moves to the step nearest to `value`.
     pub fn set(&mut self, param: Param, value: f32) {
-        self.complaint = None;
+        self.error = None;
         let value = param.from_normalized(param.to_normalized(value));
         if value != self.get(param) {
             self.edit(param, value);
@@ -129,7 +132,7 @@ impl Controls {
     pub fn set_text(&mut self, param: Param, text: &str) {
         match param.parse(text) {
             Ok(value) => self.set(param, value),
-            Err(error) => self.complaint = Some(error.to_string()),
+            Err(error) => self.error = Some(error.to_string()),
         }
     }
 
@@ -143,7 +146,7 @@ impl Controls {
 
     /// Takes on every value exactly, even between steps.
     pub fn set_all(&mut self, settings: &Settings) {
-        self.complaint = None;
+        self.error = None;
         self.shared.params.keep_exactly(settings);
         for param in Param::all() {
             if settings.get(param) != self.get(param) {
@@ -189,7 +192,7 @@ impl Controls {
     pub fn set_side_file(&mut self, path: String) {
         self.shared.with_kept(|kept| kept.objects_file = Some(path));
         self.shared.mailbox.request();
-        self.touch(Param::MODE, Param::MODE.parse("downmix").unwrap_or_default());
+        self.touch_choice(Mode::Downmix);
     }
 
     pub fn equaliser(&self) -> Option<Arc<NamedEqualiser>> {
@@ -212,13 +215,19 @@ impl Controls {
     }
 
     fn choose_file(&mut self, slot: Slot) {
-        let param = if slot == Slot::Room { Param::ROOM } else { Param::HEAD };
-        self.touch(param, param.parse("file").unwrap_or_default());
+        match slot {
+            Slot::Room => self.touch_choice(RoomChoice::File),
+            Slot::Hrtf => self.touch_choice(HeadChoice::File),
+        }
+    }
+
+    fn touch_choice<C: Choice>(&mut self, choice: C) {
+        self.touch(C::PARAM, choice.position() as f32);
     }
 
     /// Sends a value even if it is no change: an edit is how the host learns that the project needs saving.
     fn touch(&mut self, param: Param, value: f32) {
-        self.complaint = None;
+        self.error = None;
         self.edit(param, value);
     }
 

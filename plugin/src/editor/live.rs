@@ -2,7 +2,9 @@
 
 use std::sync::atomic::Ordering::SeqCst;
 
+use auricle::internal::loudspeakers_on_bus;
 use auricle_dsp::downmix::PackedObject;
+use auricle_dsp::internal::Mode;
 use auricle_dsp::{Analysis, Bus, Channel, ChannelMap, MAX_CHANNELS, Param, Placement, Settings};
 
 use super::widgets::meter::Level;
@@ -16,9 +18,9 @@ const LIMITER_FALL_DB_PER_SECOND: f32 = 12.0;
 #[derive(Default)]
 pub(super) struct Live {
     pub load: Load,
-    /// Follows the controls at once, ahead of the engine.
+    /// The map follows the controls at once, ahead of the engine.
     pub map: Option<ChannelMap>,
-    /// Present while the plugin is active.
+    /// The sample rate, while the plugin is active.
     pub rate: Option<u32>,
     pub inputs: [Level; MAX_CHANNELS],
     pub outputs: [Level; 2],
@@ -31,8 +33,10 @@ pub(super) struct Live {
     /// Yaw, pitch and roll, as they are heard.
     pub head: [f32; 3],
     pub link: Link,
-    /// None until the first has come.
+    /// This is `None` until the first packet has come.
     pub packets_per_second: Option<u64>,
+    /// Whether objects are panned to loudspeakers.
+    pub feeds_loudspeakers: bool,
     packets: u64,
     width: usize,
     /// The time in the downmix.
@@ -62,19 +66,21 @@ impl Live {
         self.load = status.load.lock().clone();
         self.busy_for = if was_busy && self.load.busy { self.busy_for + seconds } else { 0.0 };
 
-        let setup = shared.setup.lock().clone();
-        self.rate = setup.as_ref().map(|setup| setup.rate);
-        let bus = setup.map_or_else(|| Bus::oversized(MAX_CHANNELS), |setup| setup.bus);
-        self.width = bus.channels();
+        let config = shared.config.lock().clone();
+        self.rate = config.as_ref().map(|config| config.rate);
+        let bus = config.map_or_else(|| Bus::oversized(MAX_CHANNELS), |config| config.bus);
         let position = status.position.load(SeqCst) as f64 / f64::from(self.rate.unwrap_or(1));
         self.seconds = position - f64::from(settings.get(Param::START_OFFSET));
-        if settings.choice(Param::MODE) == "downmix" {
-            self.width = self.load.side_info.as_ref().map_or(0, |info| info.objects.len().min(MAX_CHANNELS));
-        } else {
-            self.load.side_info = None;
-        }
-        let bus = if self.width == 1 && settings.feeds_loudspeakers() { Bus::counted(2) } else { bus };
-        self.map = ChannelMap::resolve(&bus, settings).ok();
+        self.width = match settings.chosen() {
+            Mode::Speakers | Mode::Objects => {
+                self.load.side_info = None;
+                bus.channels()
+            }
+            Mode::Downmix => self.load.side_info.as_ref().map_or(0, |info| info.objects.len().min(MAX_CHANNELS)),
+        };
+        let loudspeakers = loudspeakers_on_bus(&bus, settings);
+        self.feeds_loudspeakers = loudspeakers.is_some();
+        self.map = ChannelMap::resolve(&loudspeakers.unwrap_or(bus), settings).ok();
         self.strays = status.stray_channels.load(SeqCst);
 
         let levels = self.inputs.iter_mut().chain(&mut self.outputs);
@@ -114,7 +120,7 @@ impl Live {
         self.packed(index).map_or_else(|| format!("Channel {}", index + 1), |object| object.name.clone())
     }
 
-    /// A downmix's objects have none of their own.
+    /// The object's input level. A downmix's objects have no input of their own.
     pub fn object_level(&self, index: usize) -> Option<&Level> {
         self.load.side_info.is_none().then(|| &self.inputs[index])
     }

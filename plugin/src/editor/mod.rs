@@ -3,6 +3,7 @@
 
 mod chooser;
 mod controls;
+mod eq_fitter;
 mod job;
 mod layout;
 mod live;
@@ -11,7 +12,6 @@ mod recent;
 #[cfg(test)]
 mod tests;
 mod theme;
-mod tuner;
 mod views;
 mod widgets;
 mod window;
@@ -26,11 +26,11 @@ use nice_plug::context::gui::GuiContext;
 
 use self::chooser::Chooser;
 use self::controls::Controls;
+use self::eq_fitter::EqFitter;
 use self::layout::{Cut, GAP};
 use self::live::Live;
 use self::presets::Presets;
 use self::recent::Recent;
-use self::tuner::Tuner;
 use self::views::View;
 pub(crate) use self::window::create;
 use crate::shared::Shared;
@@ -45,7 +45,7 @@ pub(crate) struct Editor {
     presets: Presets,
     recent: Recent,
     chooser: Chooser,
-    tuner: Tuner,
+    eq_fitter: EqFitter,
     view: View,
     selected_channel: usize,
     shows_whole_decay: bool,
@@ -59,7 +59,7 @@ impl Editor {
             recent: Recent::new(preset_folder.as_ref().map(|folder| folder.with_file_name("recent.json"))),
             presets: Presets::new(preset_folder),
             chooser: Chooser::default(),
-            tuner: Tuner::default(),
+            eq_fitter: EqFitter::default(),
             view: View::Listen,
             selected_channel: 0,
             shows_whole_decay: false,
@@ -96,10 +96,10 @@ impl Editor {
             self.panels(ui, window);
         }
         if let Some((wanted, path)) = self.chooser.show(ui.ctx(), &mut self.controls, &self.recent) {
-            self.tuner.read(wanted, path);
+            self.eq_fitter.read(wanted, path);
         }
         let is_button_down = ui.input(|input| input.pointer.any_down());
-        self.tuner.poll(&mut self.controls, is_button_down);
+        self.eq_fitter.poll(&mut self.controls, is_button_down);
 
         self.controls.end_frame(is_button_down);
         self.shared
@@ -109,7 +109,7 @@ impl Editor {
     }
 
     fn is_busy(&self) -> bool {
-        self.presets.is_busy() || self.recent.is_busy() || self.chooser.is_busy() || self.tuner.is_busy()
+        self.presets.is_busy() || self.recent.is_busy() || self.chooser.is_busy() || self.eq_fitter.is_busy()
     }
 
     fn panels(&mut self, ui: &mut Ui, mut area: Rect) {
@@ -118,7 +118,7 @@ impl Editor {
         let footer = area.cut_bottom(42.0);
         area = area.shrink2(vec2(GAP, 0.0));
         let output = area.cut_right(128.0);
-        let Self { controls, live, chooser, tuner, .. } = self;
+        let Self { controls, live, chooser, eq_fitter, .. } = self;
         // Each view has ids of its own, so focus and half-typed values do not pass to the next.
         ui.push_id(self.view.name(), |ui| match self.view {
             View::Listen => views::listen::show(ui, area, controls, live, chooser, &mut self.selected_channel),
@@ -126,8 +126,8 @@ impl Editor {
             View::Room => views::room::show(ui, area, controls, live, chooser),
             View::Split => views::split::show(ui, area, controls, live, &mut self.shows_whole_decay),
             View::Tail => views::tail::show(ui, area, controls, live),
-            View::Head => views::head::show(ui, area, controls, live),
-            View::Equaliser => views::equaliser::show(ui, area, controls, live, chooser, tuner),
+            View::HeadTracking => views::head::show(ui, area, controls, live),
+            View::Equaliser => views::equaliser::show(ui, area, controls, live, chooser, eq_fitter),
         });
         views::output::show(ui, output, controls, live);
         views::footer::show(ui, footer, self.view, controls, live, &mut self.chooser);

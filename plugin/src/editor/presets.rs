@@ -49,12 +49,12 @@ impl Presets {
         }
         match self.reading.poll() {
             Some(Ok(preset)) => self.recall(preset, controls),
-            Some(Err(error)) => controls.complaint = Some(error),
+            Some(Err(error)) => controls.error = Some(error),
             None => {}
         }
         match self.writing.poll() {
-            Some(Ok(preset)) => (self.current, controls.complaint) = (Some(preset), None),
-            Some(Err(error)) => controls.complaint = Some(error),
+            Some(Ok(preset)) => (self.current, controls.error) = (Some(preset), None),
+            Some(Err(error)) => controls.error = Some(error),
             None => {}
         }
     }
@@ -141,7 +141,7 @@ impl Presets {
             button.clicked() || (is_entered && !exists && !name.is_empty())
         });
         if row.inner {
-            controls.complaint = self.save(controls).err();
+            controls.error = self.save(controls).err();
         }
         row.inner
     }
@@ -181,7 +181,7 @@ impl Presets {
 }
 
 fn files_of(preset: &Preset) -> [(Slot, &Option<PathBuf>); 2] {
-    [(Slot::Room, &preset.room_file), (Slot::Head, &preset.head_file)]
+    [(Slot::Room, &preset.room_file), (Slot::Hrtf, &preset.head_file)]
 }
 
 fn name_of(path: &Path) -> String {

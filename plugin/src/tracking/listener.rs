@@ -13,10 +13,10 @@ use parking_lot::Mutex;
 
 use super::Tracked;
 
-/// How long closing may take.
-const PATIENCE: Duration = Duration::from_millis(40);
+/// The thread looks up from the socket this often, so closing takes at most this long.
+const READ_TIMEOUT: Duration = Duration::from_millis(40);
 
-/// Locked while one is opened or closed, so that a port is free by the time that it is missed here.
+/// The list is locked while a listener is opened or closed, so that a port is free by the time that it is missed here.
 static LISTENERS: Mutex<Vec<Listener>> = Mutex::new(Vec::new());
 
 struct Listener {
@@ -65,7 +65,7 @@ impl Subscription {
         Ok(Self { address, protocol, member: Arc::downgrade(tracked), audiences: listeners[known].audiences.clone() })
     }
 
-    /// For the whole audience, as it is one head.
+    /// Recentres the whole audience, as its members follow one head.
     pub fn recentre(&self) {
         for audience in self.audiences.lock().iter_mut().filter(|audience| audience.protocol == self.protocol) {
             audience.front = audience.sender.head;
@@ -94,7 +94,7 @@ impl Drop for Subscription {
 impl Listener {
     fn open(address: SocketAddr) -> io::Result<Self> {
         let socket = UdpSocket::bind(address)?;
-        socket.set_read_timeout(Some(PATIENCE))?;
+        socket.set_read_timeout(Some(READ_TIMEOUT))?;
         let (audiences, is_closing) = (Arc::<Mutex<Vec<Audience>>>::default(), Arc::<AtomicBool>::default());
         let (listening, closing) = (audiences.clone(), is_closing.clone());
         let listen = move || {

@@ -7,17 +7,18 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::SeqCst};
 
+use auricle_dsp::internal::{Choice, TrackerKind, TrackerNetwork};
 use auricle_dsp::{AUTO, MAX_CHANNELS, ObjectParam, Orientation, Param, Settings};
 use auricle_formats::tracker::{PROTOCOLS, Protocol, Sender};
 use parking_lot::Mutex;
 
 use self::listener::Subscription;
 
-/// An angle's steps in a turn. Three of them fit one atomic.
+/// An angle is stored in this many bits, so that three fit one atomic.
 const ANGLE_BITS: u32 = 21;
 const STEPS_PER_DEGREE: f32 = (1 << ANGLE_BITS) as f32 / 360.0;
 const PLACED: [ObjectParam; 3] = [ObjectParam::Azimuth, ObjectParam::Elevation, ObjectParam::Depth];
-/// Stands where the sender has not placed an object.
+/// This value stands where the sender has not placed an object.
 const UNSET: u32 = f32::NAN.to_bits();
 
 /// What has come in for one instance.
@@ -27,7 +28,7 @@ pub(crate) struct Tracked {
     /// Counts the changes of `objects`.
     pub moves: AtomicU64,
     pub packets: AtomicU64,
-    /// Never locked on the audio thread.
+    /// The audio thread never locks this.
     pub link: Mutex<Link>,
 }
 
@@ -60,7 +61,7 @@ impl Default for Tracked {
 }
 
 impl Tracked {
-    /// With the inversions of these settings.
+    /// The tracker's orientation, with the axes inverted that these settings invert.
     pub fn head(&self, settings: &Settings) -> Orientation {
         let bits = self.angles.load(SeqCst);
         if bits == 0 {
@@ -123,11 +124,13 @@ pub(crate) fn differs(before: &Settings, after: &Settings) -> bool {
 }
 
 pub(crate) fn wanted(settings: &Settings) -> Option<(SocketAddr, &'static Protocol)> {
-    let protocol = PROTOCOLS.iter().find(|protocol| protocol.name == settings.choice(Param::TRACKER))?;
+    let protocol = PROTOCOLS.iter().find(|protocol| protocol.name == settings.chosen::<TrackerKind>().name())?;
     let port =
         Some(settings.get(Param::TRACKER_PORT)).filter(|&port| port != AUTO).map_or(protocol.port, |port| port as u16);
-    let host =
-        if settings.choice(Param::TRACKER_NETWORK) == "any" { Ipv4Addr::UNSPECIFIED } else { Ipv4Addr::LOCALHOST };
+    let host = match settings.chosen() {
+        TrackerNetwork::Loopback => Ipv4Addr::LOCALHOST,
+        TrackerNetwork::Any => Ipv4Addr::UNSPECIFIED,
+    };
     Some(((host, port).into(), protocol))
 }
 

@@ -3,7 +3,8 @@
 use super::in_process::{self, Convolver, Signal};
 use super::{Case, Setup};
 use anyhow::Result;
-use auricle_dsp::{Bus, Player, ResponseSet, Room, Settings, prepare};
+use auricle_dsp::internal::{Routing, build};
+use auricle_dsp::{Bus, Player, ResponseSet, Room, Settings};
 
 pub(super) fn setup(case: &Case, tail: &[(&str, String)], signal: Signal) -> Result<Setup> {
     let mut settings = Settings::default();
@@ -14,8 +15,9 @@ pub(super) fn setup(case: &Case, tail: &[(&str, String)], signal: Signal) -> Res
     }
     let room =
         Room::measured(ResponseSet::new(case.rate, case.speakers.iter().copied().zip(case.responses()).collect())?);
+    let routing = Routing::SpeakersToHeadphones { room: &room, bus: &Bus::counted(case.channels) };
     in_process::setup(case, String::new(), signal, || {
-        Ok(Player::new(prepare(&room, &Bus::counted(case.channels), &settings, case.rate, case.block)?.0))
+        Ok(Player::new(build(routing, &settings, case.rate, case.block)?.0))
     })
 }
 

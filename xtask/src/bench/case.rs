@@ -1,7 +1,7 @@
 //! One job that every contender is given.
 
 use anyhow::{Result, ensure};
-use auricle_dsp::{Bus, ChannelMap, Direction, Ears, MAX_CHANNELS, Role, Settings};
+use auricle_dsp::{BinauralIr, Bus, ChannelMap, Direction, MAX_CHANNELS, Role, Settings};
 use fastrand::Rng;
 use std::fmt;
 
@@ -64,7 +64,7 @@ impl Case {
     }
 
     /// Noise for each speaker and ear that falls by 60 dB over its length.
-    pub(super) fn responses(&self) -> Vec<Ears> {
+    pub(super) fn responses(&self) -> Vec<BinauralIr> {
         let (taps, mut random) = (self.taps(), Rng::with_seed(1));
         let decay: Vec<f32> = (0..taps).map(|tap| 0.1 * (-6.9 * tap as f32 / taps as f32).exp()).collect();
         let mut ear = || noise(taps, &mut random).iter().zip(&decay).map(|(sample, gain)| sample * gain).collect();

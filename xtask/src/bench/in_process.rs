@@ -16,9 +16,9 @@ static ALLOCATOR: cap::Cap<System> = cap::Cap::new(System, usize::MAX);
 const INPUT_BLOCKS: usize = 16;
 
 /// Cheap contenders play on until their trial is long enough to time.
-const LEAST_CPU_SECONDS: f64 = 0.02;
+const MIN_CPU_SECONDS: f64 = 0.02;
 
-/// Each call's cost is its median over this many cycles.
+/// Each block's cost is its median over this many cycles.
 const CYCLES: usize = 5;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -44,8 +44,8 @@ pub(super) trait Convolver: 'static {
 pub(super) struct Details {
     pub(super) preparation_seconds: f64,
     pub(super) bytes: usize,
-    /// Over the mean call.
-    pub(super) costliest_call: f64,
+    /// The cost of the costliest block, over that of the mean one.
+    pub(super) costliest_block: f64,
 }
 
 pub(super) fn setup<C: Convolver>(
@@ -60,17 +60,17 @@ pub(super) fn setup<C: Convolver>(
         (start.try_elapsed()?.as_secs_f64(), ALLOCATOR.allocated().saturating_sub(bytes_before));
 
     let mut host = Host::new(case, convolver, signal);
-    let costliest_call = host.costliest_call();
+    let costliest_block = host.costliest_block();
     let rate = f64::from(case.rate);
     let trial = Box::new(move || {
         let (start, mut frames) = (ProcessTime::try_now()?, 0);
-        while frames == 0 || start.try_elapsed()?.as_secs_f64() < LEAST_CPU_SECONDS {
-            frames += (0..TRIAL_FRAMES / host.block).map(|call| host.call(call)).sum::<usize>();
+        while frames == 0 || start.try_elapsed()?.as_secs_f64() < MIN_CPU_SECONDS {
+            frames += (0..TRIAL_FRAMES / host.block).map(|index| host.play(index)).sum::<usize>();
         }
         ensure!(host.energy.is_normal() || signal == Signal::Silence, "a contender made no sound");
         Ok(start.try_elapsed()?.as_secs_f64() * rate / frames as f64)
     });
-    Ok(Setup { name, trial, details: Some(Details { preparation_seconds, bytes, costliest_call }) })
+    Ok(Setup { name, trial, details: Some(Details { preparation_seconds, bytes, costliest_block }) })
 }
 
 struct Host<C> {
@@ -100,8 +100,8 @@ impl<C: Convolver> Host<C> {
         }
     }
 
-    /// Returns the number of frames played.
-    fn call(&mut self, call: usize) -> usize {
+    /// Plays the block with this index, and returns its number of frames.
+    fn play(&mut self, index: usize) -> usize {
         let frames = if self.signal == Signal::VaryingBlocks {
             self.random.usize(self.block.div_ceil(2)..=self.block)
         } else {
@@ -110,12 +110,12 @@ impl<C: Convolver> Host<C> {
         let sounding = match self.signal {
             Signal::FirstPair => 2,
             Signal::Silence => 0,
-            Signal::Clicks if call > 0 => 0,
+            Signal::Clicks if index > 0 => 0,
             _ => MAX_CHANNELS,
         };
         let mut channels = [&self.silence[..frames]; MAX_CHANNELS];
         for (channel, samples) in channels.iter_mut().zip(&self.noise).take(sounding) {
-            *channel = &samples[call % INPUT_BLOCKS * self.block..][..frames];
+            *channel = &samples[index % INPUT_BLOCKS * self.block..][..frames];
         }
         let [left, right] = &mut self.ears;
         self.convolver.process(&channels[..self.noise.len()], &mut left[..frames], &mut right[..frames]);
@@ -123,23 +123,23 @@ impl<C: Convolver> Host<C> {
         frames
     }
 
-    /// Also leaves the convolver in its steady state, in which sound has reached the end of the response.
-    fn costliest_call(&mut self) -> f64 {
-        let calls = TRIAL_FRAMES / 2 / self.block;
-        let mut times = vec![Vec::new(); calls];
+    /// Measuring this also leaves the convolver in its steady state, in which sound has reached the end of the response.
+    fn costliest_block(&mut self) -> f64 {
+        let blocks = TRIAL_FRAMES / 2 / self.block;
+        let mut times = vec![Vec::new(); blocks];
         let repeats_by_itself = self.block.is_power_of_two() && self.signal != Signal::VaryingBlocks;
-        let filling = self.convolver.filling().div_ceil(calls * self.block);
+        let filling = self.convolver.filling().div_ceil(blocks * self.block);
         for cycle in 0..filling + CYCLES {
-            for (call, times) in times.iter_mut().enumerate() {
+            for (index, times) in times.iter_mut().enumerate() {
                 let start = Instant::now();
-                self.call(call);
+                self.play(index);
                 times.extend((cycle >= filling).then(|| start.elapsed().as_secs_f64()));
             }
         }
         let mut costs: Vec<f64> =
             if repeats_by_itself { times.iter().map(|times| median(times)).collect() } else { times.concat() };
         costs.sort_by(f64::total_cmp);
-        // Without a cycle, the very costliest calls cannot be told from interruptions.
+        // Without a cycle, the very costliest blocks cannot be told from interruptions.
         let costliest = if repeats_by_itself { costs.len() - 1 } else { costs.len() * 98 / 100 };
         costs[costliest] * costs.len() as f64 / costs.iter().sum::<f64>()
     }

@@ -51,13 +51,13 @@ impl<'a> Row<'a> {
         best.map(|best| entry.times_cheaper_than(best))
     }
 
-    /// Load, times cheaper, costliest call, preparation and memory.
+    /// Load, times cheaper, costliest block, preparation and memory.
     fn figures(&self, entry: &Entry) -> [String; 5] {
         let detail = |format: fn(Details) -> String| entry.details.map(format).unwrap_or_default();
         [
             format!("{:.2}", 100.0 * entry.load()),
             self.against_best_peer(entry).map(|ratio| format!("{ratio:.2}")).unwrap_or_default(),
-            detail(|details| format!("{:.1}", details.costliest_call)),
+            detail(|details| format!("{:.1}", details.costliest_block)),
             detail(|details| format!("{:.0}", 1e3 * details.preparation_seconds)),
             detail(|details| format!("{:.1}", details.bytes as f64 / 1e6)),
         ]
@@ -78,7 +78,7 @@ impl<'a> Row<'a> {
 pub(super) fn print_heading(repeats: usize) {
     println!("Load is the CPU time of all threads, as the median of {repeats} rounds.\n");
     println!(
-        "| Case | Contender | Load, % of a core | Times cheaper than the best peer | Costliest call over the mean | Preparation, ms | Memory, MB |"
+        "| Case | Contender | Load, % of a core | Times cheaper than the best peer | Costliest block over the mean | Preparation, ms | Memory, MB |"
     );
     println!("|---|---|---|---|---|---|---|");
 }
@@ -99,7 +99,7 @@ pub(super) fn print_summary(rows: &[Row]) {
 /// Writes every figure, and plots the first rate's loads over the block size.
 pub(super) fn save(rows: &[Row], folder: &Path) -> Result<()> {
     let mut table = String::from(
-        "layout,seconds,block,rate,contender,load_percent,times_cheaper,costliest_call,preparation_ms,memory_mb\n",
+        "layout,seconds,block,rate,contender,load_percent,times_cheaper,costliest_block,preparation_ms,memory_mb\n",
     );
     for (row, entry) in rows.iter().flat_map(|row| row.entries.iter().map(move |entry| (row, entry))) {
         let Case { layout, seconds, block, rate, .. } = row.case;

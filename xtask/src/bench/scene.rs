@@ -4,11 +4,12 @@ use super::case::noise;
 use super::in_process::{self, Convolver, Signal};
 use super::{Case, Setup};
 use anyhow::{Context, Result, ensure};
-use auricle_dsp::downmix::{PackedObject, Packer, SideInfo, prepare_downmix};
-use auricle_dsp::{Bus, HeadTrack, Motion, Placement, Player, Settings, prepare, prepare_scene};
+use auricle_dsp::downmix::{PackedObject, Packer, SideInfo};
+use auricle_dsp::internal::{Routing, build};
+use auricle_dsp::{Bus, HeadTrack, Motion, Placement, Player, Settings};
 use std::sync::Arc;
 
-const MOST_OBJECTS: usize = 128;
+const MAX_OBJECTS: usize = 128;
 
 #[derive(Clone, Copy)]
 pub(super) enum Scene {
@@ -30,17 +31,19 @@ pub(super) enum Scene {
 struct Fed(Player, usize);
 
 pub(super) fn setup(case: &Case, scene: Scene) -> Result<Setup> {
-    let (room, mut settings) = (auricle_formats::load_room("studio".as_ref())?.room, Settings::default());
+    let room = &auricle_formats::load_room("studio".as_ref())?.room;
+    let mut settings = Settings::default();
     settings.set_text("layout", &case.layout)?;
     let side_info = if let Scene::Downmix { count } = scene { Some(packed(count, case.rate)?) } else { None };
+    let player =
+        |routing: Routing| build(routing, &settings, case.rate, case.block).map(|(engine, _)| Player::new(engine));
     in_process::setup(case, String::new(), Signal::Noise, || match scene {
         Scene::Downmix { .. } => {
             let info = side_info.context("there is no side information")?;
-            Ok(Fed(Player::new(prepare_downmix(&room, info, &[], &settings, case.rate, case.block)?.0), 2))
+            Ok(Fed(player(Routing::DownmixToHeadphones { room, info, motions: &[] })?, 2))
         }
         Scene::Speakers | Scene::Turning => {
-            let mut player =
-                Player::new(prepare(&room, &Bus::counted(case.channels), &settings, case.rate, case.block)?.0);
+            let mut player = player(Routing::SpeakersToHeadphones { room, bus: &Bus::counted(case.channels) })?;
             let mut track = HeadTrack::default();
             for second in (0..10_000u16).filter(|_| matches!(scene, Scene::Turning)) {
                 let way = if second % 2 == 0 { 1.0 } else { -1.0 };
@@ -50,17 +53,15 @@ pub(super) fn setup(case: &Case, scene: Scene) -> Result<Setup> {
             Ok(Fed(player, case.channels))
         }
         Scene::Objects { count, width } => {
-            ensure!(count <= MOST_OBJECTS, "--objects must be at most {MOST_OBJECTS}");
+            ensure!(count <= MAX_OBJECTS, "--objects must be at most {MAX_OBJECTS}");
             let motions: Vec<Motion> = (0..count).map(|index| circling(index, width)).collect();
-            Ok(Fed(
-                Player::new(prepare_scene(&room, &motions, &Bus::counted(2), &settings, case.rate, case.block)?.0),
-                count,
-            ))
+            Ok(Fed(player(Routing::ObjectsToHeadphones { room, motions: &motions })?, count))
         }
     })
 }
 
-/// Of noise, in which every object sounds in every tile. One chunk is repeated for as long as the motions last.
+/// Side information for noise, in which every object sounds in every tile.
+/// One chunk is repeated for as long as the motions last.
 fn packed(count: usize, rate: u32) -> Result<Arc<SideInfo>> {
     let object = |index: usize| {
         PackedObject::new(String::new(), circling(index, 0.0), Packer::stereo_gains(&circling(index, 0.0)))
@@ -94,7 +95,7 @@ fn circling(index: usize, width: f32) -> Motion {
 
 impl Convolver for Fed {
     fn process(&mut self, inputs: &[&[f32]], left: &mut [f32], right: &mut [f32]) {
-        let mut channels = [inputs[0]; MOST_OBJECTS];
+        let mut channels = [inputs[0]; MAX_OBJECTS];
         channels[..self.1].iter_mut().zip(inputs.iter().cycle()).for_each(|(channel, input)| *channel = input);
         self.0.process(&channels[..self.1], left, right);
     }

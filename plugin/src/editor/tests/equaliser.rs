@@ -54,6 +54,6 @@ fn the_room_can_be_the_measurement() {
     rig.click("EQ view");
     rig.until(|editor| editor.live.analysis().is_some());
     rig.click("Use the room");
-    let fit = rig.window.state().tuner.fit.as_ref().unwrap();
+    let fit = rig.window.state().eq_fitter.fit.as_ref().unwrap();
     assert!(fit.error_after_db < fit.error_before_db && fit.error_before_db > 0.3 && fit.range[0] == 20.0);
 }

@@ -1,5 +1,6 @@
 //! T60, DLR and coherence over frequency: the room's measured octaves beneath the FDN's curves.
 
+use auricle_dsp::internal::{FdnSource, TailKind};
 use auricle_dsp::{CurvePoint, Octave, Param, Settings};
 use egui::{Button, Rect, Ui, vec2};
 
@@ -88,7 +89,7 @@ fn free(settings: &Settings, x: Param, y: Param) -> ([f32; 2], [Option<Param>; 2
 
 pub fn show(ui: &mut Ui, whole: Rect, controls: &mut Controls, live: &Live) {
     let mut area = card(ui, whole, "Over frequency");
-    let is_fdn = controls.choice(Param::TAIL) == "fdn";
+    let is_fdn = controls.is_chosen(TailKind::Fdn);
     beside_title(ui, whole, |ui| {
         adopt_button(ui, controls, live);
         if is_fdn {
@@ -105,7 +106,7 @@ pub fn show(ui: &mut Ui, whole: Rect, controls: &mut Controls, live: &Live) {
     panels(ui, area, controls, live, is_fdn);
     // Whoever moves a curve means to hear it.
     if *controls.settings() != before {
-        controls.set_text(Param::FDN_SOURCE, "manual");
+        controls.choose(FdnSource::Manual);
     }
 }
 
@@ -133,8 +134,8 @@ fn adopt_button(ui: &mut Ui, controls: &mut Controls, live: &Live) {
         .on_disabled_hover_text("There is no measured reverberation to adopt.");
     if button.clicked() {
         nearest.iter().for_each(|&(param, value)| controls.set(param, value));
-        controls.set_text(Param::TAIL, "fdn");
-        controls.set_text(Param::FDN_SOURCE, "manual");
+        controls.choose(TailKind::Fdn);
+        controls.choose(FdnSource::Manual);
     }
 }
 
@@ -154,7 +155,7 @@ fn panel(ui: &mut Ui, mut area: Rect, curve: &Curve, controls: &mut Controls, li
         return;
     }
 
-    let colour = theme::LATE.gamma_multiply(if controls.choice(Param::FDN_SOURCE) == "manual" { 1.0 } else { 0.45 });
+    let colour = theme::LATE.gamma_multiply(if controls.is_chosen(FdnSource::Manual) { 1.0 } else { 0.45 });
     let settings = controls.settings().clone();
     plot.function(|hz| (curve.manual)(CurvePoint::manual(&settings, hz)), theme::line(2.0, colour));
     for (at, params) in (curve.handles)(&settings) {

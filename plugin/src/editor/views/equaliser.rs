@@ -6,17 +6,17 @@ use egui::{Button, DragValue, Rect, Sense, Ui, vec2};
 
 use crate::editor::chooser::{Chooser, Wanted};
 use crate::editor::controls::Controls;
+use crate::editor::eq_fitter::{self, EqFitter};
 use crate::editor::layout::{Cut, GAP, beside_title, card, column, row};
 use crate::editor::live::Live;
 use crate::editor::theme;
-use crate::editor::tuner::{self, Tuner};
 use crate::editor::widgets::number::Number;
 use crate::editor::widgets::plot::{Axis, Plot};
 use crate::editor::widgets::switch::toggle;
 use crate::editor::widgets::{caption, fitted_text, legend};
 
 const SPAN_DB: f32 = 21.0;
-const MOST_POINTS: usize = 24;
+const MAX_POINTS: usize = 24;
 
 pub fn show(
     ui: &mut Ui,
@@ -24,25 +24,25 @@ pub fn show(
     controls: &mut Controls,
     live: &Live,
     chooser: &mut Chooser,
-    tuner: &mut Tuner,
+    eq_fitter: &mut EqFitter,
 ) {
     let saved = controls.tuning().as_deref().cloned().unwrap_or_default();
     let mut tuning = saved.clone();
     let mut below = area.cut_bottom(196.0);
-    curves(ui, area, controls, tuner, &mut tuning);
+    curves(ui, area, controls, eq_fitter, &mut tuning);
     let third = (below.width() - 2.0 * GAP) / 3.0;
     let sources = card(ui, below.cut_left(third), "1 · Measurement and target");
     column(ui, sources, |ui| files(ui, live, chooser, &mut tuning));
     let limits = card(ui, below.cut_left(third), "2 · Fit");
-    column(ui, limits, |ui| fitting(ui, tuner, &mut tuning));
+    column(ui, limits, |ui| fitting(ui, eq_fitter, &mut tuning));
     let playing = card(ui, below, "3 · Playing");
     column(ui, playing, |ui| correction(ui, controls, chooser));
     if tuning != saved {
-        tuner.change(controls, tuning);
+        eq_fitter.change(controls, tuning);
     }
 }
 
-fn curves(ui: &mut Ui, area: Rect, controls: &Controls, tuner: &mut Tuner, tuning: &mut Tuning) {
+fn curves(ui: &mut Ui, area: Rect, controls: &Controls, eq_fitter: &mut EqFitter, tuning: &mut Tuning) {
     let mut inside = card(ui, area, "Equaliser");
     beside_title(ui, area, |ui| {
         for (colour, name) in
@@ -54,9 +54,9 @@ fn curves(ui: &mut Ui, area: Rect, controls: &Controls, tuner: &mut Tuner, tunin
     inside.min.y += 4.0;
     let levels = Axis::linear(-SPAN_DB, SPAN_DB, (-3..=3).map(|step| 6.0 * step as f32)).unit("dB");
     let plot = Plot::new(ui, inside, Axis::frequency(), levels);
-    let (file, target) = tuner::target(tuning);
+    let (file, target) = eq_fitter::target(tuning);
     let (amount, is_on) = (controls.get(Param::EQ_AMOUNT) / 100.0, controls.is_on(Param::EQ));
-    if let Some(ears) = tuner.gains(controls) {
+    if let Some(ears) = eq_fitter.gains(controls) {
         for gains in ears {
             let gains: Vec<_> = gains.iter().map(|&[hz, db]| [hz, amount * db]).collect();
             plot.line(&gains, theme::line(1.5, theme::LATE.gamma_multiply(if is_on { 0.8 } else { 0.25 })));
@@ -64,7 +64,7 @@ fn curves(ui: &mut Ui, area: Rect, controls: &Controls, tuner: &mut Tuner, tunin
     } else if tuning.measurements.is_empty() {
         plot.message("Add a measurement of your headphones, or load a ready-made correction.");
     }
-    if let Some(fit) = &tuner.fit {
+    if let Some(fit) = &eq_fitter.fit {
         // The target stays still under the pointer, and the other curves take its level.
         let shift = target.at(1000.0) - fit.target.at(1000.0);
         for curve in fit.measurements.iter().filter(|_| fit.measurements.len() > 1) {
@@ -76,7 +76,7 @@ fn curves(ui: &mut Ui, area: Rect, controls: &Controls, tuner: &mut Tuner, tunin
     plot.function(|hz| target.at(hz), theme::line(1.5, theme::SOLO));
 
     let ground = ui.interact(plot.frame, ui.scope_id().with("target"), Sense::CLICK);
-    let added = ground.interact_pointer_pos().filter(|_| ground.double_clicked() && tuning.points.len() < MOST_POINTS);
+    let added = ground.interact_pointer_pos().filter(|_| ground.double_clicked() && tuning.points.len() < MAX_POINTS);
     let (mut removed, over_file) =
         (None, |[hz, db]: [f32; 2]| [hz.round(), (10.0 * (db - file.at(hz))).round() / 10.0]);
     for (index, point) in tuning.points.iter_mut().enumerate() {
@@ -107,7 +107,7 @@ fn files(ui: &mut Ui, live: &Live, chooser: &mut Chooser, tuning: &mut Tuning) {
         let button = ui.add_enabled(room.is_some(), Button::new("Use the room"));
         if let (true, Some(room)) = (button.on_hover_text("The mean response of this room's speakers.").clicked(), room)
         {
-            tuning.measurements = vec![tuner::thinned("The room's mean response", room)];
+            tuning.measurements = vec![eq_fitter::thinned("The room's mean response", room)];
         }
     });
     ui.add_space(14.0);
@@ -136,7 +136,7 @@ fn held(ui: &mut Ui, name: Option<String>, nothing: &str, verb: &str) -> bool {
     is_clicked
 }
 
-fn fitting(ui: &mut Ui, tuner: &mut Tuner, tuning: &mut Tuning) {
+fn fitting(ui: &mut Ui, eq_fitter: &mut EqFitter, tuning: &mut Tuning) {
     let line = |ui: &mut Ui, name: &str, values: Vec<DragValue>| {
         let (_, mut line) = ui.allocate_space(vec2(ui.available_width(), 22.0));
         let label = row(ui, line.cut_left(66.0), |ui| caption(ui, name));
@@ -164,9 +164,9 @@ fn fitting(ui: &mut Ui, tuner: &mut Tuner, tuning: &mut Tuning) {
     ui.add_space(4.0);
     ui.horizontal(|ui| {
         if ui.add_enabled(!tuning.measurements.is_empty(), Button::new("Fit and play").fill(theme::CHOSEN)).clicked() {
-            tuner.apply();
+            eq_fitter.apply();
         }
-        if let Some(fit) = &tuner.fit {
+        if let Some(fit) = &eq_fitter.fit {
             caption(ui, &format!("{:.1} to {:.2} dB RMS", fit.error_before_db, fit.error_after_db))
                 .on_hover_text("The distance from the target, before and after.");
         }

@@ -42,8 +42,7 @@ pub fn show(ui: &mut Ui, area: Rect, view: View, controls: &Controls, live: &Liv
             }
         });
     }
-    let (colour, text) =
-        notices.first().cloned().unwrap_or((theme::DIM, view.hint(controls.choice(auricle_dsp::Param::MODE)).into()));
+    let (colour, text) = notices.first().cloned().unwrap_or((theme::DIM, view.hint(controls.chosen()).into()));
     let mut job = LayoutJob::simple(text, theme::CAPTION, colour, inside.width());
     job.wrap.max_rows = 2;
     let lines = ui.painter().layout_job(job);
@@ -57,7 +56,7 @@ fn notices(controls: &Controls, live: &Live) -> Vec<(Color32, String)> {
     let progress = (live.busy_for > NOTICEABLE).then(|| format!("Preparing the room… {:.1} s", live.busy_for));
     let outcome = if load.report.is_some() { "Not loaded, so the previous sound keeps playing" } else { "Not loaded" };
     let inactive = "The host has not switched Auricle on, so nothing is playing or measured.";
-    (controls.complaint.iter().map(|complaint| (theme::ERROR, complaint.clone())))
+    (controls.error.iter().map(|error| (theme::ERROR, error.clone())))
         .chain(progress.map(|text| (theme::ACCENT, text)))
         .chain(load.error.iter().map(|error| (theme::ERROR, format!("{outcome}: {error}"))))
         .chain(live.rate.is_none().then(|| (theme::WARNING, inactive.into())))

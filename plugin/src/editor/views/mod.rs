@@ -17,6 +17,8 @@ pub mod speakers;
 pub mod split;
 pub mod tail;
 
+use auricle_dsp::internal::Mode;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum View {
     Listen,
@@ -25,12 +27,12 @@ pub enum View {
     Split,
     Tail,
     Equaliser,
-    Head,
+    HeadTracking,
 }
 
 impl View {
     pub const ALL: [Self; 7] =
-        [Self::Listen, Self::Speakers, Self::Room, Self::Split, Self::Tail, Self::Equaliser, Self::Head];
+        [Self::Listen, Self::Speakers, Self::Room, Self::Split, Self::Tail, Self::Equaliser, Self::HeadTracking];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -40,25 +42,27 @@ impl View {
             Self::Split => "Split",
             Self::Tail => "Tail",
             Self::Equaliser => "EQ",
-            Self::Head => "Head",
+            Self::HeadTracking => "Head",
         }
     }
 
     /// What the footer says when there is no news.
-    fn hint(self, mode: &str) -> &'static str {
+    fn hint(self, mode: Mode) -> &'static str {
         match self {
-            Self::Speakers if mode == "downmix" => {
-                "The knobs move each object from where it was packed. Muting lowers an object, but cannot remove it from the mix."
-            }
-            Self::Speakers if mode == "objects" => {
-                "Each input is an object. Choose one to set its position, width, depth, gain and reverb, all of which your host can automate."
-            }
             Self::Listen => {
                 "Put on headphones, play your mix and choose a room. Bypass compares it with plain stereo at the same loudness."
             }
-            Self::Speakers => {
-                "Check that each channel feeds the speaker you expect. Choose a row to set its level, angles and distance."
-            }
+            Self::Speakers => match mode {
+                Mode::Speakers => {
+                    "Check that each channel feeds the speaker you expect. Choose a row to set its level, angles and distance."
+                }
+                Mode::Objects => {
+                    "Each input is an object. Choose one to set its position, width, depth, gain and reverb, all of which your host can automate."
+                }
+                Mode::Downmix => {
+                    "The knobs move each object from where it was packed. Muting lowers an object, but cannot remove it from the mix."
+                }
+            },
             Self::Room => {
                 "Drag a knob, with Shift for fine steps. Double-click resets it, and a click on its value lets you type."
             }
@@ -66,7 +70,7 @@ impl View {
             Self::Equaliser => {
                 "Drag the target's points to shape the sound. Double-click the plot to add one, or a point to remove it."
             }
-            Self::Head => {
+            Self::HeadTracking => {
                 "With a head tracker the speakers stay where they are while you turn. Choose what its software sends to."
             }
             Self::Tail => {

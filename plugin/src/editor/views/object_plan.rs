@@ -30,7 +30,7 @@ pub fn show(ui: &mut Ui, whole: Rect, controls: &mut Controls, live: &Live, sele
     let directions: Vec<Direction> =
         shown.iter().map(|&index| live.placement(controls.settings(), index).direction()).collect();
     let plan = Plan::new(ui, area, live.head[0], &directions);
-    for channel in live.channels().iter().filter(|_| controls.settings().feeds_loudspeakers()) {
+    for channel in live.channels().iter().filter(|_| live.feeds_loudspeakers) {
         if let Role::Speaker(direction) = channel.role {
             ui.painter().rect_filled(
                 Rect::from_center_size(plan.position(direction), egui::Vec2::splat(9.0)),

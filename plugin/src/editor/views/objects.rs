@@ -1,5 +1,6 @@
 //! The speakers' view in object mode: where objects are played, and each one's controls.
 
+use auricle_dsp::internal::Mode;
 use auricle_dsp::{ObjectParam, Param};
 use egui::{Rect, ScrollArea, Sense, Ui, WidgetInfo, vec2};
 
@@ -29,7 +30,10 @@ pub fn show(
     object_plan::show(ui, area, controls, live, selected);
     knobs(ui, below, controls, live, *selected);
 
-    let is_downmix = controls.choice(Param::MODE) == "downmix";
+    let is_downmix = match controls.chosen() {
+        Mode::Downmix => true,
+        Mode::Speakers | Mode::Objects => false,
+    };
     let mut side = card(ui, side, if is_downmix { "Side file" } else { "Output and inputs" });
     if is_downmix {
         column(ui, side.cut_top(82.0), |ui| side_file(ui, controls, chooser));
@@ -45,7 +49,7 @@ pub fn show(
 }
 
 fn outputs(ui: &mut Ui, side: &mut Rect, controls: &mut Controls, live: &Live) {
-    let has_layout = controls.settings().feeds_loudspeakers();
+    let has_layout = live.feeds_loudspeakers;
     column(ui, side.cut_top(if has_layout { 84.0 } else { 24.0 }), |ui| {
         named(ui, "Play on", |ui| segmented(ui, controls, Param::OUTPUT));
         if has_layout {
@@ -122,7 +126,7 @@ fn knobs(ui: &mut Ui, whole: Rect, controls: &mut Controls, live: &Live, index: 
         {
             number(control, label).knob(ui, controls);
         }
-        ui.add_enabled_ui(controls.choice(Param::MODE) == "objects", |ui| {
+        ui.add_enabled_ui(controls.is_chosen(Mode::Objects), |ui| {
             number(Reverb, "Reverb").colour(theme::LATE).knob(ui, controls)
         });
         ui.add_enabled_ui(leader.is_some(), |ui| number(Spread, "Spread").knob(ui, controls));

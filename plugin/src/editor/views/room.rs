@@ -1,6 +1,7 @@
 //! The room, the head it is heard through, and how files are prepared.
 
 use auricle_dsp::Param;
+use auricle_dsp::internal::{Choice, HeadChoice, RoomChoice};
 use egui::{Button, Rect, Ui, vec2};
 
 use super::speakers::USUAL_METRES;
@@ -20,7 +21,7 @@ const SMALLEST_PLOTS_HEIGHT: f32 = 200.0;
 pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live, chooser: &mut Chooser) {
     let list = card(ui, area.cut_left(room_list::WIDTH), "Room");
     room_list::show(ui, list, controls, live, chooser);
-    let is_built_in = controls.choice(Param::ROOM) != "file";
+    let is_built_in = !controls.is_chosen(RoomChoice::File);
 
     let shape = card(ui, area.cut_top(KNOB.y + 48.0), "Size and sound");
     row(ui, shape, |ui| {
@@ -37,7 +38,7 @@ pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live, c
         ui.add_space(6.0);
         ui.add_enabled_ui(is_built_in, |ui| {
             named(ui, "Head", |ui| head_switch(ui, controls, chooser));
-            named(ui, "Head file", |ui| file_row(ui, controls, chooser, Slot::Head));
+            named(ui, "Head file", |ui| file_row(ui, controls, chooser, Slot::Hrtf));
         });
         caption(ui, "Built-in rooms are heard through this head. A room file brings its own.");
     });
@@ -79,13 +80,20 @@ fn figures(ui: &mut Ui, live: &Live) {
 }
 
 fn head_switch(ui: &mut Ui, controls: &mut Controls, chooser: &mut Chooser) {
-    let options = ["Built-in (KEMAR)".into(), "Head file".into()];
-    let responses = segments(ui, "Head", &options, usize::from(controls.choice(Param::HEAD) == "file"));
-    for (name, response) in ["kemar", "file"].into_iter().zip(responses) {
-        match explain(response, Param::HEAD).clicked() {
-            true if name == "file" && controls.file(Slot::Head).is_none() => chooser.open(Slot::Head, controls),
-            true => controls.set_text(Param::HEAD, name),
-            false => {}
+    let label = |head: &HeadChoice| match head {
+        HeadChoice::Kemar => "Built-in (KEMAR)".into(),
+        HeadChoice::File => "Head file".into(),
+    };
+    let options: Vec<String> = HeadChoice::ALL.iter().map(label).collect();
+    let responses = segments(ui, "Head", &options, controls.chosen::<HeadChoice>().position());
+    for (&head, response) in HeadChoice::ALL.iter().zip(responses) {
+        if !explain(response, Param::HEAD).clicked() {
+            continue;
+        }
+        if head == HeadChoice::File && controls.file(Slot::Hrtf).is_none() {
+            chooser.open(Slot::Hrtf, controls);
+        } else {
+            controls.choose(head);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The built-in rooms and the user's own, to choose from.
 
-use auricle_dsp::{Kind, Param};
+use auricle_dsp::internal::{Choice, RoomChoice};
 use egui::{Rect, Role, Sense, StrokeKind, Ui, Vec2, WidgetInfo, vec2};
 
 use crate::editor::chooser::Chooser;
@@ -11,37 +11,39 @@ use crate::editor::{theme, words};
 
 pub const WIDTH: f32 = 270.0;
 
-/// From the smallest to the largest, each with a few words and the size of its icon.
-const KNOWN: [(&str, &str, Vec2); 6] = [
-    ("anechoic", "No room at all, only the head", Vec2::ZERO),
-    ("booth", "Small and very dry", vec2(10.0, 12.0)),
-    ("studio", "A treated control room", vec2(15.0, 19.0)),
-    ("living_room", "Furnished, with livelier walls", vec2(14.0, 18.0)),
-    ("cinema", "Large and damped, far speakers", vec2(20.0, 25.0)),
-    ("hall", "Very large, with a long decay", vec2(24.0, 30.0)),
-];
+/// A built-in room's place from the smallest to the largest, a few words on it, and the size of its icon.
+fn describe(room: RoomChoice) -> Option<(usize, &'static str, Vec2)> {
+    match room {
+        RoomChoice::Anechoic => Some((0, "No room at all, only the head", Vec2::ZERO)),
+        RoomChoice::Booth => Some((1, "Small and very dry", vec2(10.0, 12.0))),
+        RoomChoice::Studio => Some((2, "A treated control room", vec2(15.0, 19.0))),
+        RoomChoice::LivingRoom => Some((3, "Furnished, with livelier walls", vec2(14.0, 18.0))),
+        RoomChoice::Cinema => Some((4, "Large and damped, far speakers", vec2(20.0, 25.0))),
+        RoomChoice::Hall => Some((5, "Very large, with a long decay", vec2(24.0, 30.0))),
+        RoomChoice::File => None,
+    }
+}
 
 pub fn show(ui: &Ui, area: Rect, controls: &mut Controls, live: &Live, chooser: &mut Chooser) {
-    let Kind::Choice(names) = Param::ROOM.kind() else { return };
-    let place_of = |name: &str| KNOWN.iter().position(|(known, ..)| *known == name);
-    let mut names = names.to_vec();
-    names.sort_by_key(|name| (*name == "file", place_of(name).unwrap_or(KNOWN.len())));
-    let height = (area.height() / names.len() as f32).min(60.0);
+    let mut rooms = RoomChoice::ALL.to_vec();
+    rooms.sort_by_key(|&room| describe(room).map_or(usize::MAX, |(place, ..)| place));
+    let height = (area.height() / rooms.len() as f32).min(60.0);
     let file = controls.file(Slot::Room);
-    for (index, name) in names.into_iter().enumerate() {
+    for (index, room) in rooms.into_iter().enumerate() {
+        let name = room.name();
         let rect = Rect::from_min_size(area.min + vec2(0.0, index as f32 * height), vec2(area.width(), height - 3.0));
         let response = ui.interact(rect, ui.scope_id().with(("room", name)), Sense::click());
-        let is_chosen = controls.choice(Param::ROOM) == name;
+        let is_chosen = controls.is_chosen(room);
         let has_failed = is_chosen && live.load.error.is_some();
-        if response.clicked() && name == "file" && (is_chosen || file.is_none()) {
+        if response.clicked() && room == RoomChoice::File && (is_chosen || file.is_none()) {
             chooser.open(Slot::Room, controls);
         } else if response.clicked() {
-            controls.set_text(Param::ROOM, name);
+            controls.choose(room);
         }
-        let known = place_of(name).map(|place| KNOWN[place]);
-        let (title, mut detail) = match name {
-            "file" => ("Your own room".into(), file.as_ref().map_or("Load a measurement…".into(), words::file_name)),
-            _ => (words::choice(name), known.map_or("", |(_, detail, _)| detail).to_owned()),
+        let known = describe(room);
+        let (title, mut detail) = match known {
+            None => ("Your own room".into(), file.as_ref().map_or("Load a measurement…".into(), words::file_name)),
+            Some((_, detail, _)) => (words::choice(name), detail.to_owned()),
         };
         if has_failed {
             detail = "Not loaded: see below".into();

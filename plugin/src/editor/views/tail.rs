@@ -1,6 +1,7 @@
 //! The kind of tail, its gain, and its curves over frequency.
 
 use auricle_dsp::Param;
+use auricle_dsp::internal::{GainMode, TailKind};
 use egui::{Rect, RichText, Ui};
 
 use super::curves;
@@ -16,10 +17,9 @@ pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live) {
     let mut top = area.cut_top(KNOB.y + 48.0);
     let side = top.cut_right((0.4 * top.width()).min(440.0));
     kind(ui, top, controls);
-    if controls.choice(Param::TAIL) == "fdn" {
-        network(ui, side, controls);
-    } else {
-        build_up(ui, side, controls);
+    match controls.chosen() {
+        TailKind::Fdn => network(ui, side, controls),
+        TailKind::Shared | TailKind::Exact | TailKind::Off => build_up(ui, side, controls),
     }
     beside_title(ui, side, |ui| {
         let gain = live.tail_gain_db.map_or("No gain applied".into(), |db| format!("Applied {db:+.1} dB"));
@@ -36,16 +36,16 @@ fn kind(ui: &mut Ui, area: Rect, controls: &mut Controls) {
         segmented(ui, controls, Param::TAIL);
         caption(
             ui,
-            match controls.choice(Param::TAIL) {
-                "shared" => "One tail, averaged from the room's own, serves every speaker.",
-                "fdn" => "Feedback delay networks make a tail that imitates the room, or follows your curves.",
-                "exact" => "Every speaker plays its own whole response. The reference, and the most CPU.",
-                _ => "Only the direct sound and the early reflections play.",
+            match controls.chosen() {
+                TailKind::Shared => "One tail, averaged from the room's own, serves every speaker.",
+                TailKind::Fdn => "Feedback delay networks make a tail that imitates the room, or follows your curves.",
+                TailKind::Exact => "Every speaker plays its own whole response. The reference, and the most CPU.",
+                TailKind::Off => "Only the direct sound and the early reflections play.",
             },
         );
     });
     row(ui, knobs, |ui| {
-        if controls.choice(Param::TAIL) == "off" {
+        if controls.is_chosen(TailKind::Off) {
             ui.disable();
         }
         Number::new(Param::LATE_GAIN, "Late gain").colour(theme::LATE).knob(ui, controls);
@@ -55,11 +55,11 @@ fn kind(ui: &mut Ui, area: Rect, controls: &mut Controls) {
 
 fn build_up(ui: &mut Ui, area: Rect, controls: &mut Controls) {
     let area = card(ui, area, "Shared gain");
-    let is_shared = controls.choice(Param::TAIL) == "shared";
+    let is_shared = controls.is_chosen(TailKind::Shared);
     column(ui, area, |ui| {
         ui.add_enabled_ui(is_shared, |ui| {
             segmented(ui, controls, Param::GAIN_MODE);
-            ui.add_enabled_ui(controls.choice(Param::GAIN_MODE) == "constant", |ui| {
+            ui.add_enabled_ui(controls.is_chosen(GainMode::Constant), |ui| {
                 Number::new(Param::GAIN_G, "Constant G").colour(theme::LATE).field(ui, controls);
             });
         });

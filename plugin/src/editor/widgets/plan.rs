@@ -16,7 +16,7 @@ const DETENT: f32 = 6.0;
 pub struct Marker<'a> {
     pub label: &'a str,
     pub colour: Color32,
-    /// From 0 to 1.
+    /// The signal level, from 0 to 1.
     pub level: f32,
     pub is_filled: bool,
     pub is_dimmed: bool,

@@ -38,7 +38,7 @@ pub fn segmented(ui: &mut Ui, controls: &mut Controls, param: Param) {
 
 /// A list to open. While the choice is `auto`, the button adds what that `resolved` to.
 pub fn dropdown(ui: &mut Ui, controls: &mut Controls, param: Param, resolved: &str) {
-    let shown = match controls.choice(param) {
+    let shown = match controls.settings().choice(param) {
         "auto" => format!("Auto ({})", words::choice(resolved)),
         name => words::choice(name),
     };

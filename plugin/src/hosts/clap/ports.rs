@@ -117,7 +117,7 @@ impl Adapter {
     }
 
     fn adopt(&self, ports: Ports) -> bool {
-        let inactive = self.shared.setup.lock().is_none();
+        let inactive = self.shared.config.lock().is_none();
         let (true, Some(index), Some(inner)) = (inactive, ports.width().position(), self.inner_configs()) else {
             return false;
         };

@@ -113,7 +113,8 @@ impl IComponentTrait for Adapter {
 
     unsafe fn setActive(&self, on: TBool) -> tresult {
         self.active.store(false, SeqCst);
-        // Holding this keeps a late `process` call out of the wrapper meanwhile.
+        // This waits for a block in progress, and keeps a late `process` call from rendering audio meanwhile.
+        // Such a call still reaches the wrapper, with its parameter changes and no samples.
         let mut staging = loop {
             match self.staging.try_borrow_mut() {
                 Ok(staging) => break staging,

@@ -3,16 +3,14 @@
 use std::sync::mpsc::channel;
 use std::thread;
 
-use anyhow::Result;
-
 /// `fill` returns whether more is to come. With several items the stages overlap, and memory is
 /// still bounded by their number. The first error ends all stages.
-pub fn run<T: Send>(
+pub(crate) fn run<T: Send, E: Send>(
     mut items: Vec<T>,
-    mut fill: impl FnMut(&mut T) -> Result<bool> + Send,
+    mut fill: impl FnMut(&mut T) -> Result<bool, E> + Send,
     mut work: impl FnMut(&mut T),
-    mut drain: impl FnMut(&T) -> Result<()> + Send,
-) -> Result<()> {
+    mut drain: impl FnMut(&T) -> Result<(), E> + Send,
+) -> Result<(), E> {
     if let [item] = items.as_mut_slice() {
         loop {
             let has_more = fill(item)?;
@@ -23,10 +21,12 @@ pub fn run<T: Send>(
             }
         }
     }
-    let ((give_back, empty), (hand_in, filled), (hand_on, finished)) = (channel(), channel(), channel());
+    let (give_back, empty) = channel();
+    let (hand_in, filled) = channel();
+    let (hand_on, finished) = channel();
     thread::scope(|scope| {
         // A stage ends when the one before it has, so a failed send needs no handling.
-        let filler = scope.spawn(move || -> Result<()> {
+        let filler = scope.spawn(move || -> Result<(), E> {
             for mut item in items.into_iter().chain(empty) {
                 let has_more = fill(&mut item)?;
                 if hand_in.send(item).is_err() || !has_more {
@@ -50,20 +50,23 @@ pub fn run<T: Send>(
 
 #[cfg(test)]
 mod tests {
-    use anyhow::ensure;
-
     use super::*;
 
-    fn doubled(items: usize, fill_fails_at: u32, drain_fails_at: u32) -> Result<Vec<u32>> {
-        let (mut next, mut drained) = (0, Vec::new());
+    fn doubled(items: usize, fill_fails_at: u32, drain_fails_at: u32) -> Result<Vec<u32>, &'static str> {
+        let mut next = 0;
+        let mut drained = Vec::new();
         let fill = |item: &mut u32| {
             next += 1;
-            ensure!(next != fill_fails_at, "fill");
+            if next == fill_fails_at {
+                return Err("fill");
+            }
             *item = next;
             Ok(next < 100)
         };
         let drain = |item: &u32| {
-            ensure!(*item != 2 * drain_fails_at, "drain");
+            if *item == 2 * drain_fails_at {
+                return Err("drain");
+            }
             drained.push(*item);
             Ok(())
         };
@@ -75,8 +78,8 @@ mod tests {
     fn items_keep_their_order_and_an_error_in_any_stage_ends_the_run() {
         for items in [1, 4] {
             assert_eq!(doubled(items, 0, 0).unwrap(), (1..=100).map(|item| 2 * item).collect::<Vec<_>>());
-            assert_eq!(doubled(items, 50, 0).unwrap_err().to_string(), "fill");
-            assert_eq!(doubled(items, 0, 50).unwrap_err().to_string(), "drain");
+            assert_eq!(doubled(items, 50, 0), Err("fill"));
+            assert_eq!(doubled(items, 0, 50), Err("drain"));
         }
     }
 }

@@ -12,8 +12,8 @@ use super::controls::Controls;
 use super::job::Job;
 use super::words;
 
-/// The positions of a large room, and a bound on the state's size.
-const MOST_MEASUREMENTS: usize = 32;
+/// This many measurements cover the positions of a large room, and bound the state's size.
+const MAX_MEASUREMENTS: usize = 32;
 
 enum Loaded {
     Measurements(Vec<NamedCurve>),
@@ -24,11 +24,11 @@ enum Loaded {
 /// A fit, and whether it is to be played or only shown.
 type Fitted = (Result<Fit, String>, bool);
 
-/// For each ear, points of hertz and decibels.
+/// Each ear's gain, as points of hertz and decibels.
 type EarGains = [Vec<[f32; 2]>; 2];
 
 #[derive(Default)]
-pub(super) struct Tuner {
+pub(super) struct EqFitter {
     /// What `fit` shows, or is about to.
     seen: Option<Arc<Tuning>>,
     pub fit: Option<Fit>,
@@ -40,7 +40,7 @@ pub(super) struct Tuner {
     drawn: Option<(Arc<NamedEqualiser>, EarGains)>,
 }
 
-impl Tuner {
+impl EqFitter {
     pub fn is_busy(&self) -> bool {
         self.fitting.is_busy() || self.reading.is_busy()
     }
@@ -74,7 +74,7 @@ impl Tuner {
     pub fn poll(&mut self, controls: &mut Controls, is_button_down: bool) {
         match self.reading.poll() {
             Some(Ok(loaded)) => self.take(controls, loaded),
-            Some(Err(error)) => controls.complaint = Some(error),
+            Some(Err(error)) => controls.error = Some(error),
             None => {}
         }
         match self.fitting.poll() {
@@ -87,9 +87,7 @@ impl Tuner {
                 }
                 self.fit = Some(fit);
             }
-            Some((Err(error), _)) => {
-                (self.fit, controls.complaint) = (None, Some(format!("Nothing was fitted: {error}")))
-            }
+            Some((Err(error), _)) => (self.fit, controls.error) = (None, Some(format!("Nothing was fitted: {error}"))),
             None => {}
         }
         let (tuning, applies) = (controls.tuning(), self.applies && !is_button_down);
@@ -124,16 +122,15 @@ impl Tuner {
     fn take(&mut self, controls: &mut Controls, loaded: Loaded) {
         let mut tuning = controls.tuning().as_deref().cloned().unwrap_or_default();
         match loaded {
-            Loaded::Measurements(curves) if tuning.measurements.len() + curves.len() > MOST_MEASUREMENTS => {
-                controls.complaint =
-                    Some(format!("At most {MOST_MEASUREMENTS} measurements are kept; clear them first."));
+            Loaded::Measurements(curves) if tuning.measurements.len() + curves.len() > MAX_MEASUREMENTS => {
+                controls.error = Some(format!("At most {MAX_MEASUREMENTS} measurements are kept; clear them first."));
                 return;
             }
             Loaded::Measurements(curves) => tuning.measurements.extend(curves),
             Loaded::Target(curve) => tuning.target = Some(curve),
             Loaded::Equaliser(equaliser, warnings) => {
                 controls.set_equaliser(Some(equaliser));
-                controls.complaint = warnings.into_iter().next();
+                controls.error = warnings.into_iter().next();
                 return;
             }
         }
@@ -141,7 +138,7 @@ impl Tuner {
     }
 }
 
-/// At the resolution of a fit, which keeps the state small.
+/// Thins a curve to the resolution of a fit, which keeps the state small.
 pub(super) fn thinned(name: &str, curve: &Curve) -> NamedCurve {
     let mut options = FitOptions::default();
     options.smoothing = 0.0;

@@ -1,0 +1,121 @@
+//! Finds and reads the files of a set-up.
+
+use std::path::{Path, PathBuf};
+
+use auricle_dsp::internal::{Choice, HeadChoice, RoomChoice};
+use auricle_dsp::{Room, Settings};
+use auricle_formats::eq::read_equaliser;
+use auricle_formats::preset::Preset;
+use auricle_formats::{load_room, read_head_track, read_responses};
+
+use crate::room_source::{RoomSource, built_in_room};
+use crate::{Error, Input, Output, Setup};
+
+/// The files that [`Setup::resolve`] reads. The default names none.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Files {
+    /// The name of a built-in room, or a folder, SOFA file or WAV file of BRIRs. It overrides the `room` parameter.
+    pub room: Option<PathBuf>,
+    /// An HRTF to hear a built-in room through. It overrides the `head` parameter.
+    pub head: Option<PathBuf>,
+    /// A headphone correction: a ParametricEQ, GraphicEQ or FIR file.
+    pub equaliser: Option<PathBuf>,
+    /// A recorded head movement: rows of time, yaw, pitch and roll.
+    pub head_track: Option<PathBuf>,
+}
+
+/// Where a set-up came from, for messages and to keep an output from replacing an input.
+#[derive(Clone, Debug, Default)]
+pub struct Origin {
+    /// The room as the user named it.
+    pub room_name: String,
+    /// The room's or the head's file, or else the room's name. Errors in the responses begin with it.
+    responses: Option<PathBuf>,
+    /// Every file and folder that was read.
+    pub files: Vec<PathBuf>,
+}
+
+impl Origin {
+    /// Names the room's file in an error about its responses, and leaves any other error as it is.
+    pub fn blame(&self, error: auricle_dsp::Error) -> Error {
+        match (&error, &self.responses) {
+            (auricle_dsp::Error::Room(_), Some(path)) => Error::unsuitable(path, error),
+            _ => error.into(),
+        }
+    }
+}
+
+/// Where `setup` came from.
+pub fn origin(setup: &Setup) -> &Origin {
+    &setup.origin
+}
+
+impl Setup {
+    /// Reads `files`. Where they name no room or head, the `room` and `head` parameters choose a built-in one.
+    pub fn resolve(input: Input, output: Output, settings: Settings, files: &Files) -> Result<Self, Error> {
+        resolve(input, output, settings, files, None, None)
+    }
+}
+
+/// Like [`Setup::resolve`], with the preset's settings, and its room and head where `files` names none.
+pub fn resolve_preset(input: Input, output: Output, preset: Preset, files: &Files) -> Result<Setup, Error> {
+    resolve(input, output, preset.settings, files, preset.room_file, preset.head_file)
+}
+
+fn resolve(
+    input: Input,
+    output: Output,
+    mut settings: Settings,
+    files: &Files,
+    stored_room: Option<PathBuf>,
+    stored_head: Option<PathBuf>,
+) -> Result<Setup, Error> {
+    if let Some(room) = &files.room {
+        settings.choose(choice_named(room));
+    }
+    if files.head.is_some() {
+        settings.choose(HeadChoice::File);
+    }
+    let source = RoomSource::choose(&settings, files.room.clone().or(stored_room), files.head.clone().or(stored_head))?;
+    let (room, warnings, name, file) = match source {
+        RoomSource::Measured(path) if files.head.is_some() => return Err(head_refused(&path)),
+        RoomSource::Measured(path) => {
+            let loaded = load_room(&path)?;
+            (loaded.room, loaded.warnings, path.clone(), Some(path))
+        }
+        RoomSource::BuiltIn { room, head } => {
+            let loaded = head.as_deref().map(read_responses).transpose()?;
+            let (set, warnings) = loaded.map(|loaded| (loaded.set, loaded.warnings)).unzip();
+            let name = files.room.clone().unwrap_or_else(|| room.name().into());
+            (built_in_room(room, set)?, warnings.unwrap_or_default(), name, head)
+        }
+    };
+
+    let mut setup = Setup::new(input, output, room, settings);
+    setup.warnings = warnings;
+    setup.origin = Origin {
+        room_name: name.display().to_string(),
+        files: file.iter().chain(&files.equaliser).chain(&files.head_track).cloned().collect(),
+        responses: Some(file.unwrap_or(name)),
+    };
+    if let Some(path) = &files.equaliser {
+        let loaded = read_equaliser(path)?;
+        setup.equaliser = Some(loaded.equaliser);
+        setup.warnings.extend(loaded.warnings);
+    }
+    setup.head_track = files.head_track.as_deref().map(read_head_track).transpose()?;
+    Ok(setup)
+}
+
+/// A built-in room's name wins over a file of the same name, which `./studio` reaches.
+fn choice_named(room: &Path) -> RoomChoice {
+    let mut choices = RoomChoice::ALL.iter().copied();
+    choices.find(|choice| room.as_os_str().eq_ignore_ascii_case(choice.name())).unwrap_or(RoomChoice::File)
+}
+
+fn head_refused(room: &Path) -> Error {
+    let names = Room::built_in_names().collect::<Vec<_>>().join(", ");
+    let cause = if room.exists() { "is a measured room, which has its own head" } else { "is no built-in room" };
+    Error::unsuitable(room, format!("{cause}. Name a head only with a built-in room: {names}."))
+}

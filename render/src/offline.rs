@@ -1,0 +1,190 @@
+//! Renders a whole programme: aligned with the input, and with all of the tail.
+
+use std::path::Path;
+
+use auricle_dsp::{OFFLINE_BLOCK, Orientation, Param, Player, Report};
+use auricle_formats::{SampleFormat, WavWriter};
+
+use crate::output_file::{protect, require_wav};
+use crate::source::files_of;
+use crate::strays::ChannelSet;
+use crate::{Error, Setup, Source, pipeline};
+
+/// With a chosen block size, audio moves in batches of whole blocks about this long: 24 channels of it stay in cache.
+const BATCH_FRAMES: usize = 512;
+/// Otherwise reading, rendering and writing overlap, in longer batches that wake their threads less often.
+const OVERLAPPED_BATCH_FRAMES: usize = 2 * OFFLINE_BLOCK;
+const OVERLAPPED_BATCHES: usize = 4;
+
+impl Setup {
+    /// Renders one buffer for each input channel, and returns one for each output channel.
+    ///
+    /// The result is aligned with the input and goes on until the tail has ended. Shorter inputs are padded with
+    /// silence. Unlike [`Setup::build`], this refuses an equaliser for loudspeakers.
+    pub fn render(&self, inputs: &[impl AsRef<[f32]>], rate: u32) -> Result<Vec<Vec<f32>>, Error> {
+        self.check_channels(inputs.len())?;
+        let renderer = OfflineRenderer::new(self, rate, None)?;
+        let mut unread: Vec<&[f32]> = inputs.iter().map(AsRef::as_ref).collect();
+        let read = |channels: &mut [Vec<f32>]| {
+            let mut longest = 0;
+            for (channel, unread) in channels.iter_mut().zip(&mut unread) {
+                let (piece, rest) = unread.split_at(channel.len().min(unread.len()));
+                channel[..piece.len()].copy_from_slice(piece);
+                channel[piece.len()..].fill(0.0);
+                longest = longest.max(piece.len());
+                *unread = rest;
+            }
+            Ok(longest)
+        };
+        let mut outputs = vec![Vec::new(); renderer.player.outputs()];
+        renderer.run::<Error>(read, |pieces| {
+            for (output, piece) in outputs.iter_mut().zip(pieces) {
+                output.extend_from_slice(piece);
+            }
+            Ok(())
+        })?;
+        Ok(outputs)
+    }
+
+    /// Renders `source` as [`Setup::render`] does, into a 32-bit float WAV file at the source's rate.
+    ///
+    /// The audio is streamed. The file appears whole or not at all, and never replaces the source or a file of the
+    /// set-up. The report's warnings include the source's.
+    pub fn render_file(&self, mut source: Source, output: &Path) -> Result<Report, Error> {
+        self.check_channels(source.channels()).map_err(|error| Error::unsuitable(&source.path, error))?;
+        require_wav(output)?;
+        protect(self.origin.files.iter().chain(files_of(&source)), output)?;
+        let renderer = OfflineRenderer::new(self, source.rate(), None)?;
+        let mut report = renderer.report.clone();
+        let mut writer = renderer.create_wav(output, SampleFormat::Float)?;
+        let strays = renderer.run(|channels| source.read(channels), |pieces| Ok(writer.write(pieces)?))?;
+        writer.finish()?;
+        report.warnings.extend(source.warnings().iter().cloned().chain(strays.stray_warning(&report.map.layout)));
+        Ok(report)
+    }
+
+    fn check_channels(&self, given: usize) -> Result<(), auricle_dsp::Error> {
+        let wanted = self.input.channels();
+        if given == wanted {
+            return Ok(());
+        }
+        Err(auricle_dsp::Error::Stream(format!("the audio has {given} channel(s), but the set-up takes {wanted}")))
+    }
+}
+
+/// Switches head turning off if the head faces the front throughout, which spares the engine preparing for it.
+/// That suits only offline work, in which no tracker or automation can turn the head later.
+pub fn hold_head_still(setup: &mut Setup) {
+    if setup.head_track.is_none() && setup.settings.head() == Orientation::default() {
+        setup.settings.set(Param::HEAD_TURNING, 0.0);
+    }
+}
+
+/// An engine that is ready to play one programme from its start.
+pub struct OfflineRenderer {
+    /// What building the engine found out.
+    pub report: Report,
+    player: Player,
+    inputs: usize,
+    unused_channels: ChannelSet,
+    rate: u32,
+    block: Option<usize>,
+}
+
+impl OfflineRenderer {
+    /// Builds the engine. `block` is the block size, as a host's would be; with `None`, speed alone counts.
+    pub fn new(setup: &Setup, rate: u32, block: Option<usize>) -> Result<Self, Error> {
+        setup.playable_equaliser()?;
+        let mut setup = setup.clone();
+        hold_head_still(&mut setup);
+        let (engine, report) = setup.build(rate, block.unwrap_or(OFFLINE_BLOCK))?;
+        let mut player = Player::new(engine);
+        player.follow(setup.head_track.unwrap_or_default());
+        player.reset();
+        let unused_channels = ChannelSet::unused(&setup.input, &report.map);
+        Ok(Self { report, player, inputs: setup.input.channels(), unused_channels, rate, block })
+    }
+
+    /// The sample rate in hertz.
+    pub fn rate(&self) -> u32 {
+        self.rate
+    }
+
+    /// How long the sound goes on after the input has ended.
+    pub fn tail_frames(&self) -> usize {
+        self.player.tail_frames()
+    }
+
+    /// Starts a WAV file that suits the output, and names its loudspeakers.
+    pub fn create_wav(&self, path: &Path, format: SampleFormat) -> Result<WavWriter, Error> {
+        Ok(WavWriter::create_for(path, self.rate, self.player.outputs(), format, self.report.map.wav_mask)?)
+    }
+
+    /// Renders what `read` gives and then the whole tail, and passes all but the latency to `write`.
+    /// Returns the channels whose signal the layout left out.
+    ///
+    /// `read` works as [`Source::read`] does. The first error of either ends the run.
+    pub fn run<E: Send>(
+        self,
+        mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize, E> + Send,
+        mut write: impl FnMut(&[&[f32]]) -> Result<(), E> + Send,
+    ) -> Result<ChannelSet, E> {
+        let Self { mut player, inputs, unused_channels, block, .. } = self;
+        let (block, frames, batches) = match block {
+            Some(block) => (block, BATCH_FRAMES.next_multiple_of(block), 1),
+            None => (OFFLINE_BLOCK, OVERLAPPED_BATCH_FRAMES, OVERLAPPED_BATCHES),
+        };
+        let batch = Batch {
+            inputs: vec![vec![0.0; frames]; inputs],
+            outputs: vec![vec![0.0; frames]; player.outputs()],
+            kept: 0,
+        };
+
+        let tail = player.tail_frames();
+        // Once the input has ended, this counts down the frames that are still to be rendered.
+        let mut remaining = None;
+        let fill = |batch: &mut Batch| {
+            let filled = if remaining.is_none() { read(&mut batch.inputs)? } else { 0 };
+            batch.kept = frames;
+            if filled < frames {
+                for channel in &mut batch.inputs {
+                    channel[filled..].fill(0.0);
+                }
+                let remaining = remaining.get_or_insert(filled + tail);
+                batch.kept = frames.min(*remaining);
+                *remaining -= batch.kept;
+            }
+            Ok(remaining != Some(0))
+        };
+        let mut latency = player.latency();
+        let drain = |batch: &Batch| {
+            let skipped = latency.min(batch.kept);
+            latency -= skipped;
+            write(&batch.outputs.iter().map(|output| &output[skipped..batch.kept]).collect::<Vec<_>>())
+        };
+        pipeline::run(vec![batch; batches], fill, |batch| batch.render(&mut player, block), drain)?;
+        Ok(unused_channels.with_signal(&player.take_input_peaks()))
+    }
+}
+
+/// A whole number of blocks on their way from the reader to the writer.
+#[derive(Clone)]
+struct Batch {
+    inputs: Vec<Vec<f32>>,
+    outputs: Vec<Vec<f32>>,
+    /// This many frames of the outputs are written: all of them, except at the end of the tail.
+    kept: usize,
+}
+
+impl Batch {
+    fn render(&mut self, player: &mut Player, block: usize) {
+        let mut inputs: Vec<&[f32]> = Vec::with_capacity(self.inputs.len());
+        let mut rest: Vec<&mut [f32]> = self.outputs.iter_mut().map(Vec::as_mut_slice).collect();
+        let mut outputs = Vec::with_capacity(rest.len());
+        for start in (0..rest[0].len()).step_by(block) {
+            inputs.splice(.., self.inputs.iter().map(|channel| &channel[start..][..block]));
+            outputs.splice(.., rest.iter_mut().filter_map(|rest| rest.split_off_mut(..block)));
+            player.process_to(&inputs, &mut outputs);
+        }
+    }
+}

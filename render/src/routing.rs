@@ -1,0 +1,102 @@
+//! What goes in and what comes out, and how the `mode` and `output` parameters choose them for a bus.
+
+use std::sync::Arc;
+
+use auricle_dsp::downmix::SideInfo;
+use auricle_dsp::internal::{Mode, ObjectOutput, Routing};
+use auricle_dsp::{Bus, Motion, Room, Settings};
+
+use crate::Error;
+
+/// What the input channels are.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Input {
+    /// Each channel feeds a speaker in the room. The `layout` and `order` parameters say which.
+    Speakers(Bus),
+    /// Each channel is an object with this motion.
+    Objects(Vec<Motion>),
+    /// The channels are a downmix, from which objects are recovered.
+    Downmix(Downmix),
+}
+
+/// A downmix's side information and its objects' motions. [`Source::input`](crate::Source::input) makes one.
+#[derive(Clone, Debug)]
+pub struct Downmix {
+    pub(crate) info: Arc<SideInfo>,
+    /// Objects beyond these move as they were packed.
+    pub(crate) motions: Vec<Motion>,
+}
+
+/// What the output channels are.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Output {
+    /// The left and the right ear.
+    Headphones,
+    /// The loudspeakers of this bus, to which objects are panned. The room plays no part.
+    Loudspeakers(Bus),
+}
+
+impl Input {
+    /// The number of channels that this input takes.
+    pub fn channels(&self) -> usize {
+        match self {
+            Self::Speakers(bus) => bus.channels(),
+            Self::Objects(motions) => motions.len(),
+            Self::Downmix(downmix) => downmix.info.channels,
+        }
+    }
+}
+
+/// The engine's route from `input` to `output`, if there is one.
+pub(crate) fn routing<'a>(input: &'a Input, output: &'a Output, room: &'a Room) -> Result<Routing<'a>, Error> {
+    match (input, output) {
+        (Input::Speakers(bus), Output::Headphones) => Ok(Routing::SpeakersToHeadphones { room, bus }),
+        (Input::Objects(motions), Output::Headphones) => Ok(Routing::ObjectsToHeadphones { room, motions }),
+        (Input::Objects(motions), Output::Loudspeakers(bus)) => Ok(Routing::ObjectsToLoudspeakers { motions, bus }),
+        (Input::Downmix(Downmix { info, motions }), Output::Headphones) => {
+            Ok(Routing::DownmixToHeadphones { room, info: info.clone(), motions })
+        }
+        (Input::Speakers(_) | Input::Downmix(_), Output::Loudspeakers(_)) => Err(Error::HeadphonesOnly),
+    }
+}
+
+/// The value of `mode` that stands for `input`.
+pub fn mode_of(input: &Input) -> Mode {
+    match input {
+        Input::Speakers(_) => Mode::Speakers,
+        Input::Objects(_) => Mode::Objects,
+        Input::Downmix(_) => Mode::Downmix,
+    }
+}
+
+/// What `mode` makes of the channels of `bus`. Only a downmix calls `side_info`.
+pub fn input_on_bus<E: From<Error>>(
+    bus: &Bus,
+    settings: &Settings,
+    side_info: impl FnOnce() -> Result<Option<Arc<SideInfo>>, E>,
+) -> Result<Input, E> {
+    Ok(match settings.chosen() {
+        Mode::Speakers => Input::Speakers(bus.clone()),
+        Mode::Objects => Input::Objects(vec![Motion::default(); bus.channels()]),
+        Mode::Downmix => Input::Downmix(Downmix { info: side_info()?.ok_or(Error::NoSideFile)?, motions: Vec::new() }),
+    })
+}
+
+/// The loudspeakers that a host's `bus` feeds, or `None` if it feeds headphones. A mono bus has two outputs.
+pub fn loudspeakers_on_bus(bus: &Bus, settings: &Settings) -> Option<Bus> {
+    match (settings.chosen(), settings.chosen()) {
+        (Mode::Objects, ObjectOutput::Loudspeakers) if bus.channels() == 1 => Some(Bus::counted(2)),
+        (Mode::Objects, ObjectOutput::Loudspeakers) => Some(bus.clone()),
+        (Mode::Objects, ObjectOutput::Headphones) | (Mode::Speakers | Mode::Downmix, _) => None,
+    }
+}
+
+/// The side information of an input that is a downmix.
+pub fn side_info_of(input: &Input) -> Option<&Arc<SideInfo>> {
+    match input {
+        Input::Downmix(downmix) => Some(&downmix.info),
+        Input::Speakers(_) | Input::Objects(_) => None,
+    }
+}

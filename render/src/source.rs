@@ -1,0 +1,154 @@
+//! Audio on disk, and the input that it is.
+
+use std::path::{Path, PathBuf};
+
+use auricle_dsp::{Bus, ChannelMap, Settings};
+use auricle_formats::AudioReader;
+use auricle_formats::scene::{Scene, Stems};
+
+use crate::downmix_reader::DownmixReader;
+use crate::routing::input_on_bus;
+use crate::{Downmix, Error, Input, Motion};
+
+/// An open audio file, scene or downmix, which is read piece by piece.
+pub struct Source {
+    pub(crate) path: PathBuf,
+    reader: Reader,
+    /// Every file that it reads.
+    files: Vec<PathBuf>,
+}
+
+enum Reader {
+    Audio(AudioReader),
+    Scene(Stems, Vec<Motion>),
+    Downmix(DownmixReader, Vec<Motion>),
+}
+
+impl Source {
+    /// Opens a WAV, FLAC, AIFF, CAF or Ogg Vorbis file, or a scene if the name ends in `.toml`.
+    /// The path `-` is WAV on standard input.
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        if is_scene(path) {
+            let scene = Scene::read(path)?;
+            let reader = Reader::Scene(Stems::open(&scene)?, scene.motions());
+            return Ok(Self { path: path.to_owned(), reader, files: scene_files(&scene).collect() });
+        }
+        let reader = AudioReader::open(path)?;
+        if reader.frames() == Some(0) {
+            return Err(Error::no_audio(path));
+        }
+        Ok(Self { path: path.to_owned(), reader: Reader::Audio(reader), files: vec![path.to_owned()] })
+    }
+
+    /// Opens a downmix with its side file from `auricle pack`. A `scene` gives its objects other motions, by name.
+    ///
+    /// A mix that a codec has delayed is realigned, and one that does not belong to the side file is refused.
+    pub fn open_downmix(mix: &Path, side_file: &Path, scene: Option<&Path>) -> Result<Self, Error> {
+        let reader = DownmixReader::open(mix, side_file)?;
+        let scene = scene.map(Scene::read).transpose()?;
+        let motions = reader.motions(scene.as_ref())?;
+        let files = scene.iter().flat_map(scene_files).chain([mix.to_owned(), side_file.to_owned()]).collect();
+        Ok(Self { path: mix.to_owned(), reader: Reader::Downmix(reader, motions), files })
+    }
+
+    /// What its channels are. For a plain audio file, the `mode` parameter says whether speakers or objects.
+    pub fn input(&self, settings: &Settings) -> Result<Input, Error> {
+        let input = match &self.reader {
+            Reader::Audio(reader) => input_on_bus::<Error>(&reader.bus(), settings, || Ok(None))?,
+            Reader::Scene(_, motions) => Input::Objects(motions.clone()),
+            Reader::Downmix(reader, motions) => {
+                Input::Downmix(Downmix { info: reader.info.clone(), motions: motions.clone() })
+            }
+        };
+        match &input {
+            Input::Speakers(bus) => self.check_layout(bus, settings)?,
+            Input::Objects(_) | Input::Downmix(_) => {}
+        }
+        Ok(input)
+    }
+
+    /// The sample rate in hertz.
+    pub fn rate(&self) -> u32 {
+        match &self.reader {
+            Reader::Audio(reader) => reader.rate(),
+            Reader::Scene(stems, _) => stems.rate(),
+            Reader::Downmix(reader, _) => reader.info.rate,
+        }
+    }
+
+    /// The length, where the files state one.
+    pub fn frames(&self) -> Option<u64> {
+        match &self.reader {
+            Reader::Audio(reader) => reader.frames(),
+            Reader::Scene(stems, _) => stems.frames(),
+            Reader::Downmix(reader, _) => Some(reader.info.frames),
+        }
+    }
+
+    /// What is done to the audio on the way in, such as resampling a stem. Each note is one line.
+    pub fn notes(&self) -> Vec<String> {
+        match &self.reader {
+            Reader::Audio(_) => Vec::new(),
+            Reader::Scene(stems, _) => stems.notes().to_vec(),
+            Reader::Downmix(reader, _) => reader.alignment_note().into_iter().collect(),
+        }
+    }
+
+    /// Oddities of the file's header that do not stop it from being read.
+    pub fn warnings(&self) -> &[String] {
+        match &self.reader {
+            Reader::Audio(reader) => reader.warnings(),
+            Reader::Scene(..) | Reader::Downmix(..) => &[],
+        }
+    }
+
+    /// Fills one buffer for each channel. Returns the number of frames, which falls short only at the end.
+    ///
+    /// # Panics
+    /// If the buffers are not as many as the [`Input::channels`] of its input, or differ in length.
+    pub fn read(&mut self, channels: &mut [Vec<f32>]) -> Result<usize, Error> {
+        match &mut self.reader {
+            Reader::Audio(reader) => Ok(reader.read(channels)?),
+            Reader::Scene(stems, _) => Ok(stems.read(channels)?),
+            Reader::Downmix(reader, _) => reader.read(channels),
+        }
+    }
+
+    pub(crate) fn channels(&self) -> usize {
+        match &self.reader {
+            Reader::Audio(reader) => reader.channels(),
+            Reader::Scene(_, motions) => motions.len(),
+            Reader::Downmix(reader, _) => reader.info.channels,
+        }
+    }
+
+    /// Refuses a layout that has more channels than the file.
+    fn check_layout(&self, bus: &Bus, settings: &Settings) -> Result<(), Error> {
+        let map = ChannelMap::resolve(bus, settings).map_err(|error| Error::unsuitable(&self.path, error))?;
+        if map.missing == 0 {
+            return Ok(());
+        }
+        let reason = format!(
+            "has {} channel(s), but the layout {} needs {}. Choose the layout that the file has, or `auto`.",
+            bus.channels(),
+            map.layout,
+            bus.channels() + map.missing
+        );
+        Err(Error::unsuitable(&self.path, reason))
+    }
+}
+
+/// Whether [`Source::open`] takes `path` for a scene.
+pub fn is_scene(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"))
+}
+
+/// Every file that `source` reads.
+pub fn files_of(source: &Source) -> &[PathBuf] {
+    &source.files
+}
+
+/// A scene's own file and those of its stems.
+pub fn scene_files(scene: &Scene) -> impl Iterator<Item = PathBuf> {
+    scene.objects.iter().filter_map(|object| object.file.clone()).chain([scene.path.clone()])
+}
