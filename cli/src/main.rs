@@ -7,7 +7,6 @@ mod inspect;
 mod interruption;
 mod loudspeakers;
 mod measuring;
-mod meter;
 mod options;
 mod pack;
 mod params;

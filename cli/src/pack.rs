@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, ensure};
 use auricle::internal::{protect, scene_files};
 use auricle_dsp::downmix::{PackedObject, Packer};
+use auricle_dsp::internal::LoudnessMeter;
 use auricle_formats::WavWriter;
 use auricle_formats::scene::{Scene, Stems};
 use auricle_formats::side_file::{PendingSideFile, read_matrix};
 
+use crate::console;
 use crate::interruption::Interruption;
-use crate::{console, meter};
 
 const PIECE_FRAMES: usize = 8192;
 
@@ -52,23 +53,24 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut writer = WavWriter::create(mix, stems.rate(), matrix[0].len())?;
     let mut pieces = vec![vec![0.0; PIECE_FRAMES]; scene.objects.len()];
     let mut frames = PIECE_FRAMES;
-    let mut peak = 0f32;
+    let mut meter = LoudnessMeter::new(stems.rate());
     while frames == PIECE_FRAMES {
         interruption.check(mix)?;
         frames = stems.read(&mut pieces)?;
         let downmix = packer.add(&pieces.iter().map(|piece| &piece[..frames]).collect::<Vec<_>>());
-        peak = downmix.iter().map(|channel| meter::peak(channel)).fold(peak, f32::max);
-        writer.write(&downmix.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
+        let downmix: Vec<&[f32]> = downmix.iter().map(Vec::as_slice).collect();
+        meter.add(&downmix);
+        writer.write(&downmix)?;
     }
     let info = packer.finish();
     ensure!(info.frames > 0, "{}: its files hold no audio. Export them again.", scene.path.display());
     let pending = PendingSideFile::write(&info, &side)?;
     let seconds = info.frames as f64 / f64::from(info.rate);
     let bytes = pending.bytes;
-    let peak_db = 20.0 * peak.log10();
+    let peak_db = 20.0 * meter.peak().log10();
     writer.finish()?;
     pending.finish()?;
-    if peak > 1.0 {
+    if meter.peak() > 1.0 {
         console::warn(format_args!(
             "the downmix peaks above full scale, and a codec will clip it. Lower every gain by {:.0} dB.",
             peak_db.ceil()

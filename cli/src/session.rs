@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use auricle::Report;
 use auricle::internal::{ChannelSet, OfflineRenderer};
+use auricle_dsp::internal::LoudnessMeter;
 use auricle_formats::{SampleFormat, WavWriter};
 
 use crate::console;
 use crate::interruption::Interruption;
-use crate::meter::Meter;
 use crate::progress::Progress;
 
 pub struct Session {
@@ -39,12 +39,12 @@ impl Session {
     ) -> Result<ChannelSet> {
         let Self { renderer, mut writer, output, interruption } = self;
         let rate = renderer.rate();
-        let mut meter = Meter::new(rate);
+        let mut meter = LoudnessMeter::new(rate);
         let mut progress = Progress::new(expected_frames.map(|frames| frames + renderer.tail_frames() as u64));
         let mut written = 0;
         let strays = renderer.run(read, |outputs| {
             interruption.check(&output)?;
-            meter.add_all(outputs);
+            meter.add(outputs);
             written += outputs[0].len() as u64;
             progress.reach(written);
             Ok(writer.write(outputs)?)
@@ -58,7 +58,7 @@ impl Session {
     }
 }
 
-fn print_summary(output: &Path, seconds: f64, meter: &Meter, clipped: u64) {
+fn print_summary(output: &Path, seconds: f64, meter: &LoudnessMeter, clipped: u64) {
     let peak = 20.0 * meter.peak().log10();
     if peak > 0.0 {
         let effect = if clipped > 0 {

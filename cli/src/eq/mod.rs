@@ -6,7 +6,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use auricle::internal::{origin, protect};
-use auricle_dsp::{Curve, Equaliser, Fit, FitOptions, analyse, fit};
+use auricle_dsp::internal::{balance_ears, shaped_target};
+use auricle_dsp::{Curve, Fit, FitOptions, analyse, fit};
 use auricle_formats::eq::{parametric_text, read_curve, read_measurements, write_equaliser};
 
 use crate::console;
@@ -102,7 +103,7 @@ pub fn run(Command::Fit(arguments): &Command) -> Result<()> {
     };
     let fits: Vec<(&str, Fit)> = ears.iter().enumerate().map(fit_ear).collect::<Result<_>>()?;
 
-    let equaliser = balanced(&fits[0].1, &fits[fits.len() - 1].1);
+    let equaliser = balance_ears(&fits[0].1, &fits[fits.len() - 1].1);
     // The picture goes first, as its name is the likeliest to be refused.
     if let Some(path) = &arguments.plot {
         picture::plot(&fits).save(path)?;
@@ -120,15 +121,6 @@ pub fn run(Command::Fit(arguments): &Command) -> Result<()> {
         .chain(&arguments.plot)
         .for_each(|path| console::status(format_args!("Wrote {}", path.display())));
     Ok(())
-}
-
-/// Sets the preamps so that both ears land on the target at one level, and neither rises above 0 dB.
-fn balanced(left: &Fit, right: &Fit) -> Equaliser {
-    let levels = [left, right].map(|fit| (10.0 * fit.target.at(1000.0)).round() / 10.0);
-    let common = (left.correction.preamp_db + levels[0]).min(right.correction.preamp_db + levels[1]);
-    let mut equaliser = Equaliser { left: left.correction.clone(), right: right.correction.clone() };
-    (equaliser.left.preamp_db, equaliser.right.preamp_db) = (common - levels[0], common - levels[1]);
-    equaliser
 }
 
 impl Arguments {
@@ -172,6 +164,6 @@ impl Arguments {
         if self.points.is_empty() {
             return Ok(file);
         }
-        Ok(file.plus(&Curve::new(self.points.clone()).context("--points")?.rounded()))
+        Ok(shaped_target(&file, &Curve::new(self.points.clone()).context("--points")?))
     }
 }

@@ -1,11 +1,13 @@
 //! Measurements of rooms, recordings and renders. Nothing here runs on the audio thread.
 
 mod deconvolve;
+mod loudness;
 mod room;
 mod sound_field;
 mod sweep;
 
 pub use deconvolve::{Deconvolved, deconvolve};
+pub use loudness::LoudnessMeter;
 pub use room::{Analysis, analyse};
 pub use sound_field::SoundField;
 pub use sweep::sweep;

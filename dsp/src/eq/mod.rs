@@ -5,11 +5,13 @@ mod design;
 mod filter;
 mod fit;
 mod stage;
+mod target;
 
 pub use curve::Curve;
 pub use filter::{EqFilter, EqShape};
 pub use fit::{Fit, FitOptions, fit, mean_of};
 pub(crate) use stage::EqStage;
+pub use target::{balance_ears, shaped_target};
 
 use crate::error::Error;
 use crate::signal::RATES;

@@ -17,7 +17,7 @@ pub(crate) struct Biquad {
 
 impl Biquad {
     /// The bilinear transform of a ratio of polynomials in `s`, highest power first, whose unit is `hz`.
-    fn analogue(above: [f64; 3], below: [f64; 3], hz: f64, rate: u32) -> Self {
+    pub fn analogue(above: [f64; 3], below: [f64; 3], hz: f64, rate: u32) -> Self {
         let warp = (PI * hz / f64::from(rate)).tan();
         let digital = |[a, b, c]: [f64; 3]| {
             [a + b * warp + c * warp * warp, 2.0 * (c * warp * warp - a), a - b * warp + c * warp * warp]

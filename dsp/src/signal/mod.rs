@@ -8,6 +8,7 @@ pub(crate) mod delay;
 pub(crate) mod fft;
 pub(crate) mod filter_bank;
 pub(crate) mod flush;
+pub(crate) mod k_weighting;
 pub(crate) mod one_pole;
 pub(crate) mod resample;
 pub(crate) mod simd;

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use auricle_dsp::internal::shaped_target;
 use auricle_dsp::{Curve, Equaliser, Fit, FitOptions, fit, mean_of};
 use auricle_formats::eq::{read_curve, read_equaliser, read_measurements};
 use auricle_formats::state::{NamedCurve, NamedEqualiser, Tuning};
@@ -150,7 +151,7 @@ pub(super) fn thinned(name: &str, curve: &Curve) -> NamedCurve {
 pub(super) fn target(tuning: &Tuning) -> (Curve, Curve) {
     let curve = |points: &[[f32; 2]]| Curve::new(points.into()).unwrap_or_else(|_| Curve::flat());
     let file = tuning.target.as_ref().map_or_else(Curve::flat, |target| curve(&target.points));
-    let whole = file.plus(&curve(&tuning.points).rounded());
+    let whole = shaped_target(&file, &curve(&tuning.points));
     (file, whole)
 }
 
