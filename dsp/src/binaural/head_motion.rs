@@ -19,9 +19,9 @@ pub(crate) struct HeadMotion {
     pub tracker: Orientation,
 }
 
-/// Follows a [`HeadMotion`], once a period.
+/// Follows a [`HeadMotion`], once in each control period.
 pub(crate) struct OrientationSmoother {
-    glides: [Smoother; 4],
+    smoothers: [Smoother; 4],
     target: Orientation,
 }
 
@@ -65,21 +65,21 @@ impl HeadMotion {
 impl OrientationSmoother {
     pub fn new(rate: u32) -> Self {
         let target = Orientation::default();
-        Self { glides: target.0.map(|part| Smoother::new(part, control_rate(rate))), target }
+        Self { smoothers: target.0.map(|part| Smoother::new(part, control_rate(rate))), target }
     }
 
-    /// With `jumps` it does not glide.
+    /// Advances one control period towards `target`, or with `jumps` goes straight there.
     pub fn step(&mut self, target: Orientation, jumps: bool) -> Orientation {
         // A quaternion and its negative are one orientation, and the nearer gives the shorter way.
         let sign =
             if jumps { target.0[0] } else { target.0.iter().zip(self.target.0).map(|(a, b)| a * b).sum() }.signum();
         self.target = Orientation(target.0.map(|part| sign * part));
-        for (glide, part) in self.glides.iter_mut().zip(self.target.0) {
-            glide.set_target(part);
+        for (smoother, part) in self.smoothers.iter_mut().zip(self.target.0) {
+            smoother.set_target(part);
             if jumps {
-                glide.snap();
+                smoother.snap();
             }
         }
-        Orientation::from_quaternion(self.glides.each_mut().map(Smoother::step)).unwrap_or(target)
+        Orientation::from_quaternion(self.smoothers.each_mut().map(Smoother::step)).unwrap_or(target)
     }
 }

@@ -17,14 +17,17 @@ use crate::signal::arrival::arrival;
 use crate::signal::spectrum::samples_in;
 
 /// The most directions whose direct sound is used: about every 4 degrees of a sphere.
-const FINEST: usize = 2600;
+const MAX_DIRECTIONS: usize = 2600;
 /// The most samples that are read for them, which keeps a huge file from being read through.
 const MAX_READ: usize = 1 << 24;
-/// A set that ends this soon after its first sound is a head, and is played by the direct filter alone.
-const HEAD_MS: f32 = 6.0;
+/// A set that ends this soon after its first sound is an HRTF, and is played by the direct filter alone.
+const HRIR_MS: f32 = 6.0;
 /// Responses shorter than this have no reflections to speak of, so a coarse bed does.
 const ROOM_MS: f32 = 30.0;
 const COARSE_BED: usize = 24;
+/// The direct filter of an anechoic set is this much longer than its HRIRs, since it begins before their onsets.
+const MODEL_SLACK_MS: f32 = 0.2;
+const MEASURED_SLACK_MS: f32 = 0.5;
 
 /// The direct sound in every direction, and whether a bed is needed for the rest.
 pub(crate) struct Surroundings {
@@ -47,38 +50,46 @@ pub(super) fn bed_entries(set: &ResponseSet, directions: &[Direction]) -> Vec<us
     spread_out(directions, if ringing(set) < samples_in(ROOM_MS, set.rate()) { COARSE_BED } else { MAX_FEEDS })
 }
 
-/// In step with `responses`, and as loud. A direction that cannot be read counts as not measured.
+/// The result has the timing and the level of `responses`. A direction that cannot be read counts as not measured.
 pub(crate) fn surroundings(
     room: &Room,
     settings: &Settings,
     responses: &SpeakerResponses,
 ) -> Result<Surroundings, Error> {
-    let (cutter, needs_bed) = match room.model {
+    let (window, needs_bed) = match room.model {
         Some(design) => {
             let set = as_head(&room.set, settings, &mut Vec::new())?;
-            let (window, is_room) = (Hrtf::new(&set)?.window(), design.has_walls());
-            let mut cutter = DirectWindow::new(
+            let hrir_window = Hrtf::new(&set)?.window();
+            let is_room = design.has_walls();
+            let mut window = DirectWindow::new(
                 responses.conversion,
-                (!is_room).then_some(LENGTH_MS - LEAD_MS + 0.2),
+                (!is_room).then_some(LENGTH_MS - LEAD_MS + MODEL_SLACK_MS),
                 responses.colour.clone(),
             );
-            for index in set.announced(spread_out(set.directions(), FINEST)) {
-                set.read(index).iter().for_each(|ears| cutter.add(set.directions()[index], &window.cut(ears)));
+            for index in set.announced(spread_out(set.directions(), MAX_DIRECTIONS)) {
+                if let Ok(ears) = set.read(index) {
+                    window.add(set.directions()[index], &hrir_window.cut(&ears));
+                }
             }
-            (cutter, is_room)
+            (window, is_room)
         }
         None => measured(&as_room(&room.set, settings, &mut Vec::new())?, settings, responses.conversion),
     };
-    Ok(Surroundings { direct: cutter.finish()?, needs_bed })
+    Ok(Surroundings { direct: window.finish()?, needs_bed })
 }
 
+/// Windows a measured set's direct sounds, and says whether the rest needs a bed.
 fn measured(set: &ResponseSet, settings: &Settings, conversion: Conversion) -> (DirectWindow, bool) {
-    let (measurements, ringing) = (Measurements::new(set, settings), ringing(set));
-    let (directions, ms) = (measurements.directions(), 1000.0 * ringing as f32 / set.rate() as f32);
-    let mut cutter = DirectWindow::new(conversion, (ms <= HEAD_MS).then_some(ms + 0.5), vec![1.0]);
-    let entries = spread_out(&directions, (MAX_READ / (2 * ringing.max(1))).clamp(MAX_FEEDS, FINEST));
-    measurements.fetch(entries).for_each(|(direction, ears)| cutter.add(direction, &ears));
-    (cutter, ms > HEAD_MS)
+    let measurements = Measurements::new(set, settings);
+    let directions = measurements.directions();
+    let ringing = ringing(set);
+    let ms = 1000.0 * ringing as f32 / set.rate() as f32;
+    let mut window = DirectWindow::new(conversion, (ms <= HRIR_MS).then_some(ms + MEASURED_SLACK_MS), vec![1.0]);
+    let entries = spread_out(&directions, (MAX_READ / (2 * ringing.max(1))).clamp(MAX_FEEDS, MAX_DIRECTIONS));
+    for (direction, ears) in measurements.fetch(entries) {
+        window.add(direction, &ears);
+    }
+    (window, ms > HRIR_MS)
 }
 
 /// How many samples a set's responses go on for after their first sound.

@@ -1,9 +1,11 @@
 //! A direction seen from the listener.
 
-/// Degrees. Azimuth is positive to the left, elevation upwards.
+/// A direction seen from the listener, whose default is straight ahead.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Direction {
+    /// Degrees to the left of the front.
     pub azimuth: f32,
+    /// Degrees above the horizon.
     pub elevation: f32,
 }
 

@@ -23,23 +23,23 @@ impl Orientation {
         about(3, yaw).then(about(2, -pitch)).then(about(1, roll))
     }
 
-    /// In the order w, x, y, z, of any length. None for one that has no length, or is not finite.
+    /// Takes w, x, y and z, of any length. Gives `None` for a quaternion that has no length, or is not finite.
     pub fn from_quaternion(parts: [f32; 4]) -> Option<Self> {
         let length = parts.iter().map(|part| part * part).sum::<f32>().sqrt();
         (1e-6..1e6).contains(&length).then(|| Self(parts.map(|part| part / length)))
     }
 
-    /// As [`Orientation::from_angles`] takes them.
+    /// Yaw, pitch and roll in degrees, as [`Orientation::from_angles`] takes them.
     pub fn angles(self) -> [f32; 3] {
-        let [nose, left, up] = self.axes();
-        let level = nose[0].hypot(nose[1]);
+        let [look, left, up] = self.axes();
+        let level = look[0].hypot(look[1]);
         // Looking straight up or down, yaw and roll are the same turn.
         let [yaw, roll] = if level > 1e-4 {
-            [nose[1].atan2(nose[0]), left[2].atan2(up[2])]
+            [look[1].atan2(look[0]), left[2].atan2(up[2])]
         } else {
             [(-left[0]).atan2(left[1]), 0.0]
         };
-        [yaw, nose[2].atan2(level), roll].map(f32::to_degrees)
+        [yaw, look[2].atan2(level), roll].map(f32::to_degrees)
     }
 
     /// This turn, and then another from there.
@@ -54,13 +54,14 @@ impl Orientation {
         ])
     }
 
+    /// The rotation that undoes this one.
     #[must_use]
     pub fn inverse(self) -> Self {
         let [w, x, y, z] = self.0;
         Self([w, -x, -y, -z])
     }
 
-    /// Where the nose, the left ear and the crown point, as front, left and up.
+    /// The head's look direction, left ear and crown, each as front, left and up.
     pub(crate) fn axes(self) -> [[f32; 3]; 3] {
         let [w, x, y, z] = self.0;
         [
@@ -70,7 +71,7 @@ impl Orientation {
         ]
     }
 
-    /// A direction in the room, as the turned head has it.
+    /// Rotates a direction in the room into the head's own axes.
     pub(crate) fn sees(self, [front, left, up]: [f32; 3]) -> [f32; 3] {
         self.axes().map(|axis| axis[0] * front + axis[1] * left + axis[2] * up)
     }

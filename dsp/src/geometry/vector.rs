@@ -4,7 +4,7 @@ use crate::geometry::Direction;
 
 pub(crate) type Vector = [f64; 3];
 
-/// Of length 1 to double precision.
+/// The direction's unit vector, in double precision.
 pub(crate) fn vector(direction: Direction) -> Vector {
     let [(left, front), (up, level)] =
         [direction.azimuth, direction.elevation].map(|degrees| f64::from(degrees).to_radians().sin_cos());
@@ -31,15 +31,14 @@ pub(crate) fn spread_out(directions: &[Direction], most: usize) -> Vec<usize> {
         return (0..directions.len()).collect();
     }
     let units: Vec<Vector> = directions.iter().map(|&direction| vector(direction)).collect();
-    // For each, the cosine of the angle to the nearest that has been chosen.
+    // This is farthest-point sampling. Each direction keeps the cosine of the angle to the nearest that has been chosen.
     let mut closeness: Vec<f64> = units.iter().map(|unit| -2.0 - unit[0]).collect();
     let mut chosen = Vec::new();
     while chosen.len() < most {
         let farthest = (0..units.len()).min_by(|&a, &b| closeness[a].total_cmp(&closeness[b])).unwrap_or(0);
-        closeness
-            .iter_mut()
-            .zip(&units)
-            .for_each(|(closeness, &unit)| *closeness = closeness.max(dot(unit, units[farthest])));
+        for (closeness, &unit) in closeness.iter_mut().zip(&units) {
+            *closeness = closeness.max(dot(unit, units[farthest]));
+        }
         chosen.push(farthest);
     }
     chosen.sort_unstable();

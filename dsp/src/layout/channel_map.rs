@@ -37,6 +37,7 @@ impl Bus {
         Self(Content::Oversized(channels))
     }
 
+    /// How many channels the bus has.
     pub fn channels(&self) -> usize {
         match &self.0 {
             Content::Counted(channels) | Content::Oversized(channels) => *channels,
@@ -55,7 +56,9 @@ impl Bus {
 /// What becomes of an input channel.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {
+    /// It feeds a speaker in this direction.
     Speaker(Direction),
+    /// It is a low-frequency effects channel, which has no direction.
     Lfe,
     /// Outside the layout, and not heard.
     Unused,
@@ -67,6 +70,7 @@ pub enum Role {
 pub struct Channel {
     /// A short name such as `Ls`; the channel's number where it has no named position.
     pub label: &'static str,
+    /// What becomes of the channel.
     pub role: Role,
 }
 
@@ -96,12 +100,14 @@ const NUMBERS: [&str; MAX_CHANNELS] = [
 const ARRAY: &str = "13+5+2";
 
 impl ChannelMap {
+    /// Gives each channel its role, from the layout and order in `settings` and from what the bus declares.
     pub fn resolve(bus: &Bus, settings: &Settings) -> Result<Self, Error> {
         let width = bus.channels();
         if !(1..=MAX_CHANNELS).contains(&width) {
             return Err(Error::Stream(format!("it has {width} channels; Auricle takes 1 to {MAX_CHANNELS}")));
         }
-        let (mut notes, mut wav_mask) = (Vec::new(), 0);
+        let mut notes = Vec::new();
+        let mut wav_mask = 0;
         let (layout, order, mut channels) = match settings.chosen() {
             LayoutChoice::Custom => ("custom", "declared", even_ring(width)),
             LayoutChoice::Array => (ARRAY, "declared", array()),

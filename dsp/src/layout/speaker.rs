@@ -1,34 +1,62 @@
 //! The speaker positions that files and hosts name.
 
 /// A named position. They sort in the order of a WAV file's channels.
+///
+/// The angles given here hold outside any known layout; a layout has its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Speaker {
+    /// `L`, 30° to the left.
     FrontLeft,
+    /// `R`, 30° to the right.
     FrontRight,
+    /// `C`, straight ahead.
     FrontCentre,
+    /// `LFE`, the low-frequency effects channel.
     Lfe,
+    /// `Lb`, 135° to the left.
     BackLeft,
+    /// `Rb`, 135° to the right.
     BackRight,
+    /// `Lc`, 15° to the left.
     FrontLeftOfCentre,
+    /// `Rc`, 15° to the right.
     FrontRightOfCentre,
+    /// `Cb`, straight behind.
     BackCentre,
+    /// `Ls`, 90° to the left.
     SideLeft,
+    /// `Rs`, 90° to the right.
     SideRight,
+    /// `T`, overhead.
     TopCentre,
+    /// `Ltf`, 45° to the left and 30° up.
     TopFrontLeft,
+    /// `Ctf`, straight ahead and 30° up.
     TopFrontCentre,
+    /// `Rtf`, 45° to the right and 30° up.
     TopFrontRight,
+    /// `Ltb`, 135° to the left and 30° up.
     TopBackLeft,
+    /// `Ctb`, straight behind and 30° up.
     TopBackCentre,
+    /// `Rtb`, 135° to the right and 30° up.
     TopBackRight,
+    /// `LFE2`, a second low-frequency effects channel.
     Lfe2,
+    /// `Lts`, 90° to the left and 45° up.
     TopSideLeft,
+    /// `Rts`, 90° to the right and 45° up.
     TopSideRight,
+    /// `Cf`, straight ahead and 30° down.
     BottomFrontCentre,
+    /// `Lf`, 45° to the left and 30° down.
     BottomFrontLeft,
+    /// `Rf`, 45° to the right and 30° down.
     BottomFrontRight,
+    /// `Lw`, 60° to the left.
     WideLeft,
+    /// `Rw`, 60° to the right.
     WideRight,
 }
 use Speaker::*;

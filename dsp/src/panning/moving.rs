@@ -12,29 +12,30 @@ use crate::signal::{add_scaled, copy_feed};
 const SHELF_HZ: f32 = 200.0;
 /// The share of the loudness of pink noise that lies under the shelf, and is made up for.
 const SHELF_SHARE: f32 = 0.14;
+/// Below this, the shelf's filter has rung out.
 const AT_REST: f32 = 1e-10;
 
-/// Gains at the start and at the end of the present period.
+/// Gains at the start and at the end of the present control period.
 #[derive(Clone, Default)]
 pub(crate) struct RampedGains([SpeakerGains; 2]);
 
 #[derive(Clone)]
 pub(crate) struct MovingPanner {
-    cursor: TriangleHint,
+    hint: TriangleHint,
     target: [f32; 3],
-    spread: RampedGains,
-    /// The bass's gain, less 1.
+    ramps: RampedGains,
+    /// The low shelf's gain less 1, which is how much of the low-passed input is added.
     shelf: Ramped,
     bass: OnePole,
 }
 
 impl RampedGains {
-    /// `None` stays.
+    /// Begins a control period that ends at these gains. With `None` they stay as they are.
     pub fn move_to(&mut self, gains: Option<SpeakerGains>) {
         self.0 = [self.0[1], gains.unwrap_or(self.0[1])];
     }
 
-    /// Speaker 0 is the bus `first`.
+    /// Adds the samples to each speaker's bus. Speaker 0 is the bus `first`.
     pub fn add(&self, samples: &[f32], span: &Span, buses: &mut Buses, first: usize) {
         let [from, to] = &self.0;
         let leaving = from.iter().filter(|&(speaker, _)| to.of(speaker) == 0.0).map(|(speaker, _)| (speaker, 0.0));
@@ -48,25 +49,25 @@ impl RampedGains {
 impl MovingPanner {
     pub fn new(rate: u32) -> Self {
         Self {
-            cursor: TriangleHint::default(),
+            hint: TriangleHint::default(),
             target: [0.0; 3],
-            spread: RampedGains::default(),
+            ramps: RampedGains::default(),
             shelf: Ramped::default(),
             bass: OnePole::new(SHELF_HZ, rate),
         }
     }
 
     /// Begins a period, at whose end the sound is at `target`.
-    pub fn move_to(&mut self, mesh: &Vbap, target: [f32; 3]) {
+    pub fn move_to(&mut self, vbap: &Vbap, target: [f32; 3]) {
         if std::mem::replace(&mut self.target, target) == target {
-            self.spread.move_to(None);
+            self.ramps.move_to(None);
             self.shelf.move_to(self.shelf.to);
         } else {
-            let mut gains = mesh.gains(target, &mut self.cursor);
+            let mut gains = vbap.gains(target, &mut self.hint);
             let bass = gains.sum().recip().clamp(FRAC_1_SQRT_2, 1.0);
             let make_up = (1.0 - SHELF_SHARE * (1.0 - bass * bass)).sqrt().recip();
             gains.map(|gain| gain * make_up);
-            self.spread.move_to(Some(gains));
+            self.ramps.move_to(Some(gains));
             self.shelf.move_to(bass - 1.0);
         }
         if self.shelf.is(0.0) {
@@ -76,13 +77,14 @@ impl MovingPanner {
 
     /// Ends the ramp, so that the sound is at its target from the start of the period.
     pub fn snap(&mut self) {
-        self.spread.move_to(None);
+        self.ramps.move_to(None);
         self.shelf.move_to(self.shelf.to);
         if self.shelf.is(0.0) {
             self.clear();
         }
     }
 
+    /// Forgets the sound in the shelf's filter.
     pub fn clear(&mut self) {
         self.bass.output = 0.0;
     }
@@ -90,13 +92,16 @@ impl MovingPanner {
     /// `scratch` holds a period. Speaker 0 is the bus `first`.
     pub fn add(&mut self, feed: Option<&[f32]>, span: &Span, scratch: &mut [f32], buses: &mut Buses, first: usize) {
         if self.shelf.is(0.0) || (feed.is_none() && self.bass.output.abs() < AT_REST) {
-            return feed.into_iter().for_each(|samples| self.spread.add(samples, span, buses, first));
+            if let Some(samples) = feed {
+                self.ramps.add(samples, span, buses, first);
+            }
+            return;
         }
         let samples = &mut scratch[..span.ramp.len()];
         copy_feed(feed, samples);
         self.bass.process(samples);
         self.shelf.scale(samples, span.ramp);
         add_scaled(samples, feed.unwrap_or_default(), 1.0);
-        self.spread.add(samples, span, buses, first);
+        self.ramps.add(samples, span, buses, first);
     }
 }

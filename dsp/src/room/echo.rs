@@ -8,7 +8,7 @@ use crate::signal::BinauralIr;
 pub(crate) struct Echo {
     /// Samples after the direct sound.
     pub delay: usize,
-    /// Of the bass and of the treble.
+    /// The gains of the bass and of the treble.
     pub gains: [f32; 2],
     pub direction: Direction,
 }

@@ -1,4 +1,4 @@
-//! An anechoic head: its response in any direction, and in a diffuse field.
+//! An HRTF: its HRIR pair in any direction, and its response to a diffuse field.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -20,18 +20,18 @@ pub(crate) const LENGTH_MS: f32 = 4.0;
 pub(crate) struct Hrtf<'a> {
     set: &'a ResponseSet,
     panner: SimplexPanner,
-    window: Window,
+    window: HrirWindow,
     read: BTreeMap<usize, BinauralIr>,
 }
 
-/// The stretch of every response that holds the head.
+/// The stretch of every response that is kept as the HRIR.
 #[derive(Clone, Copy)]
-pub(crate) struct Window {
+pub(crate) struct HrirWindow {
     start: isize,
     length: usize,
 }
 
-impl Window {
+impl HrirWindow {
     pub fn cut(self, ears: &BinauralIr) -> BinauralIr {
         ears.each_ref().map(|ear| {
             let mut part = excerpt(ear, self.start, self.length);
@@ -63,7 +63,12 @@ impl<'a> Hrtf<'a> {
             return Err(Error::Room("the head's response to the front is silent".into()));
         }
         let start = first_arrival(&[front]) as isize - samples_in(LEAD_MS, set.rate()) as isize;
-        Ok(Self { set, panner, window: Window { start, length: samples_in(ms, set.rate()) }, read: BTreeMap::new() })
+        Ok(Self {
+            set,
+            panner,
+            window: HrirWindow { start, length: samples_in(ms, set.rate()) },
+            read: BTreeMap::new(),
+        })
     }
 
     pub fn rate(&self) -> u32 {
@@ -74,7 +79,7 @@ impl<'a> Hrtf<'a> {
         self.window.length
     }
 
-    pub fn window(&self) -> Window {
+    pub fn window(&self) -> HrirWindow {
         self.window
     }
 
@@ -113,7 +118,8 @@ impl<'a> Hrtf<'a> {
             let direction = Direction::new(point as f32 * golden_angle, up.asin().to_degrees());
             *shares.entry(self.panner.nearest(direction)).or_insert(0.0) += 1.0 / points as f32;
         }
-        let (mut power, mut cross) = (vec![0.0; transform.bins()], vec![0.0; transform.bins()]);
+        let mut power = vec![0.0; transform.bins()];
+        let mut cross = vec![0.0; transform.bins()];
         for (index, share) in shares {
             let [left, right] = self.measured(index)?.each_ref().map(|ear| transform.forward(ear));
             for (bin, (left, right)) in left.iter().zip(&right).enumerate() {

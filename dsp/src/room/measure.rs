@@ -37,6 +37,7 @@ impl Band {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Octave {
+    /// The octave band's centre frequency.
     pub hz: f32,
     /// The reverberation time in seconds, from 20 dB of decay.
     pub t60: Option<f32>,
@@ -48,7 +49,7 @@ pub struct Octave {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct BandEnergy {
-    /// Of the left and the right ear. Bands that cover all frequencies add up to the sum of the squared samples.
+    /// Each ear's energy. Bands that cover all frequencies add up to the sum of the squared samples.
     pub ears: [f64; 2],
     /// The real part of the ears' cross-spectrum, scaled alike.
     pub cross: f64,

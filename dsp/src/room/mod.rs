@@ -33,7 +33,7 @@ pub(crate) use trim::{BLOCK_MS, NoiseFloor};
 use self::model::{DESIGNS, Design};
 use crate::geometry::Direction;
 
-/// A measured room, or a built-in one heard through a head. Clones share the data.
+/// A measured room, or a built-in one heard through an HRTF. Clones share the data.
 #[derive(Clone, Debug)]
 pub struct Room {
     pub(crate) set: ResponseSet,
@@ -41,16 +41,18 @@ pub struct Room {
 }
 
 impl Room {
+    /// A room that is played from measured BRIRs, or from HRIRs with no room around them.
     pub fn measured(set: ResponseSet) -> Self {
         Self { set, model: None }
     }
 
-    /// The built-in room of this name, heard through an anechoic `head`.
+    /// The built-in room of this name, heard through the HRTF `head`.
     pub fn built_in(name: &str, head: ResponseSet) -> Option<Self> {
         let design = DESIGNS.iter().find(|design| design.name.eq_ignore_ascii_case(name))?;
         Some(Self { set: head, model: Some(design) })
     }
 
+    /// The names that [`Room::built_in`] knows.
     pub fn built_in_names() -> impl Iterator<Item = &'static str> {
         DESIGNS.iter().map(|design| design.name)
     }

@@ -8,11 +8,18 @@ use crate::signal::{BinauralIr, peak};
 const DIRECT_MS: f32 = 1.5;
 /// The share of a Gaussian's samples that lie beyond one standard deviation.
 const GAUSSIAN_OUTLIERS: f32 = 0.3173;
+/// The normalised echo density from which a response counts as diffuse.
+const MIXED_DENSITY: f32 = 0.9;
+/// An excerpt of the direct sound begins this long before its arrival.
+const LEAD_MS: f32 = 0.25;
+/// An ITD beyond this, or a ratio of the ears' energies beyond the next, points to one side.
+const CLEAR_ITD_MS: f32 = 0.08;
+const CLEAR_ILD: f64 = 2.0;
 
 /// The direct sound in each ear, and the sample at which these excerpts start.
 fn direct_sound(ears: &BinauralIr, rate: u32) -> (usize, BinauralIr) {
-    let start = arrival(ears).unwrap_or(0).saturating_sub(samples_in(0.25, rate));
-    (start, ears.each_ref().map(|ear| excerpt(ear, start as isize, samples_in(0.25 + DIRECT_MS, rate))))
+    let start = arrival(ears).unwrap_or(0).saturating_sub(samples_in(LEAD_MS, rate));
+    (start, ears.each_ref().map(|ear| excerpt(ear, start as isize, samples_in(LEAD_MS + DIRECT_MS, rate))))
 }
 
 /// The sample at which the direct sound peaks.
@@ -32,10 +39,10 @@ pub(super) fn ear_arrivals(ears: &BinauralIr, rate: u32) -> [usize; 2] {
 /// 1 if the direct sound comes from the left, -1 from the right, 0 if the cues are weak or disagree.
 pub(super) fn side_heard(ears: &BinauralIr, rate: u32) -> i32 {
     let [left, right] = ear_arrivals(ears, rate);
-    let lead_ms = (right as f32 - left as f32) * 1000.0 / rate as f32;
+    let itd_ms = (right as f32 - left as f32) * 1000.0 / rate as f32;
     let [left, right] = direct_sound(ears, rate).1.map(|ear| energy(&ear));
-    let by_time = i32::from(lead_ms > 0.08) - i32::from(lead_ms < -0.08);
-    let by_level = i32::from(left > 2.0 * right) - i32::from(right > 2.0 * left);
+    let by_time = i32::from(itd_ms > CLEAR_ITD_MS) - i32::from(itd_ms < -CLEAR_ITD_MS);
+    let by_level = i32::from(left > CLEAR_ILD * right) - i32::from(right > CLEAR_ILD * left);
     (by_time + by_level).signum()
 }
 
@@ -54,7 +61,7 @@ pub(super) fn mixing_time(responses: &[BinauralIr], onset: usize, rate: u32) -> 
     let latest = responses.iter().filter_map(arrival).max().unwrap_or(onset).saturating_sub(onset);
     let is_mixed = |&centre: &usize| {
         let sum: f32 = responses.iter().flatten().map(|ear| density(ear, centre)).sum();
-        centre >= latest + width && sum >= 0.9 * (2 * responses.len()) as f32
+        centre >= latest + width && sum >= MIXED_DENSITY * (2 * responses.len()) as f32
     };
     (20..80).map(|ms| samples_in(ms as f32, rate)).find(is_mixed).unwrap_or(samples_in(80.0, rate))
 }

@@ -1,4 +1,4 @@
-//! Readies a set that the user brought for use as a head, and says what is wrong with it.
+//! Readies a set that the user brought for use as an HRTF, and says what is wrong with it.
 
 use super::ResponseSet;
 use super::equalise::equalised;
@@ -15,7 +15,7 @@ const LATE_MS: f32 = 12.0;
 /// Beyond this angle from every measurement, a direction is guessed more than interpolated.
 const WIDEST_GAP: f32 = 35.0;
 
-/// The head of a built-in room, as the settings ask to read it.
+/// The HRTF of a built-in room, as the settings ask to read it.
 pub(crate) fn as_head(
     set: &ResponseSet,
     settings: &Settings,
@@ -24,7 +24,7 @@ pub(crate) fn as_head(
     if set.is_finished_head() {
         return Ok(set.clone());
     }
-    let set = turned(set, settings.is_on(Param::MIRROR), settings.is_on(Param::SWAP_EARS))?;
+    let set = mirrored_or_swapped(set, settings.is_on(Param::MIRROR), settings.is_on(Param::SWAP_EARS))?;
     if is_reverberant(&set)? {
         warnings.push(
             "the head is reverberant, and only its direct sound is used: load it as a room to hear all of it".into(),
@@ -34,7 +34,7 @@ pub(crate) fn as_head(
     if settings.is_on(Param::HEAD_EQ) { equalised(&set) } else { Ok(set) }
 }
 
-/// A measured room, which `head_eq` applies to if it is really a head.
+/// A measured room, which `head_eq` applies to if it is really an HRTF.
 pub(crate) fn as_room(
     set: &ResponseSet,
     settings: &Settings,
@@ -51,7 +51,7 @@ pub(crate) fn as_room(
     equalised(set)
 }
 
-fn turned(set: &ResponseSet, mirror: bool, swap_ears: bool) -> Result<ResponseSet, Error> {
+fn mirrored_or_swapped(set: &ResponseSet, mirror: bool, swap_ears: bool) -> Result<ResponseSet, Error> {
     let sign = if mirror { -1.0 } else { 1.0 };
     let directions = set.directions().iter().map(|at| Direction::new(sign * at.azimuth, at.elevation)).collect();
     set.mapped(directions, move |[left, right]| if swap_ears { [right, left] } else { [left, right] })

@@ -1,4 +1,4 @@
-//! Two-ear impulse responses by direction: a measured room, or a head.
+//! Binaural impulse responses by direction: the BRIRs of a measured room, or the HRIRs of an HRTF.
 
 use std::fmt;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use crate::signal::{BinauralIr, RATES};
 type Reader = dyn Fn(usize) -> Result<BinauralIr, String> + Send + Sync;
 type ReadAhead = dyn Fn(&[usize]) + Send + Sync;
 
-/// Responses for a set of directions. Clones share the data.
+/// BRIRs or HRIRs for a set of directions. Clones share the data.
 #[derive(Clone)]
 pub struct ResponseSet {
     rate: u32,
@@ -82,10 +82,11 @@ impl ResponseSet {
     #[must_use]
     pub fn with_turned_heads(self, turned: Vec<(Direction, Self)>) -> Self {
         let is_usable =
-            |(nose, set): &(Direction, Self)| set.rate == self.rate && (nose.azimuth + nose.elevation).is_finite();
+            |(look, set): &(Direction, Self)| set.rate == self.rate && (look.azimuth + look.elevation).is_finite();
         Self { turned_heads: turned.into_iter().filter(is_usable).collect(), ..self }
     }
 
+    /// The sets that [`ResponseSet::with_turned_heads`] added, each with its look direction.
     pub fn turned_heads(&self) -> &[(Direction, Self)] {
         &self.turned_heads
     }
@@ -116,10 +117,12 @@ impl ResponseSet {
         Ok(Self { read_ahead: self.read_ahead.clone(), ..changed })
     }
 
+    /// The sample rate of the responses, in Hz.
     pub fn rate(&self) -> u32 {
         self.rate
     }
 
+    /// The measured directions, in the order in which [`ResponseSet::read`] counts them.
     pub fn directions(&self) -> &[Direction] {
         &self.directions
     }

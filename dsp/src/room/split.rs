@@ -6,14 +6,28 @@ use crate::signal::BinauralIr;
 use crate::signal::spectrum::{ramp, scale};
 use crate::signal::tick;
 
+/// The early part cross-fades into the late part over this time, which ends at the split.
 const FADE_TICKS: usize = 2;
 const SHORTEST_TAIL_TICKS: usize = 64;
+/// The split lies on a grid that has at least so many steps in the early part, and none longer than the next limit.
+const FEWEST_GRID_STEPS: usize = 4;
 const COARSEST_GRID_TICKS: usize = 16;
+/// No rate has a longer tick.
+const LONGEST_TICK_MS: f32 = 0.75;
+/// The time that a reflection takes to pass the head.
+const REFLECTION_MS: f32 = 1.5;
 
-/// The end of the early part: `idd` samples after the onset, rounded by at most an eighth of that,
-/// and 6 ms, so that it fills whole partitions.
+/// The latest arrival of a reflection that is over before the cross-fade to the late part, wherever [`split_point`]
+/// rounds a split of `idd_ms` to.
+pub(super) fn latest_early_reflection_ms(idd_ms: f32) -> f32 {
+    let coarsest_grid_ms = COARSEST_GRID_TICKS as f32 * LONGEST_TICK_MS;
+    let rounding_ms = (idd_ms / FEWEST_GRID_STEPS as f32).min(coarsest_grid_ms) / 2.0;
+    idd_ms - rounding_ms - (FADE_TICKS as f32 * LONGEST_TICK_MS + REFLECTION_MS)
+}
+
+/// The end of the early part: `idd` samples after the onset, rounded to a grid so that it fills whole partitions.
 pub(crate) fn split_point(onset: usize, idd: usize, rate: u32) -> usize {
-    let grid = (1 << (idd / 4).max(1).ilog2()).min(COARSEST_GRID_TICKS * tick(rate));
+    let grid = (1 << (idd / FEWEST_GRID_STEPS).max(1).ilog2()).min(COARSEST_GRID_TICKS * tick(rate));
     (onset + idd + grid / 2) / grid * grid
 }
 
@@ -23,7 +37,7 @@ pub(crate) struct Parts {
     pub early: Vec<BinauralIr>,
     /// The sample at which the late parts begin to fade in.
     pub late_start: usize,
-    /// All of one length, which is 0 for a room that ends before the split.
+    /// The late parts are all of one length, which is 0 for a room that ends before the split.
     pub late: Vec<BinauralIr>,
 }
 

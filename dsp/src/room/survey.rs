@@ -16,10 +16,11 @@ const EARLIEST_BANK_SPLIT_MS: f32 = 18.0;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Report {
-    /// Of the speakers that the bus feeds, or that objects are panned to. Objects on headphones have no channels.
+    /// The speakers that the bus feeds, or that objects are panned to. Objects on headphones have no channels.
     pub map: ChannelMap,
     /// Per channel: whether the room has no measurement for its speaker.
     pub panned: Vec<bool>,
+    /// What the user should know about the room or the layout, in words.
     pub warnings: Vec<String>,
     /// The time of the first sound in the responses as played.
     pub onset_ms: f32,
@@ -27,6 +28,7 @@ pub struct Report {
     pub idd_ms: f32,
     /// The split that `auto` gives.
     pub auto_idd_ms: f32,
+    /// The gain that `normalize` applied, or 0 if it is off.
     pub normalize_db: f32,
 }
 
@@ -63,7 +65,9 @@ pub(crate) fn survey_speakers(
 ) -> Result<(SpeakerResponses, Report), Error> {
     let mut responses = speaker_responses(room, speakers, settings, rate)?;
     let mut panned = vec![false; map.channels.len()];
-    map.speakers().zip(&responses.panned).for_each(|((channel, ..), &is_panned)| panned[channel] = is_panned);
+    for ((channel, ..), &is_panned) in map.speakers().zip(&responses.panned) {
+        panned[channel] = is_panned;
+    }
 
     let ms = |samples: usize| (1000.0 * samples as f64 / f64::from(rate)) as f32;
     let rounded_ms = |idd: usize| ms(split_point(responses.onset, idd, rate) - responses.onset);

@@ -9,6 +9,8 @@ const LEAD_MS: f32 = 0.5;
 pub(crate) const BLOCK_MS: f32 = 5.0;
 /// A decay with no noise under it ends where this share of its energy is left.
 const INAUDIBLE: f64 = 1e-9;
+/// A response that never rises 25 dB above its end has no decay to tell from noise.
+const LEAST_PEAK_TO_NOISE: f64 = 300.0;
 
 /// Gives responses of one length a common start and end. Returns the sample that is now the first.
 pub(super) fn trim(responses: &mut [BinauralIr], rate: u32) -> isize {
@@ -22,7 +24,9 @@ pub(super) fn trim(responses: &mut [BinauralIr], rate: u32) -> isize {
         for (index, sample) in ear.iter_mut().take(lead / 2).enumerate() {
             *sample *= ramp(index as f32, -1.0, (lead / 2) as f32);
         }
-        energies.iter_mut().zip(ear.chunks(block)).for_each(|(sum, chunk)| *sum += energy(chunk));
+        for (sum, samples) in energies.iter_mut().zip(ear.chunks(block)) {
+            *sum += energy(samples);
+        }
     }
 
     let mut left = INAUDIBLE * energies.iter().sum::<f64>();
@@ -62,13 +66,14 @@ impl NoiseFloor {
         }
         // Medians ignore a fade at the end of the file.
         let noise = median(&energies[energies.len() * 3 / 4..]);
-        if noise <= 0.0 || energies.iter().all(|&energy| energy < 300.0 * noise) {
+        if noise <= 0.0 || energies.iter().all(|&energy| energy < LEAST_PEAK_TO_NOISE * noise) {
             return None;
         }
         let means: Vec<f64> = energies.windows(4).map(|blocks| blocks.iter().sum::<f64>() / 4.0).collect();
         let last_above = |factor: f64| means.iter().rposition(|&mean| mean > factor * noise).map(|at| at + 2);
-        // The decay alone is 15 dB and 5 dB above the noise at these two points.
-        let (high, low) = (last_above(32.6)?, last_above(4.16)?);
+        // The decay alone is 15 dB and 5 dB above the noise at these two points: 1 + 10^1.5 and 1 + 10^0.5.
+        let high = last_above(32.6)?;
+        let low = last_above(4.16)?;
         let blocks_per_10_db = (low - high).max(2);
         let reached = low + blocks_per_10_db / 2 + 1;
         let rest = energies.get(reached + blocks_per_10_db..).filter(|rest| rest.len() >= 2)?;

@@ -3,31 +3,25 @@
 //! The direct sound is interpolated among all the directions that were measured. What follows it
 //! is panned among a bed of fixed responses, of which only those in use cost anything.
 
+mod design;
 mod interpolator;
 mod voice;
 mod window;
 
+pub(crate) use self::design::DirectionalResponses;
 pub(crate) use self::interpolator::{AlignedHrir, Fir, HrirInterpolator, LEAST_DELAY, SHIFT_TAPS};
 use self::voice::{Voice, VoiceMixer};
 pub(crate) use self::window::DirectWindow;
-use crate::convolver::{Convolver, pair_filters};
-use crate::geometry::Direction;
+use crate::convolver::Convolver;
 use crate::panning::moving::MovingPanner;
 use crate::panning::vbap::Vbap;
-use crate::signal::BinauralIr;
 use crate::signal::add_scaled;
 use crate::signal::buses::Buses;
-use crate::signal::control::{Span, period};
+use crate::signal::control::Span;
 
-/// How a sound is heard from each direction.
-pub(crate) struct DirectionalResponses {
-    pub direct: HrirInterpolator,
-    /// Whole early responses. None where the direct sound is all there is.
-    pub bed: Vec<(Direction, BinauralIr)>,
-}
-
+/// Each block is played by `begin_block`, then `add` and `end_span` for each span of a control period, then `end_block`.
 pub(crate) struct MovingSounds {
-    fields: Vec<Ready>,
+    sets: Vec<PreparedResponses>,
     sounds: Vec<Sound>,
     buses: Buses,
     bed: Convolver,
@@ -36,73 +30,41 @@ pub(crate) struct MovingSounds {
     scratch: Vec<f32>,
 }
 
-struct Ready {
+/// [`DirectionalResponses`] in the form in which they are played.
+struct PreparedResponses {
     direct: HrirInterpolator,
-    /// With the bus of its first direction.
+    /// The triangulation of the bed's directions, and the bus of the first of them.
     bed: Option<(Vbap, usize)>,
 }
 
 struct Sound {
-    field: usize,
+    /// The index of the responses that it is heard through.
+    set: usize,
     voice: Voice,
-    pan: MovingPanner,
+    panner: MovingPanner,
 }
 
 impl MovingSounds {
-    /// `sounds` names each one's field, whose filters are all of one size. Allocates, as no other method does.
-    pub fn new(
-        fields: Vec<DirectionalResponses>,
-        sounds: &[usize],
-        rate: u32,
-        block_size: usize,
-        max_block: usize,
-    ) -> Self {
-        let mut responses: Vec<BinauralIr> = Vec::new();
-        let ready = |DirectionalResponses { direct, bed }| {
-            let (directions, first): (Vec<Direction>, _) = (bed.iter().map(|entry| entry.0).collect(), responses.len());
-            for (direction, mut ears) in bed {
-                direct.subtract(direction, 1.0, &mut ears);
-                responses.push(ears);
-            }
-            Ready { direct, bed: (!directions.is_empty()).then(|| (Vbap::new(&directions), first)) }
-        };
-        let fields: Vec<Ready> = fields.into_iter().map(ready).collect();
-        let sound = |&field: &usize| Sound {
-            field,
-            voice: Voice::new(&fields[field].direct, period(rate)),
-            pan: MovingPanner::new(rate),
-        };
-        let size = fields.first().map_or(0, |field| field.direct.size());
-        Self {
-            sounds: sounds.iter().map(sound).collect(),
-            fields,
-            buses: Buses::new(responses.len(), max_block),
-            bed: Convolver::new(&pair_filters(&responses, 0, 0).collect::<Vec<_>>(), block_size),
-            reflections: [0, 1].map(|_| vec![0.0; max_block]),
-            mixer: VoiceMixer::new(size, period(rate)),
-            scratch: vec![0.0; period(rate)],
-        }
-    }
-
+    /// The frames for which the output goes on after the input.
     pub fn length(&self) -> usize {
-        self.fields.iter().map(|field| field.direct.reach()).fold(self.bed.length(), usize::max)
+        self.sets.iter().map(|set| set.direct.reach()).fold(self.bed.length(), usize::max)
     }
 
     /// Forgets all sound, and sets the clock.
     pub fn restart(&mut self, clock: u64) {
         for sound in &mut self.sounds {
             sound.voice.clear();
-            sound.pan.clear();
+            sound.panner.clear();
         }
         self.bed.restart(clock);
     }
 
-    /// Begins a period, at whose end the sound is at `target`, seen from the head.
+    /// Begins a control period, at whose end the sound is at `target`, seen from the head.
     pub fn move_to(&mut self, index: usize, target: [f32; 3]) {
         let sound = &mut self.sounds[index];
         sound.voice.move_to(target);
-        if let Some((mesh, _)) = &self.fields[sound.field].bed {
-            sound.pan.move_to(mesh, target);
+        if let Some((vbap, _)) = &self.sets[sound.set].bed {
+            sound.panner.move_to(vbap, target);
         }
     }
 
@@ -110,7 +72,7 @@ impl MovingSounds {
     pub fn snap(&mut self) {
         for sound in &mut self.sounds {
             sound.voice.snap();
-            sound.pan.snap();
+            sound.panner.snap();
         }
     }
 
@@ -118,13 +80,13 @@ impl MovingSounds {
         self.buses.begin(frames);
     }
 
-    /// For every sound in every span of the call. `feed` is the span's.
+    /// Takes one sound's input for a span. It must be called for every sound, also for a silent one.
     pub fn add(&mut self, index: usize, feed: Option<&[f32]>, span: &Span) {
         let sound = &mut self.sounds[index];
-        let field = &self.fields[sound.field];
-        sound.voice.add(&field.direct, feed, span, &mut self.mixer);
-        if let Some((_, first)) = field.bed {
-            sound.pan.add(feed, span, &mut self.scratch, &mut self.buses, first);
+        let set = &self.sets[sound.set];
+        sound.voice.add(&set.direct, feed, span, &mut self.mixer);
+        if let Some((_, first)) = set.bed {
+            sound.panner.add(feed, span, &mut self.scratch, &mut self.buses, first);
         }
     }
 
@@ -136,6 +98,8 @@ impl MovingSounds {
     /// Adds the reflections.
     pub fn end_block(&mut self, ears: &mut [Vec<f32>; 2], frames: usize) {
         self.bed.process_with(|input| self.buses.feed(input), &mut self.reflections, frames);
-        ears.iter_mut().zip(&self.reflections).for_each(|(ear, more)| add_scaled(&mut ear[..frames], more, 1.0));
+        for (ear, reflections) in ears.iter_mut().zip(&self.reflections) {
+            add_scaled(&mut ear[..frames], reflections, 1.0);
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! Cuts the direct sound out of responses, for sounds that move.
+//! Windows the direct sound out of HRIRs or BRIRs, and aligns it in time for the interpolator.
 
 use super::{AlignedHrir, HrirInterpolator, LEAST_DELAY, SHIFT_TAPS};
 use crate::error::Error;
@@ -13,90 +13,119 @@ use crate::signal::simd::dot;
 use crate::signal::sinc::Sinc;
 use crate::signal::spectrum::{excerpt, fade_out, ramp, samples_in};
 
-/// An ear's sound is taken to begin when this share of the energy of the first milliseconds has come, which
-/// moves smoothly from one direction to the next.
-const BEGUN: f32 = 0.04;
+/// An ear's onset is where this share of the energy of the first [`SEARCH_MS`] has come. Unlike a threshold or a
+/// peak, that moves smoothly from one direction to the next.
+const ONSET_SHARE: f32 = 0.04;
 const SEARCH_MS: f32 = 2.5;
-/// The most that is kept before the taps.
-const FOOT_MS: f32 = 1.5;
-/// Of the taps, at their end.
+/// The most pre-ringing that is kept before the taps.
+const PRE_RINGING_MS: f32 = 1.5;
+/// This share of the taps, at their end, fades out.
 const FADE_SHARE: f32 = 0.15;
-/// Where a response has no time to spare before its sound, at least so many samples are.
+/// The taps begin at least this many samples before the onset, even where a response has no time to spare.
 const LEAST_LEAD: f32 = 3.0;
 /// The filter's length in a room, whose bed plays the rest.
 const DIRECT_MS: f32 = 2.3;
+/// The zero crossings on each side of the resampling sinc.
+const SINC_ZEROS: f32 = 16.0;
 
 pub(crate) struct DirectWindow {
     conversion: Conversion,
     sinc: Sinc,
-    /// Taps at the engine's rate, and the size of their transform.
+    /// How many taps are kept, at the engine's rate.
     kept: usize,
+    /// The size of their transform.
     size: usize,
     /// A filter for all directions, at the room's rate.
     colour: Vec<f32>,
-    sounds: Vec<(Direction, [AlignedHrir; 2])>,
+    hrirs: Vec<(Direction, [AlignedHrir; 2])>,
 }
 
 impl DirectWindow {
-    /// `head_ms` is the length of a head that has no bed to play what is left out. Without it there is one.
-    pub fn new(conversion: Conversion, head_ms: Option<f32>, colour: Vec<f32>) -> Self {
+    /// `hrir_ms` is the length of anechoic HRIRs, which are kept whole. It is `None` in a room, whose bed plays
+    /// what the window leaves out.
+    pub fn new(conversion: Conversion, hrir_ms: Option<f32>, colour: Vec<f32>) -> Self {
         let [from, to] = conversion.rates;
         let cutoff = (to as f32 / from as f32).min(1.0);
-        let [kept, foot] = head_ms.map_or([DIRECT_MS, 0.0], |ms| [ms, FOOT_MS]).map(|ms| samples_in(ms, to));
-        let size = (kept + foot + SHIFT_TAPS).next_power_of_two().max(period(to)).max(SMALLEST);
-        let sinc = Sinc::new(2 * (16.0 / cutoff).ceil() as usize, cutoff);
-        Self { conversion, sinc, kept, size, colour, sounds: Vec::new() }
+        let [kept, pre_ringing] =
+            hrir_ms.map_or([DIRECT_MS, 0.0], |ms| [ms, PRE_RINGING_MS]).map(|ms| samples_in(ms, to));
+        let size = (kept + pre_ringing + SHIFT_TAPS).next_power_of_two().max(period(to)).max(SMALLEST);
+        let sinc = Sinc::new(2 * (SINC_ZEROS / cutoff).ceil() as usize, cutoff);
+        Self { conversion, sinc, kept, size, colour, hrirs: Vec::new() }
     }
 
     /// A silent direction counts as one that was not measured.
     pub fn add(&mut self, direction: Direction, ears: &BinauralIr) {
         let Some(arrival) = arrival(ears) else { return };
         let origin = self.conversion.start_of(ears);
-        self.sounds.push((direction, ears.each_ref().map(|ear| self.aligned(ear, arrival, origin))));
+        self.hrirs.push((direction, ears.each_ref().map(|ear| self.aligned(ear, arrival, origin))));
     }
 
     pub fn finish(self) -> Result<HrirInterpolator, Error> {
-        (!self.sounds.is_empty())
-            .then(|| HrirInterpolator::new(&self.sounds, self.size))
-            .ok_or_else(|| Error::Room("every response is silent".into()))
+        if self.hrirs.is_empty() {
+            return Err(Error::Room("every response is silent".into()));
+        }
+        Ok(HrirInterpolator::new(&self.hrirs, self.size))
     }
 
-    fn aligned(&self, ear: &[f32], arrival: usize, origin: isize) -> AlignedHrir {
-        let Conversion { rates: [from, to], lead, gain, .. } = self.conversion;
-        let (step, search) = (from as f32 / to as f32, samples_in(SEARCH_MS, from));
+    /// Resamples one ear's direct sound on a grid that is fixed to its onset, to a fraction of a sample.
+    ///
+    /// `arrival_in` is where sound reaches the nearer ear, and `origin_in` is the sample that is played first. Names
+    /// that end in `_in` count samples at the room's rate, and those in `_out` at the engine's.
+    fn aligned(&self, ear: &[f32], arrival_in: usize, origin_in: isize) -> AlignedHrir {
+        let Conversion { rates: [room_rate, engine_rate], lead: padding_out, gain, .. } = self.conversion;
+        let in_per_out = room_rate as f32 / engine_rate as f32;
+        let search_in = samples_in(SEARCH_MS, room_rate);
+        let pre_ringing_out = samples_in(PRE_RINGING_MS, engine_rate);
         // Neighbours line up only if they have the same lead, so it is no more than the earliest has time for.
-        let usual = (samples_in(EARLIEST_MS, to) as f32 - LEAST_DELAY).max(LEAST_LEAD);
-        let (ahead, foot) = ((usual * step) as usize + 1, samples_in(FOOT_MS, to));
-        let margin = self.sinc.at(0.0).1.len() + 2 * ahead + ((foot + 2) as f32 * step) as usize;
-        let first = arrival as isize - margin as isize;
-        let raw = excerpt(ear, first, 2 * margin + search + (self.kept as f32 * step) as usize);
-        let begun = (margin - ahead) as f32 + begun(&raw[margin - ahead..][..search]);
-        let onset = ((first - origin) as f32 + begun) / step + lead as f32;
-        let before = usual.min(onset - LEAST_DELAY).max(LEAST_LEAD);
-        let start = begun - before * step;
+        let usual_lead_out = (samples_in(EARLIEST_MS, engine_rate) as f32 - LEAST_DELAY).max(LEAST_LEAD);
+        let usual_lead_in = (usual_lead_out * in_per_out) as usize + 1;
 
-        let mut coloured = vec![0.0; raw.len()];
-        self.colour
-            .iter()
-            .take(raw.len())
-            .enumerate()
-            .for_each(|(delay, &tap)| add_scaled(&mut coloured[delay..], &raw, tap));
-        let sample = |at: f32| {
-            let (first, weights) = self.sinc.at(start + at * step);
-            gain * step * dot(&coloured[first as usize..][..weights.len()], weights)
+        // The excerpt has margins for the sinc, the lead and the pre-ringing.
+        let sinc_in = self.sinc.at(0.0).1.len();
+        let margin_in = sinc_in + 2 * usual_lead_in + ((pre_ringing_out + 2) as f32 * in_per_out) as usize;
+        let kept_in = (self.kept as f32 * in_per_out) as usize;
+        let excerpt_start_in = arrival_in as isize - margin_in as isize;
+        let raw = excerpt(ear, excerpt_start_in, 2 * margin_in + search_in + kept_in);
+
+        // Here `_in` counts from the start of the excerpt, and `_out` from the first sample that is played.
+        let search_start_in = margin_in - usual_lead_in;
+        let onset_in = search_start_in as f32 + onset(&raw[search_start_in..][..search_in]);
+        let onset_out = ((excerpt_start_in - origin_in) as f32 + onset_in) / in_per_out + padding_out as f32;
+        let lead_out = usual_lead_out.min(onset_out - LEAST_DELAY).max(LEAST_LEAD);
+        let first_tap_in = onset_in - lead_out * in_per_out;
+        let delay_out = (onset_out - lead_out).max(LEAST_DELAY);
+
+        // Both closures take a time in taps. The taps fade in over half the lead, as the pre-ringing fades out.
+        let coloured = self.coloured(&raw);
+        let resampled = |tap: f32| {
+            let (first, weights) = self.sinc.at(first_tap_in + tap * in_per_out);
+            gain * in_per_out * dot(&coloured[first as usize..][..weights.len()], weights)
         };
-        let (rise, delay) = (|at: f32| ramp(at, -1.0, before / 2.0), (onset - before).max(LEAST_DELAY));
-        let mut taps: Vec<f32> = (0..self.kept).map(|at| at as f32).map(|at| rise(at) * sample(at)).collect();
+        let fade_in = |tap: f32| ramp(tap, -1.0, lead_out / 2.0);
+
+        let mut taps: Vec<f32> = (0..self.kept).map(|tap| fade_in(tap as f32) * resampled(tap as f32)).collect();
         fade_out(&mut taps, (FADE_SHARE * self.kept as f32) as usize);
-        let times = (delay as usize).saturating_sub(foot)..(delay + before) as usize;
-        let foot = times.clone().map(|time| time as f32 - delay).map(|at| (1.0 - rise(at)) * sample(at));
-        AlignedHrir { delay, taps, foot: (times.start, foot.collect()) }
+        let pre_ringing_start = (delay_out as usize).saturating_sub(pre_ringing_out);
+        let pre_ringing = (pre_ringing_start..(delay_out + lead_out) as usize)
+            .map(|time_out| time_out as f32 - delay_out)
+            .map(|tap| (1.0 - fade_in(tap)) * resampled(tap))
+            .collect();
+        AlignedHrir { delay: delay_out, taps, pre_ringing, pre_ringing_start }
+    }
+
+    /// Convolves with the filter that all directions share, and keeps the length.
+    fn coloured(&self, samples: &[f32]) -> Vec<f32> {
+        let mut coloured = vec![0.0; samples.len()];
+        for (delay, &tap) in self.colour.iter().take(samples.len()).enumerate() {
+            add_scaled(&mut coloured[delay..], samples, tap);
+        }
+        coloured
     }
 }
 
-/// The time at which the sound has begun, between samples.
-fn begun(samples: &[f32]) -> f32 {
-    let mut missing = BEGUN * dot(samples, samples);
+/// The time, between samples, by which [`ONSET_SHARE`] of the energy has come.
+fn onset(samples: &[f32]) -> f32 {
+    let mut missing = ONSET_SHARE * dot(samples, samples);
     for (at, energy) in samples.iter().map(|sample| sample * sample).enumerate() {
         if energy > missing {
             return at as f32 + missing / energy;

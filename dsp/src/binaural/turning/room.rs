@@ -1,4 +1,4 @@
-//! What a room has to give for a head that turns.
+//! Gathers the responses that head tracking needs from a room.
 
 use crate::binaural::moving::DirectWindow;
 use crate::binaural::moving::{DirectionalResponses, HrirInterpolator};
@@ -17,17 +17,19 @@ use crate::signal::BinauralIr;
 use crate::signal::resample::resample_after;
 use crate::signal::spectrum::{excerpt, samples_in, scale};
 
-/// Of a set's head orientations: every ten degrees, or finer over a part of the circle.
+/// The most head orientations that are used: every ten degrees, or finer over a part of the circle.
 const MAX_ORIENTATIONS: usize = 36;
 /// What is resampled beyond the split, so that the cut does not ring into the early part.
 const MARGIN_MS: f32 = 5.0;
+/// A head that was measured within this many degrees of the horizon counts as level.
+const LEVEL_DEGREES: f32 = 5.0;
 
 pub(crate) enum HeadTrackedRoom {
     /// Speakers are panned among the measured directions.
     Panned(DirectionalResponses),
-    /// Each speaker's own responses, by where the head looked.
-    Oriented { fields: Vec<DirectionalResponses>, is_level: bool },
-    /// The head, and each speaker's strongest reflections.
+    /// Each speaker's own BRIRs, by look direction.
+    Oriented { sets: Vec<DirectionalResponses>, is_level: bool },
+    /// The HRTF, and each speaker's strongest reflections.
     Modelled(HrirInterpolator, Vec<Reflected>),
 }
 
@@ -39,7 +41,7 @@ pub(crate) fn head_tracked_room(
     split: usize,
     settings: &Settings,
 ) -> Result<HeadTrackedRoom, Error> {
-    let (conversion, onset) = (responses.conversion, responses.onset);
+    let SpeakerResponses { conversion, onset, .. } = *responses;
     let early = |ears: &BinauralIr| early_part(ears, conversion, onset, split);
     if !room.set.turned_heads().is_empty() && room.model.is_none() {
         return oriented(&room.set, speakers, conversion, &early, settings);
@@ -81,34 +83,32 @@ fn oriented(
 ) -> Result<HeadTrackedRoom, Error> {
     let side = if settings.is_on(Param::MIRROR) { -1.0 } else { 1.0 };
     let others =
-        set.turned_heads().iter().map(|(nose, set)| (Direction::new(side * nose.azimuth, nose.elevation), set));
-    let (noses, sets): (Vec<Direction>, Vec<&ResponseSet>) =
+        set.turned_heads().iter().map(|(look, set)| (Direction::new(side * look.azimuth, look.elevation), set));
+    let (looks, sets): (Vec<Direction>, Vec<&ResponseSet>) =
         [(Direction::default(), set)].into_iter().chain(others).unzip();
     let mut untrimmed = settings.clone();
     untrimmed.set(Param::TRIM, 0.0);
     let mut parts: Vec<_> =
         speakers.iter().map(|_| (DirectWindow::new(conversion, None, vec![1.0]), Vec::new())).collect();
-    for index in spread_out(&noses, MAX_ORIENTATIONS) {
-        // One that cannot be read counts as not measured.
+    for index in spread_out(&looks, MAX_ORIENTATIONS) {
+        // An orientation that cannot be read counts as not measured.
         let responses =
             Measurements::new(sets[index], &untrimmed).responses(speakers).map(|found| found.0).unwrap_or_default();
-        for ((cutter, bed), ears) in parts.iter_mut().zip(responses) {
-            cutter.add(noses[index], &ears);
-            bed.push((noses[index], early(&ears)));
+        for ((window, bed), ears) in parts.iter_mut().zip(responses) {
+            window.add(looks[index], &ears);
+            bed.push((looks[index], early(&ears)));
         }
     }
-    let field = |(cutter, bed): (DirectWindow, _)| Ok(DirectionalResponses { direct: cutter.finish()?, bed });
-    let is_level = noses.iter().all(|nose| nose.elevation.abs() < 5.0);
-    Ok(HeadTrackedRoom::Oriented { fields: parts.into_iter().map(field).collect::<Result<_, Error>>()?, is_level })
+    let finish = |(window, bed): (DirectWindow, _)| Ok(DirectionalResponses { direct: window.finish()?, bed });
+    let is_level = looks.iter().all(|look| look.elevation.abs() < LEVEL_DEGREES);
+    Ok(HeadTrackedRoom::Oriented { sets: parts.into_iter().map(finish).collect::<Result<_, Error>>()?, is_level })
 }
 
 /// A response as the room has it, in the time and at the level of the speakers' early parts.
 fn early_part(ears: &BinauralIr, conversion: Conversion, onset: usize, split: usize) -> BinauralIr {
     let Conversion { rates: [from, to], lead, gain, .. } = conversion;
-    let (start, length) = (
-        conversion.start_of(ears),
-        (split as f64 * f64::from(from) / f64::from(to)) as usize + samples_in(MARGIN_MS, from),
-    );
+    let start = conversion.start_of(ears);
+    let length = (split as f64 * f64::from(from) / f64::from(to)) as usize + samples_in(MARGIN_MS, from);
     let mut cut = vec![ears.each_ref().map(|ear| excerpt(ear, start, length))];
     resample_after(&mut cut, from, to, lead);
     cut.iter_mut().flatten().for_each(|ear| scale(ear, gain));

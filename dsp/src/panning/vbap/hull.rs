@@ -6,6 +6,15 @@ use crate::geometry::vector::{Vector, cross, dot, inverse};
 
 /// A tetrahedron around the origin to start from, which the real points swallow.
 const SEEDS: [Vector; 4] = [[0.01, 0.01, 0.01], [0.01, -0.01, -0.01], [-0.01, 0.01, -0.01], [-0.01, -0.01, 0.01]];
+/// The tilt mixes this much of the front into the height, so that it also parts level squares. Any ratio that no
+/// layout's angles share would do.
+const TILT_SKEW: f64 = 0.37;
+/// Ties that the tilt leaves are broken by moving each point outwards by up to this much.
+const JITTER: f64 = 1e-9;
+/// The inverse of the plastic number, whose multiples have evenly spread fractions.
+const JITTER_STEP: f64 = 0.754_877_666;
+/// A point this close to a face's plane counts as lying in it.
+const IN_PLANE: f64 = 1e-13;
 
 pub(super) struct Hull {
     /// The seeds, then the points in the order in which they were added.
@@ -38,12 +47,13 @@ impl Hull {
         hull
     }
 
+    /// Removes the faces that the point can see, and joins it to the edges of the hole.
     pub fn add(&mut self, unit: Vector) {
         let [front, left, up] = unit;
-        let jitter = (self.points.len() as f64 * 0.754_877_666).fract();
-        let radius = 1.0 + self.tilt * left * (up + 0.37 * front) + 1e-9 * jitter;
+        let jitter = (self.points.len() as f64 * JITTER_STEP).fract();
+        let radius = 1.0 + self.tilt * left * (up + TILT_SKEW * front) + JITTER * jitter;
         let point = unit.map(|part| part * radius);
-        let seen = self.planes.extract_if(.., |plane| dot(plane.normal, point) > plane.distance + 1e-13);
+        let seen = self.planes.extract_if(.., |plane| dot(plane.normal, point) > plane.distance + IN_PLANE);
         let edges: Vec<[usize; 2]> =
             seen.flat_map(|Plane { corners: [a, b, c], .. }| [[a, b], [b, c], [c, a]]).collect();
         self.points.push(point);

@@ -1,0 +1,131 @@
+//! Interpolates the direct sound among all the directions at which an HRTF or a room was measured.
+//!
+//! Each HRIR is stored time-aligned, with its delay apart from its spectrum. Both are mixed with VBAP weights, so the
+//! ITD moves smoothly and neighbours make no comb filter.
+
+mod design;
+
+pub(crate) use self::design::AlignedHrir;
+use crate::panning::vbap::{TriangleHint, Vbap};
+use crate::signal::fft::{Bins, Fft};
+use crate::signal::simd::{Floats, Isa, LANES, with_simd};
+
+/// The length of the windowed-sinc fractional delay. It lengthens an HRIR by as much.
+pub(crate) const SHIFT_TAPS: usize = 16;
+/// The fractional delay's own latency in samples, which no HRIR's delay can be less than.
+pub(crate) const LEAST_DELAY: f32 = (SHIFT_TAPS / 2 - 1) as f32;
+/// Delays are rounded to this many steps in a sample.
+const SHIFTS: usize = 128;
+/// Energy that is lost in mixing is made up for by at most 6 dB.
+const MAX_MAKE_UP: f32 = 2.0;
+
+/// What the HRIRs hold before their onsets. It is mixed without alignment, which needs a transform that is long
+/// enough for every direction's delay.
+struct PreRinging {
+    /// The delay that all filters share, in samples.
+    start: usize,
+    /// One spectrum for each vertex and ear.
+    spectra: Vec<Bins>,
+    /// The spectrum of each whole sample of delay beyond `start`.
+    delays: Vec<Bins>,
+}
+
+pub(crate) struct HrirInterpolator {
+    vbap: Vbap,
+    pub fft: Fft,
+    /// This and the next two have an entry for each vertex of the triangulation and each ear, at `2 * vertex + ear`.
+    delays: Vec<f32>,
+    energies: Vec<f32>,
+    spectra: Vec<Bins>,
+    /// The spectrum of each step of fractional delay.
+    shifts: Vec<Bins>,
+    pre_ringing: Option<PreRinging>,
+    size: usize,
+    reach: usize,
+}
+
+/// One ear's filter: whole samples of delay, and the spectrum of the taps that follow.
+#[derive(Clone)]
+pub(crate) struct Fir {
+    pub delay: usize,
+    pub bins: Vec<Bins>,
+}
+
+impl HrirInterpolator {
+    /// The most taps that a filter has, which is also the size of its transform.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// No filter has taps from this delay on.
+    pub fn reach(&self) -> usize {
+        self.reach
+    }
+
+    /// Writes each ear's filter for a sound in the direction of the vector `target`.
+    pub fn interpolate(&self, target: [f32; 3], hint: &mut TriangleHint, filters: &mut [Fir; 2]) {
+        let gains = self.vbap.vertex_gains(target, hint);
+        let total = gains.sum();
+        let count = self.size / LANES;
+        with_simd!(|isa| for (ear, filter) in filters.iter_mut().enumerate() {
+            let weights = || gains.iter().map(|(vertex, gain)| (2 * vertex + ear, gain / total));
+            let mean = |values: &[f32]| weights().map(|(index, weight)| weight * values[index]).sum::<f32>();
+            let delay = mean(&self.delays);
+            let wanted_energy = mean(&self.energies);
+            let bins = &mut filter.bins[..count];
+            mix(isa, weights(), &self.spectra, bins, false);
+            let mut energies = [isa.splat(0.0); 2];
+            for mixed in &*bins {
+                let mixed = mixed.load(isa);
+                energies = [energies[0].add_product(mixed.re, mixed.re), energies[1].add_product(mixed.im, mixed.im)];
+            }
+            // Neighbours partly cancel where their phases differ, so the mix is scaled to their mean energy.
+            let energy = (energies[0] + energies[1]).sum().max(f32::MIN_POSITIVE);
+            let gain = isa.splat((wanted_energy / energy).sqrt().min(MAX_MAKE_UP));
+            let steps = ((delay - LEAST_DELAY) * SHIFTS as f32 + 0.5) as usize;
+            for (mixed, shift) in bins.iter_mut().zip(&self.shifts[steps % SHIFTS * count..][..count]) {
+                *mixed = mixed.load(isa).times(shift.load(isa)).scaled(gain).bins();
+            }
+            filter.delay = (steps / SHIFTS).min(self.reach - self.size);
+            if let Some(pre_ringing) = &self.pre_ringing {
+                // The pre-ringing has one delay for all directions, so the rest of this filter's goes into its spectrum.
+                let within = filter.delay.saturating_sub(pre_ringing.start);
+                filter.delay = pre_ringing.start;
+                for (mixed, delay) in bins.iter_mut().zip(&pre_ringing.delays[within * count..][..count]) {
+                    *mixed = mixed.load(isa).times(delay.load(isa)).bins();
+                }
+                mix(isa, weights(), &pre_ringing.spectra, bins, true);
+            }
+        })
+    }
+
+    /// Writes a filter's taps, and spoils its spectrum.
+    pub fn taps(&self, filter: &mut Fir, taps: &mut [f32]) {
+        // The inverse gives only the newer block; a quarter turn puts the taps there.
+        filter.bins.iter_mut().for_each(|bins| *bins = bins.turned());
+        self.fft.inverse(&mut filter.bins, taps);
+    }
+}
+
+/// Writes a weighted sum of some of the `spectra` to `sum`, or adds it if `adds`. Each pass takes three of them.
+#[inline(always)]
+fn mix<I: Isa>(
+    isa: I,
+    weights: impl Iterator<Item = (usize, f32)>,
+    spectra: &[Bins],
+    sum: &mut [Bins],
+    mut adds: bool,
+) {
+    let mut weights = weights.fuse();
+    while let Some(first) = weights.next() {
+        let [a, b, c] = [first, weights.next().unwrap_or((first.0, 0.0)), weights.next().unwrap_or((first.0, 0.0))];
+        let part = |index: usize| &spectra[index * sum.len()..][..sum.len()];
+        let parts = part(a.0).iter().zip(part(b.0)).zip(part(c.0));
+        let [a, b, c] = [isa.splat(a.1), isa.splat(b.1), isa.splat(c.1)];
+        for (sum, ((x, y), z)) in sum.iter_mut().zip(parts) {
+            let mixed = x.load(isa).scaled(a) + y.load(isa).scaled(b) + z.load(isa).scaled(c);
+            *sum = if adds { sum.load(isa) + mixed } else { mixed }.bins();
+        }
+        adds = true;
+    }
+}

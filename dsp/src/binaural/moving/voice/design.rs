@@ -1,0 +1,35 @@
+//! Allocates the voices and their mixer.
+
+use super::{FADES, Voice, VoiceMixer};
+use crate::binaural::moving::HrirInterpolator;
+use crate::panning::vbap::TriangleHint;
+use crate::signal::fft::{Bins, Fft};
+use crate::signal::simd::LANES;
+
+impl Voice {
+    pub fn new(direct: &HrirInterpolator, period: usize) -> Self {
+        Self {
+            line: vec![0.0; direct.reach() + direct.size()],
+            period,
+            awake_for: 0,
+            targets: [[1.0, 0.0, 0.0]; 2],
+            interpolated: [[0.0; 3]; 2],
+            filters: [0, 1].map(|_| [0, 1].map(|_| direct.silent_filter())),
+            hint: TriangleHint::default(),
+        }
+    }
+}
+
+impl VoiceMixer {
+    /// `size` is that of the voices' filters.
+    pub fn new(size: usize, period: usize) -> Self {
+        let bins = || vec![Bins::default(); size / LANES];
+        Self {
+            fft: Fft::new(size),
+            input: bins(),
+            sums: FADES.map(|_| ([bins(), bins()], false)),
+            block: vec![0.0; size],
+            period,
+        }
+    }
+}
