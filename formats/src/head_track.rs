@@ -5,46 +5,43 @@ use std::path::Path;
 use auricle_dsp::HeadTrack;
 
 use crate::error::{Error, Fault};
+use crate::table::{self, Line, Separator};
 use crate::text;
 
 const REMEDY: &str = "Write each row as time,yaw,pitch,roll in seconds and degrees";
 /// The first words of each column's headings.
 const HEADINGS: [&[&str]; 4] = [&["time", "t", "seconds"], &["yaw"], &["pitch"], &["roll"]];
 /// A first time beyond this is a clock's, and the track is taken to begin there.
-const LATEST_START: f64 = 86_400.0;
+const MAX_START_SECONDS: f64 = 86_400.0;
+const SEPARATORS: [Separator; 4] = [Separator::Tab, Separator::Semicolon, Separator::Comma, Separator::Space];
 
 /// Columns are found by their headings, or else come in that order. An angle that is left out is 0.
 pub fn read_head_track(path: &Path) -> Result<HeadTrack, Error> {
-    text::read(path).and_then(|table| parse(&table)).map_err(|fault| fault.at(path))
+    text::read(path).and_then(|contents| parse(&contents)).map_err(|fault| fault.at(path))
 }
 
-fn parse(table: &str) -> Result<HeadTrack, Fault> {
-    let lines: Vec<(&str, usize)> = table.lines().zip(1..).filter(|(line, _)| !text::is_comment(line)).collect();
-    let last =
-        lines.iter().rev().find(|(line, _)| line.contains(|c: char| c.is_ascii_digit())).map_or("", |line| line.0);
-    let separator = ['\t', ';', ','].into_iter().find(|&separator| last.contains(separator)).unwrap_or(' ');
-    let cells_of = |line: &str| match separator {
-        ' ' => line.split_whitespace().map(String::from).collect(),
-        _ => text::cells(line, separator),
-    };
-    let heading = |(index, &(line, _)): (usize, &(&str, usize))| {
-        let cells: Vec<String> = cells_of(&line.to_lowercase());
-        let columns = HEADINGS.map(|names| {
-            cells.iter().position(|cell| names.contains(&cell.split([' ', '_', '(', '[']).next().unwrap_or_default()))
-        });
-        let unit = if cells[columns[0]?].contains("ms") { 1e-3 } else { 1.0 };
-        columns[1..].iter().any(Option::is_some).then_some((index + 1, columns, cells.len(), unit))
+fn parse(contents: &str) -> Result<HeadTrack, Fault> {
+    let lines = table::lines(contents);
+    let separator =
+        table::sniff(&lines, &SEPARATORS, |cells| table::count_numbers(cells) >= 2).unwrap_or(Separator::Comma);
+    let heading = |(index, &(line, _)): (usize, &Line)| {
+        let headings = separator.headings(line);
+        let columns = HEADINGS.map(|names| table::column(&headings, names));
+        let unit = if headings[columns[0]?].contains("ms") { 1e-3 } else { 1.0 };
+        columns[1..].iter().any(Option::is_some).then_some((index + 1, columns, headings.len(), unit))
     };
     let (first, columns, width, unit) =
         lines.iter().enumerate().find_map(heading).unwrap_or((0, [0, 1, 2, 3].map(Some), 4, 1.0));
 
-    let (mut track, mut times) = (HeadTrack::default(), None::<[f64; 2]>);
+    let mut track = HeadTrack::default();
+    // The time at which the track begins, and that of the row above.
+    let mut times: Option<[f64; 2]> = None;
     for &(line, number) in &lines[first..] {
-        let (cells, fault) = (cells_of(line), |cause: String| Fault::new(format!("line {number}: {cause}"), REMEDY));
-        let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-        match filled {
+        let cells = separator.cells(line);
+        let fault = |cause: String| Fault::new(format!("line {number}: {cause}"), REMEDY);
+        match table::filled_width(&cells) {
             0 => continue,
-            _ if filled > width => return Err(fault("it has more cells than there are columns".into())),
+            filled if filled > width => return Err(fault("it has more cells than there are columns".into())),
             1 => return Err(fault("it has no angle".into())),
             _ => {}
         }
@@ -57,7 +54,7 @@ fn parse(table: &str) -> Result<HeadTrack, Fault> {
                 }),
         };
         let seconds = unit * value(0)?;
-        let [origin, before] = times.unwrap_or([if seconds > LATEST_START { seconds } else { 0.0 }, seconds]);
+        let [origin, before] = times.unwrap_or([if seconds > MAX_START_SECONDS { seconds } else { 0.0 }, seconds]);
         if seconds < before {
             return Err(fault("its time is before that of the row above".into()));
         }
@@ -80,6 +77,7 @@ mod tests {
             "0,179\n0.125,-178.5,-5",
             "Take 3\nTime (s);Pitch;Yaw\n0;0;179\n;;\n0,125;-5;181,5\n",
             "# from the tracker\ntime_ms\tyaw\tpitch\troll\tbattery\n0\t179\t0\t0\tfull\n125\t181.5\t-5\t0\tfull",
+            "May 3, 2024\ntime (ms) yaw (deg) pitch (deg)\n0 179 0\n125 181.5 -5",
             "1797724800 179 0 0\n1797724800.125 181.5 -5 0",
         ] {
             assert_eq!(parse(table).expect(table), wanted, "{table}");

@@ -17,6 +17,7 @@ pub mod scene;
 pub mod side_file;
 #[doc(hidden)]
 pub mod state;
+mod table;
 mod text;
 mod toml_document;
 #[doc(hidden)]

@@ -43,29 +43,6 @@ fn decode(bytes: &[u8]) -> String {
     }
 }
 
-/// A spreadsheet's error values begin with `#` too, and their rows must not vanish.
-pub(crate) fn is_comment(line: &str) -> bool {
-    const ERRORS: [&str; 7] = ["DIV/0!", "N/A", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!"];
-    line.trim_start().strip_prefix('#').is_some_and(|rest| !ERRORS.iter().any(|error| rest.starts_with(error)))
-}
-
-/// The trimmed cells of one row. Separators inside double quotes belong to the cell.
-pub(crate) fn cells(line: &str, separator: char) -> Vec<String> {
-    let mut quoted = false;
-    line.split(|c| {
-        quoted ^= c == '"';
-        c == separator && !quoted
-    })
-    .map(|cell| {
-        let cell = cell.trim();
-        match cell.strip_prefix('"').and_then(|c| c.strip_suffix('"')) {
-            Some(inner) => inner.trim().replace("\"\"", "\""),
-            None => cell.to_owned(),
-        }
-    })
-    .collect()
-}
-
 /// A finite number, with a decimal point or comma and either kind of minus sign.
 pub(crate) fn number(cell: &str) -> Option<f32> {
     precise_number(cell).map(|number| number as f32).filter(|number| number.is_finite())

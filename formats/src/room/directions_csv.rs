@@ -4,38 +4,49 @@ use auricle_dsp::Direction;
 
 use super::limits;
 use crate::error::Fault;
+use crate::table::{self, CSV_SEPARATORS, Line, Separator};
 use crate::text;
 
+const AZIMUTH_HEADINGS: [&str; 4] = ["azimuth", "azim", "azi", "az"];
+const ELEVATION_HEADINGS: [&str; 4] = ["elevation", "elev", "ele", "el"];
+
 struct Columns {
-    separator: char,
     count: usize,
     file: Option<usize>,
     azimuth: usize,
     elevation: Option<usize>,
 }
 
-pub(super) fn parse(table: &str) -> Result<Vec<(String, Direction)>, Fault> {
-    rows(table, true, "Write each row as file,azimuth,elevation with the angles in degrees")
+pub(super) fn parse(contents: &str) -> Result<Vec<(String, Direction)>, Fault> {
+    rows(contents, true, "Write each row as file,azimuth,elevation with the angles in degrees")
 }
 
 /// The same table for loudspeakers, which need no names.
-pub(crate) fn parse_directions(table: &str) -> Result<Vec<Direction>, Fault> {
-    Ok(rows(table, false, "Write each row as azimuth,elevation in degrees")?.into_iter().map(|row| row.1).collect())
+pub(crate) fn parse_directions(contents: &str) -> Result<Vec<Direction>, Fault> {
+    Ok(rows(contents, false, "Write each row as azimuth,elevation in degrees")?.into_iter().map(|row| row.1).collect())
 }
 
-fn rows(table: &str, needs_files: bool, remedy: &str) -> Result<Vec<(String, Direction)>, Fault> {
-    let lines = (table.lines().zip(1..)).filter(|(line, _): &(&str, usize)| !text::is_comment(line));
-    // Whatever stands above the header is a title. Without a header every line is a row.
-    let (columns, first_row) = (lines.clone())
-        .find_map(|(line, number)| {
-            Some((header(line).filter(|columns| columns.file.is_some() || !needs_files)?, number + 1))
-        })
-        .unwrap_or_else(|| (unnamed_columns(table, needs_files), 1));
+fn rows(contents: &str, needs_files: bool, remedy: &str) -> Result<Vec<(String, Direction)>, Fault> {
+    let lines = table::lines(contents);
+    let separator = match table::sniff(&lines, &CSV_SEPARATORS, |cells| named_columns(cells, needs_files).is_some()) {
+        // Under a lone heading nothing is separated, and a comma is a decimal comma.
+        Some(Separator::Comma) if lines.iter().any(|(line, _)| is_lone_heading(line)) => Separator::Tab,
+        Some(separator) => separator,
+        None => table::sniff_sparse(&lines),
+    };
+    // Whatever stands above the headings is a title. Without headings every line is a row.
+    let headed =
+        |(index, (line, _)): (usize, &Line)| Some((named_columns(&separator.headings(line), needs_files)?, index + 1));
+    let (columns, first_row) = lines
+        .iter()
+        .enumerate()
+        .find_map(headed)
+        .unwrap_or_else(|| (unnamed_columns(&lines, separator, needs_files), 0));
 
     let mut rows = Vec::new();
-    for (line, number) in lines.filter(|&(_, number)| number >= first_row) {
-        let cells = text::cells(line, columns.separator);
-        if cells.iter().all(String::is_empty) {
+    for &(line, number) in &lines[first_row..] {
+        let cells = separator.cells(line);
+        if table::filled_width(&cells) == 0 {
             continue;
         }
         let cell = |column: usize| cells.get(column).map_or("", String::as_str);
@@ -48,7 +59,9 @@ fn rows(table: &str, needs_files: bool, remedy: &str) -> Result<Vec<(String, Dir
         if needs_files && columns.file.map_or("", cell).is_empty() {
             return Err(fault("the file name is missing".into()));
         }
-        if columns.separator == ',' && cells.iter().skip(columns.count).any(|cell| text::number(cell).is_some()) {
+        // A decimal comma, or a space in a name, would shift the angles into other columns.
+        let may_split_cells = matches!(separator, Separator::Comma | Separator::Space);
+        if may_split_cells && cells.iter().skip(columns.count).any(|cell| text::number(cell).is_some()) {
             return Err(Fault::new(
                 format!("line {number}: has more numbers than the table has columns"),
                 "Write decimals with a point, and give every column a heading",
@@ -69,31 +82,46 @@ fn rows(table: &str, needs_files: bool, remedy: &str) -> Result<Vec<(String, Dir
     Ok(rows)
 }
 
-fn header(line: &str) -> Option<Columns> {
-    let line = line.to_lowercase();
-    ['\t', ';', ','].into_iter().find_map(|separator| {
-        let cells = text::cells(&line, separator);
-        let column = |names: &[&str]| {
-            cells.iter().position(|cell| {
-                let first_word = cell.split([' ', '_', '(', '[']).next();
-                first_word.is_some_and(|word| names.contains(&word))
-            })
-        };
-        Some(Columns {
-            separator,
-            count: cells.len(),
-            file: column(&["file", "filename", "path"]).or_else(|| column(&["name"])),
-            azimuth: column(&["azimuth", "azim", "azi", "az"])?,
-            elevation: column(&["elevation", "elev", "ele", "el"]),
-        })
-    })
+fn named_columns(headings: &[String], needs_files: bool) -> Option<Columns> {
+    let azimuth = table::column(headings, &AZIMUTH_HEADINGS)?;
+    let file = table::column(headings, &["file", "filename", "path"]).or_else(|| table::column(headings, &["name"]));
+    // The wrong separator leaves `azimuth (deg), elevation (deg)` in one cell.
+    let is_unsplit =
+        headings[azimuth].split(|c: char| !c.is_alphabetic()).any(|word| ELEVATION_HEADINGS.contains(&word));
+    if is_unsplit || (needs_files && file.is_none()) {
+        return None;
+    }
+    Some(Columns { count: headings.len(), file, azimuth, elevation: table::column(headings, &ELEVATION_HEADINGS) })
 }
 
-fn unnamed_columns(table: &str, needs_files: bool) -> Columns {
-    let separator = ['\t', ';'].into_iter().find(|&c| table.contains(c));
-    let separator = separator.unwrap_or(',');
+fn is_lone_heading(line: &str) -> bool {
+    named_columns(&Separator::Comma.headings(line), false).is_some_and(|columns| columns.count == 1)
+}
+
+fn unnamed_columns(lines: &[Line], separator: Separator, needs_files: bool) -> Columns {
     let is_named = |cells: Vec<String>| cells.len() > 2 || (cells.len() == 2 && text::number(&cells[0]).is_none());
-    let mut lines = table.lines().filter(|line| !text::is_comment(line));
-    let first = usize::from(needs_files || lines.any(|line| is_named(text::cells(line, separator))));
-    Columns { separator, count: first + 2, file: first.checked_sub(1), azimuth: first, elevation: Some(first + 1) }
+    let first = usize::from(needs_files || lines.iter().any(|(line, _)| is_named(separator.cells(line))));
+    Columns { count: first + 2, file: first.checked_sub(1), azimuth: first, elevation: Some(first + 1) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_way_to_list_loudspeakers_gives_the_same_ones() {
+        for table in [
+            "22.5,15\n-30,0",
+            "22.5 15\n-30 0",
+            "Front left, 22.5, 15\nFront right, -30, 0",
+            "Ring 2\nelevation;azimuth\n15;22,5\n;-30",
+            "azimuth (deg),elevation (deg)\n22.5,15\n-30,0",
+            "name azimuth (deg) elevation (deg)\nL 22.5 15\nR -30 0",
+        ] {
+            let wanted = [Direction::new(22.5, 15.0), Direction::new(-30.0, 0.0)];
+            assert_eq!(parse_directions(table).expect(table), wanted, "{table}");
+        }
+        assert_eq!(parse_directions("azimuth\n22,5").unwrap(), [Direction::new(22.5, 0.0)]);
+        assert!(parse_directions("Speaker 1 30 0").unwrap_err().cause.contains("more numbers"));
+    }
 }
