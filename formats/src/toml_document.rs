@@ -36,7 +36,7 @@ impl<'a> Document<'a> {
         self.entries(&self.table)
     }
 
-    /// In the order of the file, so that the first mistake is the one reported.
+    /// Entries come in the order of the file, so that the first mistake is the one reported.
     pub fn entries<'b>(&self, table: &'b DeTable<'b>) -> Vec<Entry<'b>> {
         let entry = |(key, value): (&'b Spanned<DeString>, &'b Spanned<DeValue>)| Entry {
             key: key.get_ref(),
@@ -48,7 +48,7 @@ impl<'a> Document<'a> {
         entries
     }
 
-    /// `heading` is the line that begins one.
+    /// The tables of an array of tables. `heading` is the line that begins each, such as `[[object]]`.
     pub fn tables<'b>(&self, entry: &Entry<'b>, heading: &str) -> Result<Vec<Table<'b>>, Fault> {
         let table = |item: &'b Spanned<DeValue>| {
             Some(Table { entries: self.entries(item.get_ref().as_table()?), line: self.line_at(item.span().start) })

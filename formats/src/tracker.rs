@@ -2,31 +2,38 @@
 //!
 //! It is the plugin's, and no part of this crate's public interface.
 
+use auricle_dsp::internal::TrackerKind;
 use auricle_dsp::{Direction, MAX_CHANNELS, Orientation, Placement};
 use rosc::{OscMessage, OscPacket, OscType};
 
 /// Longer packets are no tracker's, and this bounds how deep bundles can nest.
-pub const MOST_BYTES: usize = 4096;
+pub const MAX_PACKET_BYTES: usize = 4096;
 
-/// A way that senders are set up.
+/// The port, addresses and signs that one kind of head tracker sends with.
 #[derive(Debug, PartialEq)]
 pub struct Protocol {
-    /// As the `tracker` parameter has it.
-    pub name: &'static str,
+    pub kind: TrackerKind,
     pub port: u16,
-    /// What its addresses begin with; none for opentrack's plain numbers.
+    /// The start of its OSC addresses. opentrack sends plain numbers, and has none.
     prefix: Option<&'static str>,
-    /// Turn its yaw, pitch and roll into left, up and right.
+    /// These factors turn its yaw, pitch and roll into left, up and right.
     signs: [f32; 3],
 }
 
 pub const PROTOCOLS: [Protocol; 5] = [
-    Protocol { name: "adm_osc", port: 4001, prefix: Some("/adm/lis/"), signs: [1.0, 1.0, 1.0] },
-    Protocol { name: "iem", port: 9000, prefix: Some("/SceneRotator/"), signs: [-1.0, 1.0, -1.0] },
-    Protocol { name: "sparta_binauraliser", port: 9000, prefix: Some("/"), signs: [-1.0, 1.0, -1.0] },
-    Protocol { name: "sparta_ambibin", port: 9000, prefix: Some("/"), signs: [1.0, -1.0, 1.0] },
-    Protocol { name: "opentrack", port: 4242, prefix: None, signs: [-1.0, 1.0, -1.0] },
+    Protocol { kind: TrackerKind::AdmOsc, port: 4001, prefix: Some("/adm/lis/"), signs: [1.0, 1.0, 1.0] },
+    Protocol { kind: TrackerKind::Iem, port: 9000, prefix: Some("/SceneRotator/"), signs: [-1.0, 1.0, -1.0] },
+    Protocol { kind: TrackerKind::SpartaBinauraliser, port: 9000, prefix: Some("/"), signs: [-1.0, 1.0, -1.0] },
+    Protocol { kind: TrackerKind::SpartaAmbibin, port: 9000, prefix: Some("/"), signs: [1.0, -1.0, 1.0] },
+    Protocol { kind: TrackerKind::Opentrack, port: 4242, prefix: None, signs: [-1.0, 1.0, -1.0] },
 ];
+
+impl Protocol {
+    /// The protocol that the `tracker` parameter names, unless that is `off`.
+    pub fn of(kind: TrackerKind) -> Option<&'static Self> {
+        PROTOCOLS.iter().find(|protocol| protocol.kind == kind)
+    }
+}
 
 /// What a sender has said so far. Some send one value at a time.
 #[derive(Clone, Default, PartialEq)]
@@ -39,10 +46,10 @@ pub struct Sender {
 }
 
 impl Sender {
-    /// Returns whether any of it was understood. What is not changes nothing.
+    /// Returns whether any of the packet was understood. The rest of it changes nothing.
     pub fn receive(&mut self, protocol: &Protocol, packet: &[u8]) -> bool {
         match protocol.prefix {
-            _ if packet.len() > MOST_BYTES => false,
+            _ if packet.len() > MAX_PACKET_BYTES => false,
             None => self.opentrack(protocol, packet).is_some(),
             Some(prefix) => {
                 let decoded = std::panic::catch_unwind(|| rosc::decoder::decode_udp(packet).map(|(_, packet)| packet));
@@ -51,7 +58,7 @@ impl Sender {
         }
     }
 
-    /// Three distances in centimetres, then three angles.
+    /// An opentrack packet is six doubles: three distances in centimetres, then three angles.
     fn opentrack(&mut self, protocol: &Protocol, packet: &[u8]) -> Option<()> {
         let (&[_, _, _, yaw, pitch, roll], []) = packet.as_chunks() else { return None };
         let angles = [yaw, pitch, roll].map(|bytes| f64::from_le_bytes(bytes) as f32);
@@ -78,7 +85,10 @@ impl Sender {
         else {
             return false;
         };
-        match (addr.strip_prefix(prefix), addr.strip_prefix("/adm/obj/").filter(|_| protocol.name == "adm_osc")) {
+        match (
+            addr.strip_prefix(prefix),
+            addr.strip_prefix("/adm/obj/").filter(|_| protocol.kind == TrackerKind::AdmOsc),
+        ) {
             (Some(name), _) => self.head(protocol, name, &values).is_some(),
             (_, Some(rest)) => self.object(rest, &values).is_some(),
             _ => false,
@@ -94,7 +104,7 @@ impl Sender {
         let is_whole = matches!(name, "quaternion" | "quaternions") && values.len() == 4;
         let (first, mut quaternion) = (single(&["qw", "qx", "qy", "qz"]).or(is_whole.then_some(0))?, self.quaternion);
         quaternion[first..][..values.len()].copy_from_slice(values);
-        // Its parts turn as the angles about the same axes do.
+        // Each part of the quaternion takes the sign of the angle about the same axis.
         let ([w, x, y, z], [yaw, pitch, roll]) = (quaternion, protocol.signs);
         (self.head, self.quaternion) = (Orientation::from_quaternion([w, roll * x, -pitch * y, yaw * z])?, quaternion);
         Some(())
@@ -149,10 +159,11 @@ mod tests {
         rosc::encoder::encode(&packet).unwrap()
     }
 
-    fn heard(name: &str, packets: &[Vec<u8>]) -> Sender {
-        let (mut sender, protocol) =
-            (Sender::default(), PROTOCOLS.iter().find(|protocol| protocol.name == name).unwrap());
-        packets.iter().for_each(|packet| assert!(sender.receive(protocol, packet), "{name}"));
+    fn heard(kind: TrackerKind, packets: &[Vec<u8>]) -> Sender {
+        let mut sender = Sender::default();
+        for packet in packets {
+            assert!(sender.receive(Protocol::of(kind).unwrap(), packet), "{kind:?}");
+        }
         sender
     }
 
@@ -168,22 +179,23 @@ mod tests {
     #[test]
     fn each_presets_signs_give_left_up_and_right() {
         let ypr = |address| [bytes(message(address, &[30.0, 20.0, 10.0]))];
-        assert_angles(heard("adm_osc", &ypr("/adm/lis/ypr")), [30.0, 20.0, 10.0]);
-        assert_angles(heard("iem", &ypr("/SceneRotator/ypr")), [-30.0, 20.0, -10.0]);
-        assert_angles(heard("sparta_binauraliser", &ypr("/ypr")), [-30.0, 20.0, -10.0]);
-        assert_angles(heard("sparta_ambibin", &ypr("/ypr")), [30.0, -20.0, 10.0]);
+        assert_angles(heard(TrackerKind::AdmOsc, &ypr("/adm/lis/ypr")), [30.0, 20.0, 10.0]);
+        assert_angles(heard(TrackerKind::Iem, &ypr("/SceneRotator/ypr")), [-30.0, 20.0, -10.0]);
+        assert_angles(heard(TrackerKind::SpartaBinauraliser, &ypr("/ypr")), [-30.0, 20.0, -10.0]);
+        assert_angles(heard(TrackerKind::SpartaAmbibin, &ypr("/ypr")), [30.0, -20.0, 10.0]);
         assert_angles(
-            heard("opentrack", &[[1.0, 2.0, 3.0, 30.0, 20.0, 10f64].map(f64::to_le_bytes).concat()]),
+            heard(TrackerKind::Opentrack, &[[1.0, 2.0, 3.0, 30.0, 20.0, 10f64].map(f64::to_le_bytes).concat()]),
             [-30.0, 20.0, -10.0],
         );
         let content = vec![message("/SceneRotator/roll", &[10.0]), message("/SceneRotator/yaw", &[30.0])];
         assert_angles(
-            heard("iem", &[bytes(OscPacket::Bundle(rosc::OscBundle { timetag: (0, 1).into(), content }))]),
+            heard(TrackerKind::Iem, &[bytes(OscPacket::Bundle(rosc::OscBundle { timetag: (0, 1).into(), content }))]),
             [-30.0, 0.0, -10.0],
         );
 
         let (sine, cosine) = 15f32.to_radians().sin_cos();
-        let quaternion = |parts: [f32; 4]| heard("iem", &[bytes(message("/SceneRotator/quaternions", &parts))]);
+        let quaternion =
+            |parts: [f32; 4]| heard(TrackerKind::Iem, &[bytes(message("/SceneRotator/quaternions", &parts))]);
         assert_angles(quaternion([cosine, 0.0, 0.0, sine]), [-30.0, 0.0, 0.0]);
         assert_angles(quaternion([cosine, 0.0, sine, 0.0]), [0.0, 30.0, 0.0]);
         assert_angles(quaternion([2.0 * cosine, 2.0 * sine, 0.0, 0.0]), [0.0, 0.0, -30.0]);
@@ -196,7 +208,7 @@ mod tests {
             message("/adm/obj/1/dist", &[0.5]),
             message("/adm/obj/24/xyz", &[-1.0, 1.0, 0.0]),
         ];
-        let objects = heard("adm_osc", &packets.map(bytes)).objects;
+        let objects = heard(TrackerKind::AdmOsc, &packets.map(bytes)).objects;
         assert_eq!((objects[0], objects[23]), ([Some(-90.0), None, Some(0.1)], [45.0, 0.0, 0.2].map(Some)));
     }
 
@@ -219,7 +231,11 @@ mod tests {
             PROTOCOLS.iter().flat_map(|protocol| packets.iter().map(move |packet| (protocol, packet)))
         {
             let mut sender = Sender::default();
-            assert!(!sender.receive(protocol, packet) && sender == Sender::default(), "{}: {packet:?}", protocol.name);
+            assert!(
+                !sender.receive(protocol, packet) && sender == Sender::default(),
+                "{:?}: {packet:?}",
+                protocol.kind
+            );
         }
     }
 }

@@ -5,7 +5,7 @@ mod common;
 use std::f64::consts::TAU;
 
 use auricle_dsp::{
-    Analysis, Bus, Direction, Ears, OFFLINE_BLOCK, Player, ResponseSet, Room, Settings, analyse, prepare,
+    Analysis, BinauralIr, Bus, Direction, OFFLINE_BLOCK, Player, ResponseSet, Room, Settings, analyse, prepare,
 };
 use auricle_formats::built_in_room;
 
@@ -22,7 +22,7 @@ fn settings(values: Values) -> Settings {
 }
 
 /// The first second of what a click on one channel of 7.1 gives, and the warnings.
-fn play(room: &Room, channel: usize, values: Values) -> (Ears, Vec<String>) {
+fn play(room: &Room, channel: usize, values: Values) -> (BinauralIr, Vec<String>) {
     let (engine, report) = prepare(room, &Bus::counted(8), &settings(values), RATE, OFFLINE_BLOCK).unwrap();
     let mut inputs = vec![vec![0.0; RATE as usize]; 8];
     let [mut left, mut right] = [inputs[0].clone(), inputs[0].clone()];
@@ -31,7 +31,7 @@ fn play(room: &Room, channel: usize, values: Values) -> (Ears, Vec<String>) {
     ([left, right], report.warnings)
 }
 
-fn response(room: &str, channel: usize) -> Ears {
+fn response(room: &str, channel: usize) -> BinauralIr {
     play(&built_in_room(room).unwrap(), channel, &[]).0
 }
 
@@ -56,7 +56,7 @@ fn microphones(step: usize, lag: usize, echo: f32) -> ResponseSet {
 }
 
 /// How many samples sooner the left ear hears the direct sound.
-fn left_lead(ears: &Ears) -> isize {
+fn left_lead(ears: &BinauralIr) -> isize {
     let [left, right] = ears.each_ref().map(|ear| {
         let peak = ear[..150].iter().fold(0.0, |peak, sample| sample.abs().max(peak));
         ear.iter().position(|sample| sample.abs() > 0.4 * peak).unwrap() as isize
@@ -64,7 +64,7 @@ fn left_lead(ears: &Ears) -> isize {
     right - left
 }
 
-fn level_db(ears: &Ears, hz: f64) -> f64 {
+fn level_db(ears: &BinauralIr, hz: f64) -> f64 {
     10.0 * ears.iter().map(|ear| third_octave_power(ear, hz)).sum::<f64>().log10()
 }
 

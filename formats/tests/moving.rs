@@ -8,7 +8,8 @@ mod measure;
 use std::path::Path;
 
 use auricle_dsp::{
-    Bus, Direction, Ears, HeadTrack, Motion, Placement, Player, ResponseSet, Room, Settings, prepare, prepare_scene,
+    BinauralIr, Bus, Direction, HeadTrack, Motion, Placement, Player, ResponseSet, Room, Settings, prepare,
+    prepare_scene,
 };
 use auricle_formats::{default_head, load_room};
 use measure::*;
@@ -32,7 +33,7 @@ fn object(room: &Room, motion: Motion, words: &str) -> Player {
     Player::new(prepare_scene(room, &[motion], &Bus::counted(2), &settings(words), RATE, 128).unwrap().0)
 }
 
-fn play(player: &mut Player, input: &[f32], calls: &[usize]) -> Ears {
+fn play(player: &mut Player, input: &[f32], calls: &[usize]) -> BinauralIr {
     let ([mut left, mut right], mut start, mut calls) =
         ([0, 1].map(|_| vec![0.0; input.len()]), 0, calls.iter().cycle());
     player.reset();
@@ -44,7 +45,7 @@ fn play(player: &mut Player, input: &[f32], calls: &[usize]) -> Ears {
     [left, right]
 }
 
-fn respond(player: &mut Player, words: &str) -> Ears {
+fn respond(player: &mut Player, words: &str) -> BinauralIr {
     player.set(&settings(words));
     let mut click = vec![0.0; player.tail_frames().max(4800)];
     click[0] = 1.0;
@@ -58,7 +59,7 @@ fn tone() -> Vec<f32> {
 }
 
 /// How much later the right ear hears the band below 1.5 kHz, in microseconds, and how much quieter all up to 16 kHz.
-fn cues(ears: &Ears) -> (f64, f64) {
+fn cues(ears: &BinauralIr) -> (f64, f64) {
     let [left, right] = ears.each_ref().map(|ear| spectrum(&ear[..ear.len().min(4800)], 4800));
     let likeness = |lag: i32| -> f64 {
         let turn = |bin: usize| {
@@ -71,7 +72,7 @@ fn cues(ears: &Ears) -> (f64, f64) {
     (lag.into(), db(left / right))
 }
 
-fn one_ear(ears: &Ears, ear: usize) -> [f64; 7] {
+fn one_ear(ears: &BinauralIr, ear: usize) -> [f64; 7] {
     levels(&[[ears[ear].clone(), ears[ear].clone()]], RATE)
 }
 
@@ -228,7 +229,8 @@ fn each_axis_moves_speakers_and_objects_the_other_way() {
 fn the_reflections_turn_with_the_direct_sound_and_the_tail_does_not() {
     let mut player = speaker(&room("living_room"), 90.0, 0.0, "");
     let [ahead, barely, behind] = ["", "yaw=0.1", "yaw=180"].map(|words| respond(&mut player, words));
-    let part = |ears: &Ears, range: std::ops::Range<usize>| ears.each_ref().map(|ear| ear[range.clone()].to_vec());
+    let part =
+        |ears: &BinauralIr, range: std::ops::Range<usize>| ears.each_ref().map(|ear| ear[range.clone()].to_vec());
     // Floor and ceiling reflect from the speaker's side, and the far wall from the other.
     for (range, side) in [(140..400, 1.0), (600..760, -1.0)] {
         let [before, after] = [&ahead, &behind].map(|ears| side * cues(&part(ears, range.clone())).1);
@@ -249,7 +251,7 @@ fn a_tone_stays_pure_through_a_fast_turn_and_the_fixed_sound_comes_back() {
         player.follow(track.clone());
         let turned = play(&mut player, &input, &[128]);
         let part =
-            |ears: &Ears, from: usize, to: usize| ears.each_ref().map(|ear| ear[from * 4800..to * 4800].to_vec());
+            |ears: &BinauralIr, from: usize, to: usize| ears.each_ref().map(|ear| ear[from * 4800..to * 4800].to_vec());
         for (from, to) in [(0, 16), (1, 5), (16, 36)] {
             let clicks = part(&turned, from, to).map(|ear| clicks_db(&ear, RATE));
             println!("{name}: {clicks:.1?}");

@@ -47,6 +47,19 @@ fn the_bus_is_left_alone_unless_it_is_named() {
 }
 
 #[test]
+fn an_objects_mute_is_not_saved_but_a_stored_one_is_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("mutes.toml");
+    Preset::new("Mine", settings("obj1_mute=on obj24_mute=on obj2_gain=-3")).write(&path).unwrap();
+    assert_eq!(Preset::read(&path).unwrap().settings, settings("obj2_gain=-3"));
+
+    fs::write(&path, "version = 1\n[params]\nobj24_mute = \"on\"\n").unwrap();
+    let mut playing = Settings::default();
+    Preset::read(&path).unwrap().apply_to(&mut playing);
+    assert_eq!(playing, settings("obj24_mute=on"));
+}
+
+#[test]
 fn any_preset_is_read_back_as_written() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("any.toml");

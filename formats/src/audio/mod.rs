@@ -39,7 +39,7 @@ trait Decoder: Send {
     fn decode(&mut self, channels: &mut [Vec<f32>], at: usize, frames: usize) -> Result<usize, Fault>;
 }
 
-/// Reads a WAV (RIFF, RF64, BW64), FLAC, AIFF, CAF or Ogg Vorbis file piece by piece, whatever its name ends in.
+/// Reads a WAV (RIFF, RF64, BW64), FLAC, AIFF, CAF or Ogg Vorbis file block by block, whatever its name ends in.
 pub struct AudioReader {
     path: PathBuf,
     description: Description,
@@ -134,9 +134,9 @@ impl AudioReader {
             return Err(too_long);
         }
         let mut all = vec![Vec::new(); self.channels()];
-        let mut piece = vec![vec![0.0; 4096]; self.channels()];
+        let mut block = vec![vec![0.0; 4096]; self.channels()];
         loop {
-            let frames = self.read(&mut piece)?;
+            let frames = self.read(&mut block)?;
             if frames == 0 {
                 all.iter_mut().for_each(Vec::shrink_to_fit);
                 return Ok(all);
@@ -144,8 +144,8 @@ impl AudioReader {
             if all[0].len() + frames > max_frames {
                 return Err(too_long);
             }
-            for (channel, piece) in all.iter_mut().zip(&piece) {
-                channel.extend_from_slice(&piece[..frames]);
+            for (channel, block) in all.iter_mut().zip(&block) {
+                channel.extend_from_slice(&block[..frames]);
             }
         }
     }

@@ -80,12 +80,12 @@ fn fault(error: SymphoniaError) -> Fault {
 }
 
 impl PacketDecoder {
-    /// False at the end of the stream.
+    /// Decodes the next packet, and returns false at the end of the stream.
     fn next_packet(&mut self) -> Result<bool, Fault> {
         let packet = match self.format.next_packet() {
             Ok(Some(packet)) => packet,
             Ok(None) => return Ok(false),
-            // The reader compares the length with the header's, and says more than this would.
+            // `AudioReader` compares the length with the header's, which makes a better message than this error.
             Err(SymphoniaError::IoError(e)) if e.kind() == ErrorKind::UnexpectedEof => {
                 return Ok(false);
             }

@@ -22,7 +22,7 @@ impl SampleFormat {
 pub(super) struct Encoder {
     pub format: SampleFormat,
     pub clipped: u64,
-    /// Seeded, so that a render is repeatable.
+    /// The dither is seeded, so that a render is repeatable.
     dither: fastrand::Rng,
 }
 

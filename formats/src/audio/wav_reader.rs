@@ -4,7 +4,7 @@ use super::pcm::Encoding;
 use super::{Decoder, Description, wav_header};
 use crate::error::Fault;
 
-/// Large enough to make system calls rare, small enough to leave the engine its L2 cache.
+/// Reads of this size are large enough to make system calls rare, and small enough to leave the engine its L2 cache.
 const READ_BYTES: usize = 96 << 10;
 
 struct WavDecoder<R> {

@@ -7,9 +7,9 @@ use crate::error::{Error, Fault};
 use crate::pending_file::PendingFile;
 
 const WRITE_BYTES: usize = 128 << 10;
-/// Without the extension that names speakers.
+/// The header's length without the WAVEFORMATEXTENSIBLE fields.
 const HEADER_BYTES: u64 = 94;
-/// The end of the identifier of a format, after its tag.
+/// The bytes of the sub-format GUID that follow the format tag.
 const SUBFORMAT: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
 
 /// Writes WAV, or RF64 past 4 GB.
@@ -19,7 +19,7 @@ const SUBFORMAT: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9
 /// header leaves the length open.
 pub struct WavWriter {
     path: PathBuf,
-    /// None for standard output.
+    /// There is no file when writing to standard output.
     output: Option<PendingFile>,
     rate: u32,
     channels: usize,
@@ -35,12 +35,12 @@ impl WavWriter {
         Self::create_as(path, rate, channels, SampleFormat::Float)
     }
 
-    /// The same, in any format.
+    /// Starts a file in any sample format.
     pub fn create_as(path: &Path, rate: u32, channels: usize, format: SampleFormat) -> Result<Self, Error> {
         Self::create_for(path, rate, channels, format, 0)
     }
 
-    /// The same, for the speakers of a WAV channel mask. Mono and stereo need none.
+    /// Starts a file for the speakers of a WAV channel mask. Mono and stereo need no mask.
     pub fn create_for(path: &Path, rate: u32, channels: usize, format: SampleFormat, mask: u32) -> Result<Self, Error> {
         let mask = (channels > 2).then_some(mask);
         let open = || (path != Path::new(PIPE)).then(|| PendingFile::create(path)).transpose();

@@ -13,8 +13,10 @@ const UNSUPPORTED: [&str; 7] = ["include", "convolution", "copy", "delay", "if",
 const NYQUIST_HZ: f32 = 24_000.0;
 
 pub(super) fn parse(configuration: &str) -> Result<LoadedEqualiser, Fault> {
-    let (mut ears, mut chosen) = ([Correction::default(), Correction::default()], [true; 2]);
-    let (mut warnings, mut has_commands) = (Vec::new(), false);
+    let mut ears = [Correction::default(), Correction::default()];
+    let mut chosen = [true; 2];
+    let mut warnings = Vec::new();
+    let mut has_commands = false;
     for (line, number) in configuration.lines().zip(1..) {
         let line = line.split('#').next().unwrap_or_default().replace('"', "").to_lowercase();
         let Some((command, rest)) = line.split_once(':') else { continue };
@@ -79,12 +81,12 @@ pub(super) fn parse(configuration: &str) -> Result<LoadedEqualiser, Fault> {
     Ok(LoadedEqualiser { equaliser: Equaliser { left, right }, warnings })
 }
 
-/// A number, which may have its unit attached.
+/// Reads a number, which may have its unit attached.
 fn amount(word: &str) -> Option<f32> {
     text::number(word.trim_end_matches([',', ';']).trim_end_matches("db").trim_end_matches("hz"))
 }
 
-/// None for a filter that is off.
+/// Reads the words after `Filter:`. A filter that is off gives `None`.
 fn filter(words: &[&str]) -> Result<Option<EqFilter>, String> {
     let (kind, rest) = match words {
         ["off", ..] | ["on", "none", ..] | ["on"] | [] => return Ok(None),
@@ -131,7 +133,7 @@ fn filter(words: &[&str]) -> Result<Option<EqFilter>, String> {
         (.., EqShape::Notch) => 30.0,
         (.., EqShape::LowPass | EqShape::HighPass) => std::f32::consts::FRAC_1_SQRT_2,
         _ => {
-            // The cookbook's shelf slope, of which 1 is 12 dB an octave.
+            // Q follows from the shelf slope S of the Audio EQ Cookbook, where S = 1 is 12 dB an octave.
             let slope = rest.first().and_then(|word| amount(word)).map_or(0.9, |db| db / 12.0);
             let a = 10f32.powf(gain_db / 40.0);
             ((a + 1.0 / a) * (1.0 / slope - 1.0) + 2.0).powf(-0.5)

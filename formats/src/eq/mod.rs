@@ -12,8 +12,8 @@ pub use write::{parametric_text, write_equaliser};
 use crate::error::{Error, Fault};
 use crate::{AudioReader, audio, text};
 
-const LONGEST_RESPONSE_SECONDS: usize = 30;
-const MOST_CHANNELS: usize = 32;
+const MAX_RESPONSE_SECONDS: usize = 30;
+const MAX_CHANNELS: usize = 32;
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -75,13 +75,13 @@ pub fn read_equaliser(path: &Path) -> Result<LoadedEqualiser, Error> {
 
 fn read_taps(path: &Path) -> Result<(u32, Vec<Vec<f32>>), Error> {
     let mut reader = AudioReader::open(path)?;
-    if reader.channels() > MOST_CHANNELS {
-        return Err(Fault::new(format!("has more than {MOST_CHANNELS} channels"), "Split it").at(path));
+    if reader.channels() > MAX_CHANNELS {
+        return Err(Fault::new(format!("has more than {MAX_CHANNELS} channels"), "Split it").at(path));
     }
-    Ok((reader.rate(), reader.read_to_end(LONGEST_RESPONSE_SECONDS * reader.rate() as usize)?))
+    Ok((reader.rate(), reader.read_to_end(MAX_RESPONSE_SECONDS * reader.rate() as usize)?))
 }
 
-/// A response of some length has a peak far above its mean, and a recorded sweep or noise has none.
+/// Judges by the crest factor, which is high for a long impulse response and low for a recorded sweep or noise.
 fn is_impulse(taps: &[f32]) -> bool {
     let (peak, energy) =
         taps.iter().fold((0f32, 0f64), |(peak, sum), tap| (peak.max(tap.abs()), sum + f64::from(tap * tap)));

@@ -75,7 +75,7 @@ fn parts(Equaliser { left, right }: &Equaliser) -> Vec<(&'static str, &'static s
     if left == right { vec![("", "[0, 1]", left)] } else { vec![("L", "[0]", left), ("R", "[1]", right)] }
 }
 
-/// In Equalizer APO and in CamillaDSP, and whether it has a gain.
+/// A shape's names in Equalizer APO and in CamillaDSP, and whether it has a gain.
 fn names(shape: EqShape) -> (&'static str, &'static str, bool) {
     match shape {
         EqShape::LowShelf => ("LSC", "Lowshelf", true),

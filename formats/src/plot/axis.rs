@@ -74,7 +74,7 @@ impl Axis {
 }
 
 impl Scale {
-    /// 0 at the first end and 1 at the second.
+    /// A value's position along the axis: 0 at the first end and 1 at the second.
     pub fn position(&self, value: f32) -> f32 {
         let [from, to] = self.ends;
         match self.log {

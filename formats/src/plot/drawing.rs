@@ -21,7 +21,7 @@ const PANEL_SIZE: Point = [500.0, 300.0];
 /// The height that makes a panel's axes square, beside a key to its colours.
 const MAP_HEIGHT: f32 = 512.0 - KEY_WIDTH;
 const KEY_WIDTH: f32 = 50.0;
-/// Low, middle and high.
+/// The colours of a map's low, middle and high values.
 const MAP_COLOURS: [Colour; 3] = [[0x6B, 0xA3, 0xD6], [0xFA, 0xFA, 0xF5], [0xC8, 0x40, 0x20]];
 const MAP_STEPS: f32 = 10.0;
 const TITLE_HEIGHT: f32 = 44.0;
@@ -100,7 +100,7 @@ impl Drawing {
         self.legend(panel, [right, top - 9.0]);
     }
 
-    /// In steps of colour, so that their edges are contours. Cells of one colour in a row are one line.
+    /// Draws a map in steps of colour, whose edges are contours. Cells of one colour in a row are one line.
     fn map(&mut self, map: &Map, pixel: impl Fn(Point) -> Point) {
         let ([low, high], cells, height) = (map.range, map.cells as f32, pixel([0.0, 0.0])[1] - pixel([0.0, 1.0])[1]);
         let step = |value: f32| (MAP_STEPS * (value - low) / (high - low)).clamp(0.0, MAP_STEPS - 1.0) as u8;

@@ -6,7 +6,8 @@ mod print;
 
 use std::path::{Path, PathBuf};
 
-use auricle_dsp::{ChannelParam, MAX_CHANNELS, Param, Settings};
+use auricle_dsp::internal::{HeadChoice, RoomChoice};
+use auricle_dsp::{ChannelParam, MAX_CHANNELS, ObjectParam, Param, Settings};
 
 pub use library::{factory, user_folder, user_presets};
 
@@ -34,8 +35,13 @@ pub struct Preset {
 impl Preset {
     /// A preset of the sound that is playing. Bypass, mutes and solos are passing states, and are not kept.
     pub fn new(name: impl Into<String>, mut settings: Settings) -> Self {
-        let mutes_and_solos = (0..MAX_CHANNELS)
-            .flat_map(|index| [ChannelParam::Mute, ChannelParam::Solo].map(|control| Param::channel(index, control)));
+        let mutes_and_solos = (0..MAX_CHANNELS).flat_map(|index| {
+            [
+                Param::channel(index, ChannelParam::Mute),
+                Param::channel(index, ChannelParam::Solo),
+                Param::object(index, ObjectParam::Mute),
+            ]
+        });
         for param in mutes_and_solos.chain([Param::BYPASS]) {
             settings.set(param, param.default_value());
         }
@@ -70,22 +76,44 @@ impl Preset {
 
     fn params(&self) -> impl Iterator<Item = Param> {
         Param::all().filter(|&param| {
-            !belongs_to_setup(param)
+            !is_left_alone(param)
                 || self.settings.get(param) != param.default_value()
                 || (param == Param::HEAD && self.head_file.is_some())
                 || self.setup_resets.contains(&param)
         })
     }
 
-    /// Each file's key, the parameter that chooses it, and its path.
-    fn files(&self) -> [(&'static str, Param, Option<&Path>); 2] {
-        [("room_file", Param::ROOM, self.room_file.as_deref()), ("head_file", Param::HEAD, self.head_file.as_deref())]
+    fn files(&self) -> [FileSlot<'_>; 2] {
+        [
+            FileSlot {
+                key: "room_file",
+                chooser: Param::ROOM,
+                is_chosen: self.settings.chosen::<RoomChoice>() == RoomChoice::File,
+                path: self.room_file.as_deref(),
+            },
+            FileSlot {
+                key: "head_file",
+                chooser: Param::HEAD,
+                is_chosen: self.settings.chosen::<HeadChoice>() == HeadChoice::File,
+                path: self.head_file.as_deref(),
+            },
+        ]
     }
 }
 
-fn belongs_to_setup(param: Param) -> bool {
+/// A file that a preset may name.
+struct FileSlot<'a> {
+    key: &'static str,
+    /// The parameter that chooses between this file and what is built in.
+    chooser: Param,
+    is_chosen: bool,
+    path: Option<&'a Path>,
+}
+
+/// Whether a preset that does not name this parameter leaves it as it is.
+fn is_left_alone(param: Param) -> bool {
     let first_of_channels = Param::channel(0, ChannelParam::Gain);
     [Param::LAYOUT, Param::ORDER, Param::HEAD, Param::HEAD_EQ].contains(&param)
-        || ["Mode", "Head tracking", "Equaliser", "Output"].contains(&param.group())
+        || param.belongs_to_setup()
         || param.index() >= first_of_channels.index()
 }

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use auricle_dsp::internal::{HeadChoice, RoomChoice};
 use auricle_dsp::{Param, Settings};
 use toml::de::DeValue;
 
-use super::{Preset, VERSION, belongs_to_setup};
+use super::{FileSlot, Preset, VERSION, is_left_alone};
 use crate::error::Fault;
 use crate::toml_document::{Document, Entry};
 
@@ -37,17 +38,22 @@ pub(super) fn preset(text: &str, default_name: &str, folder: &Path) -> Result<Pr
     }
     let named = set_params(&mut preset, &params)?;
 
-    let mut settings = preset.settings.clone();
-    for (key, chooser, file) in preset.files() {
-        match (file, named.iter().position(|&param| param == chooser)) {
-            (Some(_), None) => settings.set(chooser, chooser.parse("file").expect("a choice of room and head")),
-            (None, Some(index)) if settings.choice(chooser) == "file" => {
-                return Err(params[index].fault("names no file", &format!("Add {key} = 'PATH' above [params]")));
-            }
-            _ => {}
+    for FileSlot { key, chooser, is_chosen, path } in preset.files() {
+        if let Some(index) = named.iter().position(|&param| param == chooser)
+            && is_chosen
+            && path.is_none()
+        {
+            return Err(params[index].fault("names no file", &format!("Add {key} = 'PATH' above [params]")));
         }
     }
-    Ok(Preset { settings, ..preset })
+    // Naming a file chooses it, unless the preset says otherwise.
+    if preset.room_file.is_some() && !named.contains(&Param::ROOM) {
+        preset.settings.choose(RoomChoice::File);
+    }
+    if preset.head_file.is_some() && !named.contains(&Param::HEAD) {
+        preset.settings.choose(HeadChoice::File);
+    }
+    Ok(preset)
 }
 
 /// Returns the parameter of each entry.
@@ -71,6 +77,6 @@ fn set_params(preset: &mut Preset, entries: &[Entry]) -> Result<Vec<Param>, Faul
     let is_reset = |param: &Param| {
         named.contains(param) && !is_implied(param) && preset.settings.get(*param) == param.default_value()
     };
-    preset.setup_resets = Param::all().filter(|&param| belongs_to_setup(param)).filter(is_reset).collect();
+    preset.setup_resets = Param::all().filter(|&param| is_left_alone(param)).filter(is_reset).collect();
     Ok(named)
 }

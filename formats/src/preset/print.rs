@@ -4,16 +4,16 @@ use std::path::{self, Component, Path};
 
 use auricle_dsp::{AUTO, Kind};
 
-use super::{Preset, VERSION};
+use super::{FileSlot, Preset, VERSION};
 use crate::error::Fault;
 
 /// Defaults are written too, so that the preset keeps its sound if a release changes one.
 pub(super) fn preset(preset: &Preset, folder: &Path) -> Result<String, Fault> {
     let mut text = format!("version = {VERSION}\nname = {}\n", quoted(&preset.name));
-    for (key, chooser, file) in preset.files() {
-        match file {
+    for FileSlot { key, chooser, is_chosen, path } in preset.files() {
+        match path {
             Some(file) => text += &format!("{key} = {}\n", quoted(&stored_path(file, folder)?)),
-            None if preset.settings.choice(chooser) == "file" => {
+            None if is_chosen => {
                 let id = chooser.id();
                 let remedy = format!("Load a {id}, or choose a built-in one");
                 return Err(Fault::new(format!("`{id}` is `file`, but there is no {id} file"), remedy));
@@ -35,7 +35,7 @@ fn quoted(text: &str) -> String {
     toml::Value::from(text).to_string()
 }
 
-/// Relative for a file in or below the preset's folder, so that the two can move together.
+/// The path is relative for a file in or below the preset's folder, so that the two can move together.
 fn stored_path(file: &Path, folder: &Path) -> Result<String, Fault> {
     let unstorable = || Fault::new(format!("the path {file:?} cannot be stored as text"), "Rename that file");
     let absolute = path::absolute(file).map_err(|_| unstorable())?;

@@ -21,7 +21,7 @@ pub(super) fn parse(contents: &str) -> Result<Vec<(String, Direction)>, Fault> {
     rows(contents, true, "Write each row as file,azimuth,elevation with the angles in degrees")
 }
 
-/// The same table for loudspeakers, which need no names.
+/// Reads a table of loudspeakers, whose rows need no names.
 pub(crate) fn parse_directions(contents: &str) -> Result<Vec<Direction>, Fault> {
     Ok(rows(contents, false, "Write each row as azimuth,elevation in degrees")?.into_iter().map(|row| row.1).collect())
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use auricle_dsp::{Direction, Ears, Speaker};
+use auricle_dsp::{BinauralIr, Direction, Speaker};
 use unicode_normalization::UnicodeNormalization;
 
 use super::file_names::{self, Place};
@@ -59,7 +59,7 @@ pub(super) fn read(folder: &Path) -> Result<LoadedSet, Error> {
     Ok(LoadedSet { set, warnings })
 }
 
-fn read_ears(path: &Path, reader: &mut AudioReader) -> Result<Ears, Error> {
+fn read_ears(path: &Path, reader: &mut AudioReader) -> Result<BinauralIr, Error> {
     if reader.channels() != 2 {
         let cause = format!("has {} channel(s), not 2", reader.channels());
         let remedy = "Each file in a room folder holds the left ear, then the right";

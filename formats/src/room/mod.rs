@@ -12,7 +12,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use auricle_dsp::{Direction, Ears, ResponseSet, Room};
+use auricle_dsp::{BinauralIr, Direction, ResponseSet, Room};
 
 use crate::default_head;
 use crate::error::{Error, Fault};
@@ -23,7 +23,7 @@ use crate::error::{Error, Fault};
 pub struct LoadedRoom {
     /// The room, ready for `prepare`.
     pub room: Room,
-    /// One line each.
+    /// Each warning is one line.
     pub warnings: Vec<String>,
 }
 
@@ -33,7 +33,7 @@ pub struct LoadedRoom {
 pub struct LoadedSet {
     /// The responses as the files hold them: not resampled, trimmed or normalised.
     pub set: ResponseSet,
-    /// One line each.
+    /// Each warning is one line.
     pub warnings: Vec<String>,
 }
 
@@ -95,11 +95,11 @@ fn check_samples(samples: &[f32]) -> Result<(), Fault> {
     }
 }
 
-fn is_silent(ears: &Ears) -> bool {
+fn is_silent(ears: &BinauralIr) -> bool {
     ears.iter().flatten().all(|&x| x == 0.0)
 }
 
-fn response_set(rate: u32, responses: Vec<(Direction, Ears)>) -> Result<ResponseSet, Fault> {
+fn response_set(rate: u32, responses: Vec<(Direction, BinauralIr)>) -> Result<ResponseSet, Fault> {
     if responses.iter().all(|(_, ears)| is_silent(ears)) {
         return Err(Fault::damaged("every response is silent"));
     }
@@ -107,7 +107,7 @@ fn response_set(rate: u32, responses: Vec<(Direction, Ears)>) -> Result<Response
 }
 
 /// A set that did not come through a file reader, held to the same limits.
-pub(crate) fn checked_set(rate: u32, responses: Vec<(Direction, Ears)>) -> Result<ResponseSet, Fault> {
+pub(crate) fn checked_set(rate: u32, responses: Vec<(Direction, BinauralIr)>) -> Result<ResponseSet, Fault> {
     limits::check_directions(responses.len() as u64)?;
     for ear in responses.iter().flat_map(|(_, ears)| ears) {
         limits::check_response_frames(ear.len() as u64, rate)?;
@@ -121,7 +121,7 @@ fn refused(error: auricle_dsp::Error) -> Fault {
     Fault::new(cause.trim_end_matches('.'), "Check the measurement")
 }
 
-/// Equal for directions that are the same to about 0.05 degrees, at the poles too.
+/// The key is equal for directions that are the same to about 0.05 degrees, at the poles too.
 fn direction_key(direction: Direction) -> [i32; 3] {
     direction.vector().map(|part| (part * 1000.0).round() as i32)
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use auricle_dsp::{Ears, Speaker, Speaker::*};
+use auricle_dsp::{BinauralIr, Speaker, Speaker::*};
 
 use super::{LoadedSet, check_samples, is_silent, limits, response_set, speaker_names};
 use crate::AudioReader;
@@ -61,7 +61,7 @@ pub(super) fn read(path: &Path) -> Result<LoadedSet, Error> {
         check_samples(channel).map_err(|fault| fault.at(path))?;
     }
     // Speakers that were not measured are stored as silence.
-    let measured: Vec<(Speaker, Ears)> = (packing.iter())
+    let measured: Vec<(Speaker, BinauralIr)> = (packing.iter())
         .map(|&(speaker, ears)| (speaker, ears.map(|index| channels[index].clone())))
         .filter(|(_, ears)| !is_silent(ears))
         .collect();

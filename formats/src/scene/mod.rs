@@ -23,13 +23,13 @@ pub struct Scene {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SceneObject {
-    /// As given, or else the file's name without its ending, or else empty.
+    /// The name that the scene gives, or else the file's name without its ending, or else nothing.
     pub name: String,
     pub file: Option<PathBuf>,
     /// The one channel of the file to play, from 0. Without it they are mixed.
     pub channel: Option<usize>,
     pub motion: Motion,
-    /// Where it begins in the scene's file.
+    /// The line of the scene's file on which the object begins.
     pub line: usize,
 }
 

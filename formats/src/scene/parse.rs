@@ -10,9 +10,9 @@ use crate::error::Fault;
 use crate::toml_document::{Document, Entry, Table};
 
 const VERSION: u32 = 1;
-const LONGEST_SECONDS: f64 = 1e6;
+const MAX_SECONDS: f64 = 1e6;
 
-/// In the order of [`Placement::values`].
+/// The keys and their ranges, in the order of [`Placement::values`].
 const KEYS: [(&str, RangeInclusive<f64>); 6] = [
     ("azimuth", -1e6..=1e6),
     ("elevation", -90.0..=90.0),
@@ -71,7 +71,7 @@ fn object(document: &Document, table: &Table, folder: &Path) -> Result<SceneObje
                 "Give it one, in seconds",
             ));
         };
-        let seconds = time.number(0.0..=LONGEST_SECONDS)?;
+        let seconds = time.number(0.0..=MAX_SECONDS)?;
         if seconds < std::mem::replace(&mut last, seconds) {
             return Err(time.fault("is before that of the keyframe above", "Put an object's keyframes in order"));
         }

@@ -6,7 +6,7 @@ use super::{Scene, SceneObject};
 use crate::AudioReader;
 use crate::error::{Error, Fault};
 
-const PIECE_FRAMES: usize = 2048;
+const BLOCK_FRAMES: usize = 2048;
 
 pub struct Stems {
     stems: Vec<Stem>,
@@ -17,14 +17,14 @@ pub struct Stems {
 struct Stem {
     reader: AudioReader,
     channel: Option<usize>,
-    piece: Vec<Vec<f32>>,
+    block: Vec<Vec<f32>>,
     resampler: Option<FftFixedInOut<f32>>,
     /// The part of the output that is made and not yet read.
     ready: std::vec::IntoIter<f32>,
-    /// Frames at the file's rate that were read; frames at the scene's that were made, which starts below 0 by the
-    /// resampler's delay.
-    taken: u64,
-    made: i64,
+    /// The frames read so far, at the file's rate.
+    frames_in: u64,
+    /// The frames made so far, at the scene's rate. The count starts below 0 by the resampler's delay.
+    frames_out: i64,
     has_ended: bool,
 }
 
@@ -51,7 +51,8 @@ impl Stems {
         };
         let readers: Vec<AudioReader> = scene.objects.iter().map(open).collect::<Result<_, _>>()?;
         let rate = readers.iter().map(AudioReader::rate).max().unwrap_or(48_000);
-        let (mut notes, mut stems) = (Vec::new(), Vec::new());
+        let mut notes = Vec::new();
+        let mut stems = Vec::new();
         for (reader, object) in readers.into_iter().zip(&scene.objects) {
             notes.extend_from_slice(reader.warnings());
             if object.channel.is_none() && reader.channels() > 1 {
@@ -72,7 +73,7 @@ impl Stems {
         self.rate
     }
 
-    /// The length of the longest, where all files state theirs.
+    /// The length of the longest stem, where all files state theirs.
     pub fn frames(&self) -> Option<u64> {
         self.stems.iter().try_fold(0, |longest, stem| Some(stem.at_rate(stem.reader.frames()?, self.rate).max(longest)))
     }
@@ -100,21 +101,21 @@ impl Stems {
 impl Stem {
     fn new(reader: AudioReader, channel: Option<usize>, rate: u32) -> Result<Self, Fault> {
         let resampler =
-            (reader.rate() != rate).then(|| FftFixedInOut::new(reader.rate() as usize, rate as usize, PIECE_FRAMES, 1));
+            (reader.rate() != rate).then(|| FftFixedInOut::new(reader.rate() as usize, rate as usize, BLOCK_FRAMES, 1));
         let resampler =
             resampler.transpose().map_err(|error| Fault::new(error.to_string(), "Give the files one sample rate"))?;
         let (frames, delay) = resampler
             .as_ref()
-            .map_or((PIECE_FRAMES, 0), |resampler| (resampler.input_frames_next(), resampler.output_delay()));
-        let piece = vec![vec![0.0; frames]; reader.channels()];
+            .map_or((BLOCK_FRAMES, 0), |resampler| (resampler.input_frames_next(), resampler.output_delay()));
+        let block = vec![vec![0.0; frames]; reader.channels()];
         Ok(Self {
             reader,
             channel,
-            piece,
+            block,
             resampler,
             ready: Vec::new().into_iter(),
-            taken: 0,
-            made: -(delay as i64),
+            frames_in: 0,
+            frames_out: -(delay as i64),
             has_ended: false,
         })
     }
@@ -123,16 +124,17 @@ impl Stem {
         (frames as f64 * f64::from(rate) / f64::from(self.reader.rate())).round() as u64
     }
 
-    /// False at the end.
+    /// Refills `ready` if it is empty, and returns false at the end of the stem.
     fn make_ready(&mut self, rate: u32) -> Result<bool, Error> {
         while self.ready.len() == 0 {
-            if self.has_ended && self.made >= self.at_rate(self.taken, rate) as i64 {
+            if self.has_ended && self.frames_out >= self.at_rate(self.frames_in, rate) as i64 {
                 return Ok(false);
             }
-            let frames = if self.has_ended { 0 } else { self.reader.read(&mut self.piece)? };
-            (self.taken, self.has_ended) = (self.taken + frames as u64, frames < self.piece[0].len());
-            let played = self.channel.map_or(&self.piece[..], |channel| &self.piece[channel..=channel]);
-            let mut mono = vec![0.0; self.piece[0].len()];
+            let frames = if self.has_ended { 0 } else { self.reader.read(&mut self.block)? };
+            self.frames_in += frames as u64;
+            self.has_ended = frames < self.block[0].len();
+            let played = self.channel.map_or(&self.block[..], |channel| &self.block[channel..=channel]);
+            let mut mono = vec![0.0; self.block[0].len()];
             for channel in played {
                 let add = |(sum, sample): (&mut f32, &f32)| {
                     *sum += if sample.is_finite() { sample / played.len() as f32 } else { 0.0 }
@@ -140,12 +142,12 @@ impl Stem {
                 mono.iter_mut().zip(&channel[..frames]).for_each(add);
             }
             if let Some(resampler) = &mut self.resampler {
-                mono = resampler.process(&[mono], None).expect("the piece has the length that it asks for").remove(0);
+                mono = resampler.process(&[mono], None).expect("the block has the length that it asks for").remove(0);
             }
-            let start = self.made;
-            self.made += mono.len() as i64;
+            let start = self.frames_out;
+            self.frames_out += mono.len() as i64;
             if self.has_ended {
-                mono.truncate((self.at_rate(self.taken, rate) as i64 - start).max(0) as usize);
+                mono.truncate((self.at_rate(self.frames_in, rate) as i64 - start).max(0) as usize);
             }
             self.ready = mono.split_off((start.min(0).unsigned_abs() as usize).min(mono.len())).into_iter();
         }

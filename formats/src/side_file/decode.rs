@@ -8,7 +8,7 @@ use super::{LEVELS, MAGIC, MAX_BYTES, VERSION};
 use crate::error::Fault;
 
 const VALUES: usize = CHUNK_TILES * BANDS;
-const MOST_PAIRS_PER_OBJECT: usize = 4;
+const MAX_PAIRS_PER_OBJECT: usize = 4;
 
 /// What is left to read.
 struct Bytes<'a>(&'a [u8]);
@@ -75,9 +75,9 @@ fn object(header: &mut Bytes) -> Result<PackedObject, Fault> {
 }
 
 fn chunk(packed: &[u8], objects: usize) -> Result<Chunk, Fault> {
-    let most = PROBE_BYTES + objects * (VALUES + MOST_PAIRS_PER_OBJECT * (2 + VALUES));
+    let max_bytes = PROBE_BYTES + objects * (VALUES + MAX_PAIRS_PER_OBJECT * (2 + VALUES));
     let unpacked =
-        decompress_to_vec_with_limit(packed, most + 1).map_err(|_| damaged("a chunk does not decompress"))?;
+        decompress_to_vec_with_limit(packed, max_bytes + 1).map_err(|_| damaged("a chunk does not decompress"))?;
     let mut rest = Bytes(&unpacked);
     let (probes, mut levels) = (rest.array()?, rest.take(objects * VALUES)?.to_vec());
     for at in (0..levels.len()).filter(|at| at % VALUES >= BANDS) {

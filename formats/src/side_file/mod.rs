@@ -19,7 +19,7 @@ const MAGIC: &[u8; 8] = b"AURICLEO";
 const VERSION: u32 = 1;
 /// Levels are stored as their change from the tile before, modulo this.
 const LEVELS: u8 = 32;
-/// On disk, and as tiles in memory: 32 objects for six hours.
+/// The limit on a side file, both on disk and as tiles in memory. It allows 32 objects for six hours.
 const MAX_BYTES: usize = 512 << 20;
 
 pub fn read(path: &Path) -> Result<SideInfo, Error> {

@@ -4,7 +4,7 @@ use auricle_dsp::{Correction, Curve, EqFilter, EqShape, Equaliser, FitOptions};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 
-/// Reading one checks that it can be played.
+/// An equaliser with its origin. Deserialising one checks that it can be played.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(into = "StoredEqualiser", try_from = "StoredEqualiser")]
 pub struct NamedEqualiser {
@@ -13,13 +13,14 @@ pub struct NamedEqualiser {
     pub equaliser: Equaliser,
 }
 
+/// The measurements, target and options from which the editor fits an equaliser.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Tuning {
     pub measurements: Vec<NamedCurve>,
     /// A target from a file, to which `points` are added.
     pub target: Option<NamedCurve>,
-    /// Hertz and decibels.
+    /// The target's handles, in hertz and decibels.
     pub points: Vec<[f32; 2]>,
     pub filters: usize,
     pub range: [f32; 2],
@@ -65,7 +66,7 @@ const SHAPES: [(EqShape, &str); 6] = [
 struct StoredEqualiser {
     name: Option<String>,
     left: StoredCorrection,
-    /// None where it is the left one.
+    /// The right ear's correction is left out where it equals the left's.
     right: Option<StoredCorrection>,
 }
 

@@ -8,6 +8,7 @@ mod packing;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use auricle_dsp::internal::{HeadChoice, RoomChoice};
 use auricle_dsp::{Param, Settings};
 use base64::prelude::{BASE64_STANDARD, Engine};
 pub use equaliser::{NamedCurve, NamedEqualiser, Tuning};
@@ -105,7 +106,8 @@ struct Stored {
 impl State {
     /// The chosen files that the settings call for.
     pub fn files_in_use(&self) -> Files {
-        let [room, head] = [Param::ROOM, Param::HEAD].map(|param| self.settings.choice(param) == "file");
+        let room = self.settings.chosen::<RoomChoice>() == RoomChoice::File;
+        let head = self.settings.chosen::<HeadChoice>() == HeadChoice::File;
         Files {
             room: self.files.room.clone().filter(|_| room),
             head: self.files.head.clone().filter(|_| head && !room),

@@ -22,7 +22,7 @@ const MAX_UNPACKED_BYTES: usize = 64 << 20;
 /// Higher levels gain little on noise-like samples, and take several times as long.
 const LEVEL: u8 = 1;
 
-/// None for a set that is too large, that can no longer be read, or that has several head orientations.
+/// Returns `None` for a set that is too large, can no longer be read, or has several head orientations.
 pub fn pack(set: &ResponseSet) -> Option<Vec<u8>> {
     if !set.turned_heads().is_empty() {
         return None;

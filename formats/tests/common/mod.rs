@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use auricle_dsp::{Direction, Ears, ResponseSet};
+use auricle_dsp::{BinauralIr, Direction, ResponseSet};
 use auricle_formats::{WavWriter, read_responses};
 
 /// The folder of public test data, or `None` after saying that the test is skipped.
@@ -27,7 +27,7 @@ pub fn load(path: &Path) -> ResponseSet {
     read_responses(path).unwrap_or_else(|error| panic!("{error}")).set
 }
 
-pub fn ears_at(set: &ResponseSet, azimuth: f32, elevation: f32) -> Ears {
+pub fn ears_at(set: &ResponseSet, azimuth: f32, elevation: f32) -> BinauralIr {
     let wanted = Direction::new(azimuth, elevation);
     let index = set.directions().iter().position(|direction| direction.angle_to(wanted) < 0.01);
     set.read(index.unwrap_or_else(|| panic!("{wanted:?} is not in {:?}", set.directions()))).unwrap()

@@ -8,7 +8,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use auricle_dsp::Orientation;
-use auricle_formats::tracker::{MOST_BYTES, Protocol, Sender};
+use auricle_formats::tracker::{MAX_PACKET_BYTES, Protocol, Sender};
 use parking_lot::Mutex;
 
 use super::Tracked;
@@ -98,7 +98,7 @@ impl Listener {
         let (audiences, is_closing) = (Arc::<Mutex<Vec<Audience>>>::default(), Arc::<AtomicBool>::default());
         let (listening, closing) = (audiences.clone(), is_closing.clone());
         let listen = move || {
-            let mut packet = [0; MOST_BYTES + 1];
+            let mut packet = [0; MAX_PACKET_BYTES + 1];
             while !closing.load(SeqCst) {
                 match socket.recv(&mut packet) {
                     Ok(length) => listening.lock().iter_mut().for_each(|audience| audience.receive(&packet[..length])),

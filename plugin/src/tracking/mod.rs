@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::SeqCst};
 
 use auricle_dsp::internal::{Choice, TrackerKind, TrackerNetwork};
 use auricle_dsp::{AUTO, MAX_CHANNELS, ObjectParam, Orientation, Param, Settings};
-use auricle_formats::tracker::{PROTOCOLS, Protocol, Sender};
+use auricle_formats::tracker::{Protocol, Sender};
 use parking_lot::Mutex;
 
 use self::listener::Subscription;
@@ -124,7 +124,7 @@ pub(crate) fn differs(before: &Settings, after: &Settings) -> bool {
 }
 
 pub(crate) fn wanted(settings: &Settings) -> Option<(SocketAddr, &'static Protocol)> {
-    let protocol = PROTOCOLS.iter().find(|protocol| protocol.name == settings.chosen::<TrackerKind>().name())?;
+    let protocol = Protocol::of(settings.chosen())?;
     let port =
         Some(settings.get(Param::TRACKER_PORT)).filter(|&port| port != AUTO).map_or(protocol.port, |port| port as u16);
     let host = match settings.chosen() {

@@ -15,7 +15,7 @@ const HALF_WIDTH: usize = 24;
 #[derive(Default)]
 pub(super) struct Delays {
     table: Option<Variable>,
-    /// Added to every delay, so that none is negative or cuts off the sinc's first half.
+    /// This offset is added to every delay, so that none is negative or cuts off the sinc's first half.
     common: f64,
     /// How much longer every response becomes.
     pub added_frames: usize,

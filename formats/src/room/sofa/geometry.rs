@@ -33,7 +33,7 @@ impl Source {
 }
 
 pub(super) struct Sources {
-    /// One for each distinct direction, in the file's order.
+    /// The sources with the head facing forward: one for each distinct direction, in the file's order.
     pub frontal: Vec<Source>,
     /// The other measurements of an array, by where the head looked.
     pub turned: Vec<(Direction, usize)>,
@@ -75,7 +75,7 @@ fn distinct(all: Vec<Source>, warnings: &mut Vec<String>) -> Result<Vec<Source>,
                 kept.push(source);
             }
             Entry::Occupied(entry) => {
-                // Measuring grids repeat their poles at every azimuth, which is no news.
+                // Measuring grids repeat their poles at every azimuth, which deserves no warning.
                 repeats += usize::from(source.direction.elevation.abs() < 89.9);
                 if source.distance > kept[*entry.get()].distance + 1e-3 {
                     kept[*entry.get()] = source;
@@ -125,7 +125,7 @@ impl Scene {
         Ok(scene)
     }
 
-    /// Those in which nothing but the head has moved since the `frontal` one.
+    /// The measurements that differ from the `frontal` one only in the head's orientation.
     fn turned_heads(&self, frontal: usize, count: usize) -> Vec<(Direction, usize)> {
         let places = |m: usize| [&self.listener.position, &self.source.position].map(|points| points.point(m, 0));
         let nose = |m: usize| {

@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use auricle_dsp::Ears;
+use auricle_dsp::BinauralIr;
 use flate2::read::ZlibDecoder;
 use hdf5_pure::{DType, Dataset, Datatype, DatatypeByteOrder, Layout};
 
@@ -18,7 +18,7 @@ const WINDOW_BYTES: u64 = 256 << 10;
 const DEFLATE: u16 = 1;
 const SHUFFLE: u16 = 2;
 
-/// By measurement, ear, emitter and frame, whatever the order in the file.
+/// Values by measurement, ear, emitter and frame, whatever the order in the file.
 type Axes = [u64; 4];
 
 /// A measurement and an emitter.
@@ -52,7 +52,7 @@ struct Run {
 }
 
 impl Picker {
-    /// None where the library needs at most `affordable_bytes` for a measurement, and for rare forms of storage.
+    /// Returns `None` where the HDF5 library needs at most `affordable_bytes` for a measurement, and for rare forms of storage.
     pub fn open(path: &Path, dataset: &Dataset, shape: Shape, affordable_bytes: u64) -> Option<Self> {
         let sizes = dataset.shape().ok()?;
         let (extent, chunks) = match dataset.layout().ok()? {
@@ -91,7 +91,7 @@ impl Picker {
         })
     }
 
-    pub fn pick(&mut self, places: &[Place]) -> io::Result<Vec<Ears>> {
+    pub fn pick(&mut self, places: &[Place]) -> io::Result<Vec<BinauralIr>> {
         let mut ears = vec![vec![0; (self.frames * self.sample_bytes) as usize]; 2 * places.len()];
         let mut window = vec![0; WINDOW_BYTES as usize];
         for chunk in &self.chunks {
@@ -162,7 +162,7 @@ impl Picker {
     }
 }
 
-/// None unless every chunk has been written, and through every filter.
+/// Locates the chunks, provided that every one has been written and has passed through every HDF5 filter.
 fn whole_chunks(dataset: &Dataset, sizes: &[u64], extent: &[u64], shape: Shape) -> Option<Vec<Chunk>> {
     let counts: Vec<u64> = sizes.iter().zip(extent).map(|(size, &extent)| size.div_ceil(extent)).collect();
     let chunks = dataset.chunks().ok().filter(|chunks| chunks.len() as u64 == product(&counts))?;

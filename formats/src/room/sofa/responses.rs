@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use auricle_dsp::Ears;
+use auricle_dsp::BinauralIr;
 use hdf5_pure::{ChunkCacheConfig, Dataset, DatasetAccessProperties, File};
 
 use super::delay::Delays;
@@ -20,7 +20,7 @@ use crate::room::{check_samples, limits};
 /// Neighbouring measurements share compressed chunks, which are worth keeping between reads.
 const CHUNK_CACHE_BYTES: usize = 32 << 20;
 /// Picked responses are kept up to this many samples, so that the next engine need not read them again.
-const MOST_PICKED: usize = 1 << 25;
+const MAX_PICKED_SAMPLES: usize = 1 << 25;
 
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
@@ -37,13 +37,13 @@ pub(super) struct Responses {
     delays: Delays,
     dataset: Dataset,
     held: Mutex<Held>,
-    /// Takes the place of `held` where that would be too large.
+    /// Single responses are picked from the file where whole measurements would be too large to hold.
     picked: Option<Mutex<Picked>>,
 }
 
 struct Picked {
     picker: Picker,
-    responses: HashMap<Place, Ears>,
+    responses: HashMap<Place, BinauralIr>,
 }
 
 /// The measurements that were read last.
@@ -98,7 +98,7 @@ impl Responses {
         self.hold(0..self.shape.measurements).map(drop)
     }
 
-    /// Reads these in one pass where that is quicker. A fault shows when they are asked for.
+    /// Reads the responses of these sources in one pass where that is quicker. A fault shows when they are asked for.
     pub fn read_ahead(&self, sources: impl Iterator<Item = Source>) {
         if let Some(picked) = &self.picked {
             let places = sources.map(|source| [source.measurement, source.emitter]);
@@ -106,7 +106,7 @@ impl Responses {
         }
     }
 
-    pub fn ears(&self, source: &Source) -> Result<Ears, Fault> {
+    pub fn ears(&self, source: &Source) -> Result<BinauralIr, Fault> {
         let place @ [measurement, emitter] = [source.measurement, source.emitter];
         let [left, right] = match &self.picked {
             Some(picked) => locked(picked).fetch(vec![place], self.shape)?[&place].clone(),
@@ -118,7 +118,7 @@ impl Responses {
         Ok([finish(left, 0)?, finish(right, 1)?])
     }
 
-    fn held_ears(&self, [measurement, emitter]: Place) -> Result<Ears, Fault> {
+    fn held_ears(&self, [measurement, emitter]: Place) -> Result<BinauralIr, Fault> {
         let held = self.hold(measurement..measurement + 1)?;
         let (frames, emitters) = (self.shape.frames, self.shape.emitters);
         let (first, step) = match self.shape.emitters_last {
@@ -145,9 +145,9 @@ impl Responses {
 }
 
 impl Picked {
-    /// Afterwards it holds the first of `places`, and as many more as fit.
-    fn fetch(&mut self, mut places: Vec<Place>, shape: Shape) -> Result<&HashMap<Place, Ears>, Fault> {
-        let capacity = (MOST_PICKED / (2 * shape.frames)).max(1);
+    /// Reads the first of `places` into the cache, and as many more as fit.
+    fn fetch(&mut self, mut places: Vec<Place>, shape: Shape) -> Result<&HashMap<Place, BinauralIr>, Fault> {
+        let capacity = (MAX_PICKED_SAMPLES / (2 * shape.frames)).max(1);
         places.truncate(capacity);
         let mut missing: Vec<Place> = places.iter().copied().filter(|at| !self.responses.contains_key(at)).collect();
         missing.sort_unstable();

@@ -77,7 +77,7 @@ pub(super) fn exists(file: &File, name: &str) -> Result<bool, Fault> {
     Ok(names.iter().any(|other| other == name))
 }
 
-/// In lower case; empty where the attribute is missing.
+/// An attribute's text in lower case, which is empty where the attribute is missing.
 pub(super) fn text_attribute(attributes: &HashMap<String, AttrValue>, name: &str) -> String {
     let text = attributes.get(name).and_then(AttrValue::as_str);
     (text.unwrap_or("").trim_matches(['\0', ' '])).to_lowercase()
