@@ -54,8 +54,9 @@ fn a_fitted_file_undoes_a_response_in_the_render() {
 }
 
 #[test]
+#[ignore = "needs AURICLE_TEST_DATA"]
 fn another_tools_sweep_gives_a_speaker_and_a_room_equaliser() {
-    let Some(folder) = data().map(|data| data.join("sweeps")) else { return };
+    let folder = data().join("sweeps");
     let (desk, sweep) = (Desk::new(), folder.join("sweep-6.15s-48000Hz-32bit-2.93Hz-24000Hz.wav"));
     desk.run_with("deconvolve -o room --sweep", &[sweep.clone(), folder.join("FC.wav")]);
     let room: serde_json::Value = serde_json::from_str(&desk.run("inspect room --layout mono --json").0).unwrap();

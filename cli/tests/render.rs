@@ -118,8 +118,9 @@ fn an_interruption_leaves_nothing_behind() {
 }
 
 #[test]
+#[ignore = "needs AURICLE_TEST_DATA"]
 fn each_spoken_channel_of_a_real_recording_is_on_its_side_in_a_real_room() {
-    let Some(data) = common::data() else { return };
+    let data = common::data();
     let desk = Desk::new();
     let input = data.join("programme/ident_7.1.flac");
     desk.run_with("render --room", &[data.join("rooms/bbc"), input.clone(), "out.wav".into()]);

@@ -181,8 +181,9 @@ fn the_writer_replaces_a_file_only_when_it_finishes() {
 }
 
 #[test]
+#[ignore = "needs AURICLE_TEST_DATA"]
 fn real_files_in_different_containers_hold_the_same_audio() {
-    let Some(data) = common::data() else { return };
+    let data = common::data();
     let read = |name: &str| read(&fs::read(data.join("programme").join(name)).unwrap()).unwrap();
     for (names, width, frames) in [
         (&["ch12_extensible_7.1.4.wav", "ch12_rf64.wav", "ch12_bw64.wav"][..], 12, 12_000),
@@ -200,8 +201,9 @@ fn real_files_in_different_containers_hold_the_same_audio() {
 }
 
 #[test]
+#[ignore = "needs AURICLE_TEST_DATA"]
 fn a_damaged_flac_file_is_refused() {
-    let Some(data) = common::data() else { return };
+    let data = common::data();
     let whole = fs::read(data.join("programme/ident_7.1.flac")).unwrap();
     let mut holed = whole.clone();
     holed[100_000..100_050].fill(0x55);

@@ -226,8 +226,9 @@ fn unfit_heads_are_named() {
 }
 
 #[test]
+#[ignore = "needs AURICLE_TEST_DATA"]
 fn public_heads_work_in_every_room() {
-    let Some(data) = common::data() else { return };
+    let data = common::data();
     let paths = std::fs::read_dir(data.join("heads")).unwrap().map(|entry| entry.unwrap().path());
     for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "sofa")) {
         if path.ends_with("AmbiHOA3_magLS.sofa") {

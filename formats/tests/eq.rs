@@ -108,8 +108,9 @@ fn what_is_written_reads_back() {
 }
 
 #[test]
+#[ignore = "needs AURICLE_TEST_DATA"]
 fn every_real_curve_and_preset_loads() {
-    let Some(data) = common::data() else { return };
+    let data = common::data();
     let files = |folder: &str| -> Vec<PathBuf> {
         std::fs::read_dir(data.join("curves").join(folder)).unwrap().map(|entry| entry.unwrap().path()).collect()
     };

@@ -151,17 +151,32 @@ fn a_far_object_keeps_its_tail_and_loses_its_direct_sound() {
     );
 }
 
+const BUILT_IN: [&str; 2] = ["anechoic", "studio"];
+
+#[test]
+#[ignore = "needs AURICLE_TEST_DATA"]
+fn objects_and_the_head_move_as_well_in_a_measured_room() {
+    let bbc = room(common::data().join("rooms/bbc"));
+    check_circling_tone("bbc", &bbc);
+    check_turned_cues("bbc", &bbc);
+    check_fast_turn("bbc", &bbc);
+}
+
 #[test]
 fn a_circling_tone_stays_pure_and_moves_alike_in_any_blocks() {
-    for (name, room) in &all_rooms() {
-        let mut motion = Motion::default();
-        motion.push(1.0, Placement::from_values([360.0, 0.0, 0.0, 0.2, 0.0, 0.0]));
-        motion.push(2.0, Placement::from_values([720.0, -70.0, 0.6, 0.5, 0.0, 0.3]));
-        let mut player = object(room, motion, "");
-        let ears = play(&mut player, &tone(), &[128]);
-        assert!(ears.iter().all(|ear| clicks_db(ear, RATE) < -70.0), "{name}: {}", clicks_db(&ears[0], RATE));
-        assert!(residual_db(&play(&mut player, &tone(), &[735, 1, 4097, 31]), &ears) < -100.0, "{name}");
+    for name in BUILT_IN {
+        check_circling_tone(name, &room(name));
     }
+}
+
+fn check_circling_tone(name: &str, room: &Room) {
+    let mut motion = Motion::default();
+    motion.push(1.0, Placement::from_values([360.0, 0.0, 0.0, 0.2, 0.0, 0.0]));
+    motion.push(2.0, Placement::from_values([720.0, -70.0, 0.6, 0.5, 0.0, 0.3]));
+    let mut player = object(room, motion, "");
+    let ears = play(&mut player, &tone(), &[128]);
+    assert!(ears.iter().all(|ear| clicks_db(ear, RATE) < -70.0), "{name}: {}", clicks_db(&ears[0], RATE));
+    assert!(residual_db(&play(&mut player, &tone(), &[735, 1, 4097, 31]), &ears) < -100.0, "{name}");
 }
 
 fn speaker(room: &Room, azimuth: f32, elevation: f32, words: &str) -> Player {
@@ -169,39 +184,33 @@ fn speaker(room: &Room, azimuth: f32, elevation: f32, words: &str) -> Player {
     Player::new(prepare(room, &Bus::counted(1), &settings, RATE, 128).unwrap().0)
 }
 
-fn all_rooms() -> Vec<(&'static str, Room)> {
-    let measured = common::data().map(|data| ("bbc", room(data.join("rooms/bbc"))));
-    ["anechoic", "studio"].map(|name| (name, room(name))).into_iter().chain(measured).collect()
-}
-
 #[test]
 fn with_the_head_turned_left_the_left_speaker_has_the_centres_cues() {
-    for (name, room) in all_rooms() {
-        let mut player = Player::new(prepare(&room, &Bus::counted(8), &settings(""), RATE, 128).unwrap().0);
-        let mut heard = |channel: usize, words: &str| {
-            let ([mut left, mut right], mut click) = ([0, 1].map(|_| vec![0.0; 4800]), vec![0.0; 4800]);
-            click[0] = 1.0;
-            player.set(&settings(words));
-            player.reset();
-            player.process(
-                &[0, 1, 2].map(|index| if index == channel { &click[..] } else { &[] }),
-                &mut left,
-                &mut right,
-            );
-            [left, right]
-        };
-        let (turned, centre) = (heard(0, "yaw=30"), heard(2, ""));
-        for frames in [240, 4800] {
-            let [turned, centre] =
-                [&turned, &centre].map(|ears| cues(&ears.each_ref().map(|ear| ear[..frames].to_vec())));
-            println!("{name}, {frames} frames: {turned:?} for {centre:?}");
-            assert!(
-                (turned.0 - centre.0).abs() <= 40.0 && (turned.1 - centre.1).abs() <= 1.5,
-                "{name}: {turned:?} for {centre:?}"
-            );
-        }
-        assert!(!settings("").needs_rebuild(&settings("yaw=30 pitch=5 roll=5")));
+    for name in BUILT_IN {
+        check_turned_cues(name, &room(name));
     }
+}
+
+fn check_turned_cues(name: &str, room: &Room) {
+    let mut player = Player::new(prepare(room, &Bus::counted(8), &settings(""), RATE, 128).unwrap().0);
+    let mut heard = |channel: usize, words: &str| {
+        let ([mut left, mut right], mut click) = ([0, 1].map(|_| vec![0.0; 4800]), vec![0.0; 4800]);
+        click[0] = 1.0;
+        player.set(&settings(words));
+        player.reset();
+        player.process(&[0, 1, 2].map(|index| if index == channel { &click[..] } else { &[] }), &mut left, &mut right);
+        [left, right]
+    };
+    let (turned, centre) = (heard(0, "yaw=30"), heard(2, ""));
+    for frames in [240, 4800] {
+        let [turned, centre] = [&turned, &centre].map(|ears| cues(&ears.each_ref().map(|ear| ear[..frames].to_vec())));
+        println!("{name}, {frames} frames: {turned:?} for {centre:?}");
+        assert!(
+            (turned.0 - centre.0).abs() <= 40.0 && (turned.1 - centre.1).abs() <= 1.5,
+            "{name}: {turned:?} for {centre:?}"
+        );
+    }
+    assert!(!settings("").needs_rebuild(&settings("yaw=30 pitch=5 roll=5")));
 }
 
 #[test]
@@ -242,25 +251,29 @@ fn the_reflections_turn_with_the_direct_sound_and_the_tail_does_not() {
 
 #[test]
 fn a_tone_stays_pure_through_a_fast_turn_and_the_fixed_sound_comes_back() {
+    for name in BUILT_IN {
+        check_fast_turn(name, &room(name));
+    }
+}
+
+fn check_fast_turn(name: &str, room: &Room) {
     let mut track = HeadTrack::default();
     [(0.3, 0.0), (1.3, 360.0)].into_iter().for_each(|(seconds, yaw)| track.push(seconds, [yaw, 0.0, 0.0]));
-    for (name, room) in all_rooms() {
-        let mut player = speaker(&room, 30.0, 0.0, "");
-        let input = [tone(), tone()].concat();
-        let still = play(&mut player, &input, &[128]);
-        player.follow(track.clone());
-        let turned = play(&mut player, &input, &[128]);
-        let part =
-            |ears: &BinauralIr, from: usize, to: usize| ears.each_ref().map(|ear| ear[from * 4800..to * 4800].to_vec());
-        for (from, to) in [(0, 16), (1, 5), (16, 36)] {
-            let clicks = part(&turned, from, to).map(|ear| clicks_db(&ear, RATE));
-            println!("{name}: {clicks:.1?}");
-            assert!(clicks.iter().all(|&db| db < -70.0), "{name}: {clicks:?}");
-        }
-        assert!(residual_db(&part(&turned, 5, 10), &part(&still, 5, 10)) > -10.0, "{name}");
-        assert!(residual_db(&part(&turned, 35, 40), &part(&still, 35, 40)) < -100.0, "{name}");
-        assert!(residual_db(&play(&mut player, &input, &[735, 1, 4097, 31]), &turned) < -100.0, "{name}");
+    let mut player = speaker(room, 30.0, 0.0, "");
+    let input = [tone(), tone()].concat();
+    let still = play(&mut player, &input, &[128]);
+    player.follow(track.clone());
+    let turned = play(&mut player, &input, &[128]);
+    let part =
+        |ears: &BinauralIr, from: usize, to: usize| ears.each_ref().map(|ear| ear[from * 4800..to * 4800].to_vec());
+    for (from, to) in [(0, 16), (1, 5), (16, 36)] {
+        let clicks = part(&turned, from, to).map(|ear| clicks_db(&ear, RATE));
+        println!("{name}: {clicks:.1?}");
+        assert!(clicks.iter().all(|&db| db < -70.0), "{name}: {clicks:?}");
     }
+    assert!(residual_db(&part(&turned, 5, 10), &part(&still, 5, 10)) > -10.0, "{name}");
+    assert!(residual_db(&part(&turned, 35, 40), &part(&still, 35, 40)) < -100.0, "{name}");
+    assert!(residual_db(&play(&mut player, &input, &[735, 1, 4097, 31]), &turned) < -100.0, "{name}");
 }
 
 #[test]

@@ -123,8 +123,9 @@ fn other_single_files_are_refused() {
 }
 
 #[test]
+#[ignore = "needs AURICLE_TEST_DATA"]
 fn repacked_rooms_equal_the_folder_that_they_came_from() {
-    let Some(data) = common::data() else { return };
+    let data = common::data();
     let original = load(&data.join("rooms/bbc"));
     for (name, count) in [
         ("hesuvi14.wav", 7),
@@ -152,8 +153,9 @@ fn repacked_rooms_equal_the_folder_that_they_came_from() {
 }
 
 #[test]
+#[ignore = "needs AURICLE_TEST_DATA"]
 fn real_rooms_and_heads_load_or_give_their_reason() {
-    let Some(data) = common::data() else { return };
+    let data = common::data();
     for (name, rate, count) in [
         ("rooms/bbc", 48_000, 32),
         ("rooms/mumuth", 44_100, 29),

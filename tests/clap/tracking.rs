@@ -71,10 +71,9 @@ fn time_of_change(tracks: &mut [Track; 2], steady: &[Audio; 2], first_call: f64)
 }
 
 #[test]
+#[ignore = "needs AURICLE_TEST_PYTHON, a Python with python-osc"]
 fn a_packet_reaches_two_instances_within_a_block_and_five_milliseconds() {
-    let Some(python) = std::env::var_os("AURICLE_TEST_PYTHON") else {
-        return eprintln!("SKIPPED: AURICLE_TEST_PYTHON does not name a Python with python-osc");
-    };
+    let python = std::env::var_os("AURICLE_TEST_PYTHON").expect("AURICLE_TEST_PYTHON is not set");
     let (mut tracks, port) = listening::<2>();
     let mut client = Command::new(python);
     client.args(["-c", CLIENT, &port.to_string()]).stdin(Stdio::piped()).stdout(Stdio::piped());

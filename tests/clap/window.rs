@@ -6,7 +6,6 @@ use auricle_tests::signal::{excerpt, noise};
 use auricle_tests::{RATE, command};
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use std::collections::HashSet;
-use std::io::{ErrorKind, Write};
 use std::process::Command;
 use std::time::Duration;
 use std::{env, thread};
@@ -19,6 +18,7 @@ const OPENINGS: usize = 6;
 const DRAWN_COLOURS: usize = 100;
 
 #[test]
+#[ignore = "needs xvfb-run"]
 fn opening_resizing_and_closing_the_editor_leaves_the_sound_alone() {
     if !is_on_virtual_screen() {
         return;
@@ -58,18 +58,11 @@ fn is_on_virtual_screen() -> bool {
     let mut command = Command::new("xvfb-run");
     // Without `-noreset` the server would restart, and refuse connections, whenever its last window closes.
     command.args(["--auto-servernum", "--server-args", "-screen 0 1920x1200x24 -noreset", "timeout", "300"]);
-    command.arg(env::current_exe().unwrap()).args(["--exact", test.name().unwrap(), "--nocapture"]);
-    match command.env(MARK, "1").env("HOME", home.path()).env("XDG_CONFIG_HOME", home.path()).output() {
-        Err(error) if error.kind() == ErrorKind::NotFound && env::var("CI").as_deref() != Ok("true") => {
-            // The harness would swallow `eprintln!`.
-            let _ = writeln!(std::io::stderr(), "SKIPPED: {} needs xvfb-run", test.name().unwrap());
-        }
-        output => {
-            let output = output.expect("xvfb-run");
-            let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-            assert!(output.status.success() && said.contains("1 passed") && !said.contains("panicked"), "{said}");
-        }
-    }
+    command.arg(env::current_exe().unwrap()).args(["--exact", test.name().unwrap(), "--ignored", "--nocapture"]);
+    command.env(MARK, "1").env("HOME", home.path()).env("XDG_CONFIG_HOME", home.path());
+    let output = command.output().expect("xvfb-run");
+    let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    assert!(output.status.success() && said.contains("1 passed") && !said.contains("panicked"), "{said}");
     false
 }
 

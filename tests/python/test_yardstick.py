@@ -8,17 +8,23 @@ from scipy import signal
 from rooms import generated_room
 from yardstick import check_exact, check_tail
 
-each_check = pytest.mark.parametrize("check", [check_exact, check_tail], ids=["exact", "tail"])
+each_measured_room = pytest.mark.parametrize("room", ["bbc", "mumuth"])
 
 
-@each_check
-@pytest.mark.parametrize("room", ["bbc", "mumuth"])
-def test_measured_room(bench, data, check, room):
-    check(bench, data / "rooms" / room)
+@each_measured_room
+def test_a_measured_room_is_convolved_exactly(bench, data, room):
+    check_exact(bench, data / "rooms" / room)
     assert not bench.short
 
 
-@each_check
+@each_measured_room
+def test_the_shared_tail_is_within_1_db_per_octave_of_a_measured_rooms_own(bench, data, room):
+    """The README's figure, for single speakers, unrelated signals, and one signal on 2, 3 and all 22 speakers."""
+    check_tail(bench, data / "rooms" / room, level_limit=1)
+    assert not bench.short
+
+
+@pytest.mark.parametrize("check", [check_exact, check_tail], ids=["exact", "tail"])
 @pytest.mark.parametrize(("t60", "rate"), [(0.4, 48000), (1.0, 44100)])
 def test_generated_room(bench, check, t60, rate):
     check(bench, generated_room(bench, t60, rate))

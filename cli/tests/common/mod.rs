@@ -1,7 +1,6 @@
 #![allow(dead_code, reason = "each test file uses its own part")]
 
 use std::fs;
-use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
@@ -10,15 +9,9 @@ use tempfile::TempDir;
 
 pub const RATE: u32 = 48_000;
 
-/// The folder of public test data, or `None` after saying that the test is skipped.
-pub fn data() -> Option<PathBuf> {
-    let folder = std::env::var_os("AURICLE_TEST_DATA").map(|folder| fs::canonicalize(folder).unwrap());
-    if folder.is_none() {
-        // The harness would swallow `eprintln!`.
-        let test = std::thread::current();
-        let _ = writeln!(std::io::stderr(), "SKIPPED: {} needs AURICLE_TEST_DATA", test.name().unwrap_or("a test"));
-    }
-    folder
+/// The folder of public test data. A test that calls this is marked `#[ignore = "needs AURICLE_TEST_DATA"]`.
+pub fn data() -> PathBuf {
+    fs::canonicalize(std::env::var_os("AURICLE_TEST_DATA").expect("AURICLE_TEST_DATA is not set")).unwrap()
 }
 
 /// An empty folder to run the command in.

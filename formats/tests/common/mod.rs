@@ -1,20 +1,13 @@
 #![allow(dead_code, reason = "each test file uses its own part")]
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use auricle_dsp::{BinauralIr, Direction, ResponseSet};
 use auricle_formats::{WavWriter, read_responses};
 
-/// The folder of public test data, or `None` after saying that the test is skipped.
-pub fn data() -> Option<PathBuf> {
-    let folder = std::env::var_os("AURICLE_TEST_DATA").map(PathBuf::from);
-    if folder.is_none() {
-        // The harness would swallow `eprintln!`.
-        let test = std::thread::current();
-        let _ = writeln!(std::io::stderr(), "SKIPPED: {} needs AURICLE_TEST_DATA", test.name().unwrap_or("a test"));
-    }
-    folder
+/// The folder of public test data. A test that calls this is marked `#[ignore = "needs AURICLE_TEST_DATA"]`.
+pub fn data() -> PathBuf {
+    std::env::var_os("AURICLE_TEST_DATA").expect("AURICLE_TEST_DATA is not set").into()
 }
 
 pub fn write_wav(path: &Path, rate: u32, channels: &[Vec<f32>]) {
