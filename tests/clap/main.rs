@@ -5,6 +5,7 @@ mod buses;
 mod changes;
 mod downmix;
 mod faults;
+mod released_parameters;
 mod state;
 mod tracking;
 #[cfg(target_os = "linux")]

@@ -169,6 +169,16 @@ impl Track {
         for (id, text) in values {
             self.automate(Param::from_id(id).unwrap(), text, 0);
         }
+        self.flush_if_inactive();
+    }
+
+    /// Sets a parameter as recorded automation does, by its numeric id and the host's value.
+    pub fn set_by_number(&mut self, id: ClapId, value: f64) {
+        self.events.push(&ParamValueEvent::new(0, id, Pckn::match_all(), value));
+        self.flush_if_inactive();
+    }
+
+    fn flush_if_inactive(&mut self) {
         let (params, _) = self.extension::<PluginParams>();
         if let Some(mut plugin) = self.instance.inactive_plugin_handle() {
             params.flush(&mut plugin, &self.events.as_input(), &mut OutputEvents::void());
