@@ -1,12 +1,12 @@
 //! Gains, mute and solo, LFE and bypass.
 
-use auricle_dsp::{Ears, Param};
+use auricle_dsp::{BinauralIr, Param};
 
 use crate::measure::*;
 use crate::support::*;
 
-fn scaled(ears: &Ears, db: f32) -> Ears {
-    mixed(&Ears::default(), ears, 10f32.powf(db / 20.0))
+fn scaled(ears: &BinauralIr, db: f32) -> BinauralIr {
+    mixed(&BinauralIr::default(), ears, 10f32.powf(db / 20.0))
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use auricle_dsp::{Correction, Curve, Ears, Engine, EqFilter, EqShape, Equaliser, Player};
+use auricle_dsp::{BinauralIr, Correction, Curve, Engine, EqFilter, EqShape, Equaliser, Player};
 use realfft::num_complex::Complex64;
 
 use crate::measure::*;
@@ -93,7 +93,7 @@ fn a_new_correction_takes_over_without_a_click() {
     let generated = Generated::new(2, 0.05, RATE);
     let mut next = Some(engine(&generated, "", &Equaliser::both(Correction::parametric(0.0, FILTERS.into()))));
     let mut player = Player::new(engine(&generated, "", &Equaliser::default()));
-    let heard: Ears = play_with(&mut player, &[tone(440.0, 48_000, RATE)], 48_000, &[128], |player, frame| {
+    let heard: BinauralIr = play_with(&mut player, &[tone(440.0, 48_000, RATE)], 48_000, &[128], |player, frame| {
         next.take_if(|_| frame > 24_000).into_iter().for_each(|engine| player.swap(engine).unwrap());
     });
     assert!(clicks_db(&heard[0], RATE) < -80.0);

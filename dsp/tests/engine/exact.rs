@@ -1,6 +1,6 @@
 //! `tail=exact` is plain convolution, and no mode cares about the size of a call.
 
-use auricle_dsp::{Ears, Player};
+use auricle_dsp::{BinauralIr, Player};
 
 use crate::measure::*;
 use crate::support::*;
@@ -19,9 +19,10 @@ fn exact_is_convolution_at_every_rate_and_call_size() {
     for rate in [44_100, 48_000, 96_000, 192_000] {
         let generated = Generated::new(6, 0.25, rate);
         let inputs = speaker_noise(&generated, 5000);
-        let add =
-            |sum: Ears, (channel, _, ears): &(usize, _, Ears)| mixed(&sum, &convolve(&inputs[*channel], ears), 1.0);
-        let expected = generated.speakers.iter().fold(Ears::default(), add);
+        let add = |sum: BinauralIr, (channel, _, ears): &(usize, _, BinauralIr)| {
+            mixed(&sum, &convolve(&inputs[*channel], ears), 1.0)
+        };
+        let expected = generated.speakers.iter().fold(BinauralIr::default(), add);
         for (block, calls) in [(1, &[1, 0, 2][..]), (128, &[128]), (735, &[735]), (512, &[511, 3, 9000, 64])] {
             let mut player = Player::new(generated.engine(&as_measured("tail=exact"), block));
             let length = 5000 + player.tail_frames();

@@ -1,6 +1,6 @@
 //! The FDN tail against the formulas of its curves, and under automation.
 
-use auricle_dsp::{Ears, Param, Player, Settings, analyse, prepare};
+use auricle_dsp::{BinauralIr, Param, Player, Settings, analyse, prepare};
 
 use crate::measure::*;
 use crate::support::*;
@@ -21,7 +21,7 @@ fn manual(curves: Curves, words: &str) -> Settings {
 }
 
 /// Each speaker's early and late response.
-fn parts(generated: &Generated, settings: &Settings) -> (Vec<Ears>, Vec<Ears>) {
+fn parts(generated: &Generated, settings: &Settings) -> (Vec<BinauralIr>, Vec<BinauralIr>) {
     let mut without = settings.clone();
     without.set_text("tail", "off").unwrap();
     let (mut with, mut without) = (generated.player(settings), generated.player(&without));
@@ -60,7 +60,7 @@ fn follows(curves: Curves, words: &str, rate: u32) {
         "{case}"
     );
 
-    let balance = |tails: &[Ears]| {
+    let balance = |tails: &[BinauralIr]| {
         db(tails.iter().map(|ears| energy(&ears[0])).sum::<f64>()
             / tails.iter().map(|ears| energy(&ears[1])).sum::<f64>())
     };
@@ -107,7 +107,7 @@ fn a_room_is_imitated_and_joined_evenly() {
 
         // Ten milliseconds of this room's strong bass scatter by decibels in any one tail.
         let whitened = |samples: &[f32]| samples.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<f32>>();
-        let envelope = |tails: &[Ears], step: usize| {
+        let envelope = |tails: &[BinauralIr], step: usize| {
             let whole = early.iter().zip(tails).map(|(early, late)| mixed(early, late, 1.0));
             db(whole.flatten().map(|ear| energy(&whitened(&ear[480 * step..][..481]))).sum())
         };
@@ -162,7 +162,7 @@ fn the_content_gain_undoes_the_build_up_of_equal_signals() {
 fn a_far_speaker_has_more_tail_and_a_near_one_s_comes_later() {
     let generated = Generated::new(2, 0.3, RATE);
     let of = |words: &str| parts(&generated, &manual(BRIGHT, &format!("fdn_kind=time fdn_content_gain=off {words}")));
-    let times = |ears: &Ears, gain: f32, delay: usize| {
+    let times = |ears: &BinauralIr, gain: f32, delay: usize| {
         ears.each_ref().map(|ear| [vec![0.0; delay], ear.iter().map(|x| gain * x).collect()].concat())
     };
     let ((early, late), (moved_early, moved_late)) = (of(""), of("ch1_distance=8 distance_rolloff=0.25"));

@@ -1,6 +1,6 @@
 //! One engine taking over from another while sound plays.
 
-use auricle_dsp::{Ears, Engine, Player};
+use auricle_dsp::{BinauralIr, Engine, Player};
 
 use crate::measure::*;
 use crate::support::*;
@@ -12,7 +12,7 @@ fn play_swapping(
     mut engines: Vec<Box<Engine>>,
     period: usize,
     inputs: &[Vec<f32>],
-) -> (Ears, usize) {
+) -> (BinauralIr, usize) {
     let (count, mut retired) = (engines.len(), Vec::with_capacity(engines.len()));
     let ears = play_with(player, inputs, inputs[0].len(), &[100], |player, frame| {
         retired.extend(player.retire());
@@ -49,6 +49,6 @@ fn rapid_swaps_do_not_click_and_end_as_a_fresh_engine() {
     assert!(clicks_db(&heard[0][8000..], RATE) < -80.0, "{}", clicks_db(&heard[0][8000..], RATE));
 
     let fresh = play(&mut rooms[0].player(&settings("")), &inputs, 120_000, &[100]);
-    let end = |ears: &Ears| ears.each_ref().map(|ear| ear[100_000..].to_vec());
+    let end = |ears: &BinauralIr| ears.each_ref().map(|ear| ear[100_000..].to_vec());
     assert!(residual_db(&end(&heard), &end(&fresh)) < -100.0);
 }

@@ -1,6 +1,6 @@
 //! Measures that share no code with the engine.
 
-use auricle_dsp::Ears;
+use auricle_dsp::BinauralIr;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex64;
 
@@ -15,14 +15,14 @@ pub fn energy(samples: &[f32]) -> f64 {
 }
 
 /// `a + gain * b`, as long as the longer.
-pub fn mixed(a: &Ears, b: &Ears, gain: f32) -> Ears {
+pub fn mixed(a: &BinauralIr, b: &BinauralIr, gain: f32) -> BinauralIr {
     [0, 1].map(|ear| {
         let at = |samples: &[f32], index: usize| samples.get(index).copied().unwrap_or(0.0);
         (0..a[ear].len().max(b[ear].len())).map(|index| at(&a[ear], index) + gain * at(&b[ear], index)).collect()
     })
 }
 
-pub fn residual_db(ears: &Ears, reference: &Ears) -> f64 {
+pub fn residual_db(ears: &BinauralIr, reference: &BinauralIr) -> f64 {
     db(energy(&mixed(ears, reference, -1.0).concat()) / energy(&reference.concat()))
 }
 
@@ -42,7 +42,7 @@ fn signal(mut spectrum: Vec<Complex64>, length: usize) -> Vec<f32> {
 }
 
 /// By one transform in double precision.
-pub fn convolve(input: &[f32], ears: &Ears) -> Ears {
+pub fn convolve(input: &[f32], ears: &BinauralIr) -> BinauralIr {
     let length = input.len() + ears[0].len() - 1;
     let size = length.next_power_of_two();
     let input = spectrum(input, size);
@@ -50,7 +50,7 @@ pub fn convolve(input: &[f32], ears: &Ears) -> Ears {
 }
 
 /// Per octave, pooled over responses: the energy of each ear, and their real cross term.
-fn covariances(responses: &[Ears], rate: u32) -> [[f64; 3]; 7] {
+fn covariances(responses: &[BinauralIr], rate: u32) -> [[f64; 3]; 7] {
     let mut sums = [[0.0; 3]; 7];
     for ears in responses {
         let size = 2 * ears[0].len().next_power_of_two();
@@ -66,16 +66,16 @@ fn covariances(responses: &[Ears], rate: u32) -> [[f64; 3]; 7] {
     sums
 }
 
-pub fn levels(responses: &[Ears], rate: u32) -> [f64; 7] {
+pub fn levels(responses: &[BinauralIr], rate: u32) -> [f64; 7] {
     covariances(responses, rate).map(|[left, right, _]| db(left + right))
 }
 
-pub fn coherences(responses: &[Ears], rate: u32) -> [f64; 7] {
+pub fn coherences(responses: &[BinauralIr], rate: u32) -> [f64; 7] {
     covariances(responses, rate).map(|[left, right, cross]| cross / (left * right).sqrt())
 }
 
 /// Per octave, from Schroeder's curve between -5 dB and `span_db` below that.
-pub fn decay_times(responses: &[Ears], span_db: f64, rate: u32) -> [f64; 7] {
+pub fn decay_times(responses: &[BinauralIr], span_db: f64, rate: u32) -> [f64; 7] {
     let length = responses[0][0].len();
     let size = 2 * length.next_power_of_two();
     let spectra: Vec<_> = responses.iter().flatten().map(|ear| spectrum(ear, size)).collect();

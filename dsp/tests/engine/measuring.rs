@@ -1,12 +1,12 @@
 //! Sweeps played through known responses.
 
-use auricle_dsp::{Curve, Ears, deconvolve, sweep};
+use auricle_dsp::{BinauralIr, Curve, deconvolve, sweep};
 
 use crate::measure::*;
 use crate::support::*;
 
 /// The room, and a recording of it that starts a while before the sweep.
-fn recorded() -> (Ears, Ears) {
+fn recorded() -> (BinauralIr, BinauralIr) {
     let room = Generated::new(2, 0.2, RATE).speakers.swap_remove(0).2;
     let played = [vec![0.0; 7001], sweep(2.0, RATE), vec![0.0; 40_000]].concat();
     (room.clone(), convolve(&played, &room))
@@ -23,7 +23,7 @@ fn the_response_comes_back_whatever_the_sweeps_rate_and_the_microphone() {
     for (rate, microphones) in [(RATE, vec![]), (96_000, vec![]), (RATE, vec![microphone])] {
         let found = deconvolve(&recording, RATE, &sweep(2.0, rate), rate, &microphones).unwrap();
         assert_eq!(found.warnings, [""; 0]);
-        let found: Ears = found.responses.try_into().unwrap();
+        let found: BinauralIr = found.responses.try_into().unwrap();
         let mut wanted = levels(std::slice::from_ref(&room), RATE);
         wanted.iter_mut().zip(OCTAVES).for_each(|(db, hz)| {
             *db -= microphones.first().map_or(0.0, |curve| curve.at(hz as f32).into());

@@ -1,6 +1,6 @@
 //! The shared tail against the tails that it replaces.
 
-use auricle_dsp::{Ears, Player};
+use auricle_dsp::{BinauralIr, Player};
 
 use crate::measure::*;
 use crate::support::*;
@@ -19,7 +19,7 @@ impl Comparison {
     }
 
     /// The shared and the exact late sound for a click on these channels.
-    fn tails(&mut self, channels: &[usize]) -> (Ears, Ears) {
+    fn tails(&mut self, channels: &[usize]) -> (BinauralIr, BinauralIr) {
         let early = self.generated.response(&mut self.early, channels);
         let late = |player| mixed(&self.generated.response(player, channels), &early, -1.0);
         (late(&mut self.shared), late(&mut self.exact))
@@ -49,7 +49,7 @@ fn every_speaker_keeps_its_level_colour_decay_and_coherence() {
         [(48_000, 0.3, ""), (44_100, 1.0, ""), (96_000, 0.5, ""), (48_000, 0.6, "gain_mode=constant gain_g=0")]
     {
         let mut comparison = Comparison::new(Generated::new(12, t60, rate), words);
-        let (shared, exact): (Vec<Ears>, Vec<Ears>) =
+        let (shared, exact): (Vec<BinauralIr>, Vec<BinauralIr>) =
             comparison.speakers().into_iter().map(|channel| comparison.tails(&[channel])).unzip();
         let case = format!("{rate} Hz, {t60} s {words}");
         for (shared, exact) in shared.chunks(1).zip(exact.chunks(1)) {
@@ -110,7 +110,7 @@ fn the_early_part_is_untouched_and_the_tail_joins_it_evenly() {
     for channel in comparison.speakers() {
         let shared = comparison.generated.response(&mut comparison.shared, &[channel]);
         let exact = comparison.generated.response(&mut comparison.exact, &[channel]);
-        let first_25_ms = |ears: &Ears| ears.each_ref().map(|ear| ear[..1200].to_vec());
+        let first_25_ms = |ears: &BinauralIr| ears.each_ref().map(|ear| ear[..1200].to_vec());
         assert!(residual_db(&first_25_ms(&shared), &first_25_ms(&exact)) < -100.0);
         for (energies, ears) in [(&mut shared_energies, shared), (&mut exact_energies, exact)] {
             ears.iter()
@@ -126,7 +126,7 @@ fn the_early_part_is_untouched_and_the_tail_joins_it_evenly() {
 fn decay_scale_multiplies_the_decay_time() {
     let times = |words: &str| {
         let mut comparison = Comparison::new(Generated::new(6, 0.6, RATE), words);
-        let (shared, exact): (Vec<Ears>, Vec<Ears>) =
+        let (shared, exact): (Vec<BinauralIr>, Vec<BinauralIr>) =
             comparison.speakers().into_iter().map(|channel| comparison.tails(&[channel])).unzip();
         [shared, exact].map(|tails| decay_times(&tails, 20.0, RATE).map(f64::ln))
     };

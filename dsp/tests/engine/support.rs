@@ -1,7 +1,7 @@
 //! Generated rooms, and a way to play them that traps allocation.
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc};
-use auricle_dsp::{Bus, ChannelMap, Direction, Ears, Player, ResponseSet, Role, Room, Settings, prepare};
+use auricle_dsp::{BinauralIr, Bus, ChannelMap, Direction, Player, ResponseSet, Role, Room, Settings, prepare};
 
 #[global_allocator]
 static ALLOCATOR: AllocDisabler = AllocDisabler;
@@ -36,7 +36,7 @@ pub struct Generated {
     pub rate: u32,
     pub bus: Bus,
     /// Each speaker's channel, direction and responses.
-    pub speakers: Vec<(usize, Direction, Ears)>,
+    pub speakers: Vec<(usize, Direction, BinauralIr)>,
 }
 
 impl Generated {
@@ -86,7 +86,7 @@ impl Generated {
     }
 
     /// The response to one click on each of these channels at once.
-    pub fn response(&self, player: &mut Player, channels: &[usize]) -> Ears {
+    pub fn response(&self, player: &mut Player, channels: &[usize]) -> BinauralIr {
         let length = player.tail_frames().max(self.speakers[0].2[0].len()) + 1;
         let inputs: Vec<_> =
             (0..self.bus.channels()).map(|channel| vec![f32::from(channels.contains(&channel))]).collect();
@@ -96,7 +96,7 @@ impl Generated {
 }
 
 /// Plays the inputs, padded with silence, in calls of these sizes in turn.
-pub fn play(player: &mut Player, inputs: &[Vec<f32>], length: usize, calls: &[usize]) -> Ears {
+pub fn play(player: &mut Player, inputs: &[Vec<f32>], length: usize, calls: &[usize]) -> BinauralIr {
     play_with(player, inputs, length, calls, |_, _| {})
 }
 
@@ -107,7 +107,7 @@ pub fn play_with(
     length: usize,
     calls: &[usize],
     mut before: impl FnMut(&mut Player, usize),
-) -> Ears {
+) -> BinauralIr {
     let padded: Vec<Vec<f32>> =
         inputs.iter().map(|input| input.iter().copied().chain(std::iter::repeat(0.0)).take(length).collect()).collect();
     let (mut left, mut right) = (vec![0.0; length], vec![0.0; length]);

@@ -7,7 +7,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::SeqCst};
 
-use auricle_dsp::internal::{Choice, TrackerKind, TrackerNetwork};
+use auricle_dsp::internal::TrackerNetwork;
 use auricle_dsp::{AUTO, MAX_CHANNELS, ObjectParam, Orientation, Param, Settings};
 use auricle_formats::tracker::{Protocol, Sender};
 use parking_lot::Mutex;
