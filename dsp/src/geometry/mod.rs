@@ -10,5 +10,5 @@ pub use orientation::Orientation;
 /// The most input channels that a bus may have.
 pub const MAX_CHANNELS: usize = 24;
 
-/// In metres per second, in air at 20 °C.
+/// The speed is in metres per second, in air at 20 °C.
 pub(crate) const SPEED_OF_SOUND: f32 = 343.0;

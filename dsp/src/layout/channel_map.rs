@@ -18,7 +18,7 @@ enum Content {
     Oversized(usize),
 }
 
-/// Its first channels are also those of stereo, 5.1 and 7.1, so it suits most tracks.
+/// The first channels of this layout are also those of stereo, 5.1 and 7.1, so it suits most tracks.
 const LAYOUT_OF_OVERSIZED_BUS: &str = "7.1.4";
 
 impl Bus {

@@ -23,7 +23,8 @@ const TOP_HZ: f32 = 18_000.0;
 /// ear canal), so that its diffuse-field response is flat at 0 dB, and replaces the bass that the loudspeaker lacked.
 /// The result is 4 ms long, and each direction is worked out when it is read.
 pub(super) fn equalised(head: &ResponseSet) -> Result<ResponseSet, Error> {
-    let (flatten, rate) = (flattener(head)?, head.rate());
+    let flatten = flattener(head)?;
+    let rate = head.rate();
     head.mapped(head.directions().to_vec(), move |ears| {
         // A silent measurement stands for a missing one, and must not gain any bass.
         if arrival(&ears).is_none() {
@@ -52,7 +53,9 @@ pub fn equalise_head(head: &ResponseSet, rate: u32) -> Result<ResponseSet, Error
 /// Designs the equaliser, and returns what applies it and the new bass to one of the head's measurements.
 fn flattener(head: &ResponseSet) -> Result<impl Fn(&BinauralIr) -> BinauralIr + use<>, Error> {
     let mut raw = Hrtf::with_length(head, RAW_MS)?;
-    let (rate, window, length) = (head.rate(), raw.window(), raw.length());
+    let rate = head.rate();
+    let window = raw.window();
+    let length = raw.length();
     let transform = Transform::new((8 * length).next_power_of_two());
     let mut equaliser = inverse_filter(&raw.diffuse_field(&transform, 4000)?.power, &transform, rate);
 

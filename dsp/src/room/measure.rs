@@ -150,7 +150,9 @@ impl BandFilter {
         let band = spectrum[self.first_bin..].iter().zip(&self.gains).map(|(bin, gain)| bin * gain);
         let samples = self.transform.inverse(band.collect());
         let chunks = samples.chunks(samples.len() / envelope.len());
-        envelope.iter_mut().zip(chunks).for_each(|(sum, chunk)| *sum += energy(chunk));
+        for (sum, samples) in envelope.iter_mut().zip(chunks) {
+            *sum += energy(samples);
+        }
     }
 }
 
@@ -193,7 +195,9 @@ pub(crate) fn decay_curve(responses: &[BinauralIr], onset: usize, points: usize,
     let mut energies = vec![0.0; length.div_ceil(step)];
     for ear in responses.iter().flatten() {
         let chunks = ear.get(onset..).unwrap_or_default().chunks(step);
-        energies.iter_mut().zip(chunks).for_each(|(sum, chunk)| *sum += energy(chunk));
+        for (sum, samples) in energies.iter_mut().zip(chunks) {
+            *sum += energy(samples);
+        }
     }
     let point = |(index, db): (usize, f64)| [(index * step) as f32 * 1000.0 / rate as f32, db as f32];
     schroeder_db(&energies, 0.0).into_iter().enumerate().map(point).collect()

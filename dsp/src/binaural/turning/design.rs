@@ -2,7 +2,7 @@
 
 use super::echoes::Echoes;
 use super::room::HeadTrackedRoom;
-use super::{HeadTrackedRenderer, Lookup, Reflections};
+use super::{HeadTrackedRenderer, Lookup, TrackedReflections};
 use crate::binaural::head_motion::OrientationSmoother;
 use crate::binaural::moving::{DirectionalResponses, HrirInterpolator, MovingSounds};
 use crate::convolver::{Convolver, pair_filters};
@@ -22,7 +22,7 @@ const BASS_HZ: f32 = 500.0;
 const REST_SECONDS: f32 = 0.5;
 /// Reflections ride with the speakers' own sounds, and with virtual ones that are this far from any, in degrees.
 const GAP_DEGREES: f32 = 35.0;
-/// Two of the longest blocks, as the renderer hands back only between blocks.
+/// Two of the longest blocks, since the fixed responses can start again only between blocks.
 const HAND_BACK_FRAMES: usize = 2 * 8192;
 
 impl HeadTrackedRenderer {
@@ -56,7 +56,7 @@ impl HeadTrackedRenderer {
                     echoes.push(taps);
                 }
                 lookups.extend(carriers[count..].iter().map(|direction| Lookup::Direction(direction.vector())));
-                let reflections = Reflections {
+                let reflections = TrackedReflections {
                     echoes,
                     carriers: Buses::new(carriers.len(), period(rate)),
                     inputs: Buses::new(count, max_block),

@@ -25,7 +25,7 @@ pub(crate) struct HeadTrackedRenderer {
     sounds: MovingSounds,
     lookups: Vec<Lookup>,
     gains: Vec<f32>,
-    reflections: Option<Reflections>,
+    reflections: Option<TrackedReflections>,
     orientation: OrientationSmoother,
     /// The control periods for which the head has looked ahead.
     periods_ahead: usize,
@@ -54,7 +54,7 @@ enum Lookup {
 }
 
 /// A modelled room's early sound, apart from the direct sound.
-struct Reflections {
+struct TrackedReflections {
     echoes: Vec<Echoes>,
     /// The input of each moving sound: a speaker's feed, and the reflections from near its direction.
     carriers: Buses,
@@ -73,7 +73,7 @@ impl HeadTrackedRenderer {
 
     /// The frames for which an input stays in its delay lines and convolvers.
     fn length(&self) -> usize {
-        let longest = |reflections: &Reflections| {
+        let longest = |reflections: &TrackedReflections| {
             reflections.echoes.iter().map(Echoes::length).fold(reflections.remainders.length(), usize::max)
         };
         self.sounds.length() + self.reflections.as_ref().map_or(0, longest)
@@ -120,7 +120,7 @@ impl HeadTrackedRenderer {
         }
         self.control_clock = control_clock;
         self.sounds.end_block(&mut self.ears, frames);
-        if let Some(Reflections { inputs, remainders, ears, .. }) = &mut self.reflections {
+        if let Some(TrackedReflections { inputs, remainders, ears, .. }) = &mut self.reflections {
             remainders.process_with(|speaker| inputs.feed(speaker), ears, frames);
             for (sum, ear) in self.ears.iter_mut().zip(ears) {
                 add_scaled(&mut sum[..frames], ear, 1.0);
@@ -185,7 +185,7 @@ impl HeadTrackedRenderer {
                 gain.scale(&mut self.scaled, span.ramp);
                 feed = Some(&self.scaled[..frames]);
             }
-            if let Some(Reflections { echoes, carriers, .. }) = &mut self.reflections {
+            if let Some(TrackedReflections { echoes, carriers, .. }) = &mut self.reflections {
                 if let Some(samples) = feed {
                     add_scaled(carriers.open(speaker), samples, 1.0);
                 }
@@ -194,7 +194,7 @@ impl HeadTrackedRenderer {
                 self.sounds.add(speaker, feed, span);
             }
         }
-        if let Some(Reflections { carriers, .. }) = &self.reflections {
+        if let Some(TrackedReflections { carriers, .. }) = &self.reflections {
             for sound in 0..self.lookups.len() {
                 self.sounds.add(sound, carriers.feed(sound), span);
             }

@@ -25,7 +25,7 @@ pub(super) struct Calibration {
 }
 
 impl Calibration {
-    /// For responses of `length` samples.
+    /// Prepares to calibrate responses of `length` samples.
     pub fn new(head: &mut Hrtf, length: usize) -> Result<Self, Error> {
         let short = Transform::new(2 * fast_size(samples_in(FILTER_MS / 2.0, head.rate())));
         let long = Transform::new(short.size() * fast_size((length + short.size() / 2).div_ceil(short.size())));

@@ -25,17 +25,26 @@ const DECAY_DB: f32 = 72.0;
 const LONGEST_OVERRUN: f32 = 0.07;
 /// In this many last seconds of the handover, reflections are lost in the tail.
 const FAINT_REFLECTIONS: f32 = 0.02;
-/// For each speaker, how many follow a turning head.
+/// So many of each speaker's reflections follow a turning head.
 const TURNING_REFLECTIONS: usize = 12;
 
-/// Makes a built-in room's responses, at the rate of its head. A direction always gets the same one.
+/// Makes a built-in room's BRIRs, at the rate of its HRTF. A direction always gets the same one.
 pub(super) struct Model<'a> {
     head: Hrtf<'a>,
-    room: Option<(Shoebox, Reflections, Diffuse, Calibration)>,
+    /// Free field has none.
+    room: Option<Enclosure>,
     /// The distance that the user asked for.
     wanted_metres: Option<f32>,
     /// For each speaker so far: the amplitudes of its calibration, and its images.
     made: Vec<(Vec<f32>, Vec<Image>)>,
+}
+
+/// A shoebox, and what makes each part of its BRIRs.
+struct Enclosure {
+    shoebox: Shoebox,
+    reflections: Reflections,
+    diffuse: Diffuse,
+    calibration: Calibration,
 }
 
 impl Design {
@@ -59,7 +68,7 @@ impl<'a> Model<'a> {
         let diffuse = Diffuse::new(&shoebox, &mut head, length)?;
         let calibration = Calibration::new(&mut head, diffuse.start_length())?;
         Ok(Self {
-            room: Some((shoebox, Reflections::new(shoebox, &head), diffuse, calibration)),
+            room: Some(Enclosure { shoebox, reflections: Reflections::new(shoebox, &head), diffuse, calibration }),
             head,
             wanted_metres,
             made: Vec::new(),
@@ -68,18 +77,19 @@ impl<'a> Model<'a> {
 
     /// The distance of the speakers. Free field has none of its own.
     pub fn metres(&self) -> Option<f32> {
-        self.room.as_ref().map(|(shoebox, ..)| shoebox.speaker_distance).or(self.wanted_metres)
+        self.room.as_ref().map(|room| room.shoebox.speaker_distance).or(self.wanted_metres)
     }
 
     /// Milliseconds after the direct sound before which single reflections stand out, however dense the sound between them.
     pub fn earliest_split_ms(&self) -> f32 {
-        let seconds = self.room.as_ref().map_or(0.0, |(shoebox, ..)| shoebox.handover()[1] - FAINT_REFLECTIONS);
+        let seconds = self.room.as_ref().map_or(0.0, |room| room.shoebox.handover()[1] - FAINT_REFLECTIONS);
         1000.0 * seconds.max(0.0)
     }
 
     /// Names the speakers that stand nearer than the user asked.
     pub fn distance_warning(&self, speakers: &[(&str, Direction)]) -> Option<String> {
-        let (wanted, (shoebox, ..)) = (self.wanted_metres?, self.room.as_ref()?);
+        let wanted = self.wanted_metres?;
+        let shoebox = &self.room.as_ref()?.shoebox;
         let nearer = speakers.iter().map(|&(label, direction)| (label, shoebox.distance_of(direction)));
         let nearer: Vec<_> = nearer
             .filter(|(_, metres)| *metres < wanted - 0.005)
@@ -96,15 +106,16 @@ impl<'a> Model<'a> {
 
     /// The start of the mean calibration of the speakers so far.
     pub fn colour(&self) -> Vec<f32> {
-        let Some((.., calibration)) = &self.room else { return vec![1.0] };
+        let Some(Enclosure { calibration, .. }) = &self.room else { return vec![1.0] };
         let mut taps = calibration.mean_filter(&self.made.iter().map(|made| &made.0[..]).collect::<Vec<_>>());
         taps.truncate(self.head.length());
         taps
     }
 
-    /// The strongest reflections up to `latest_ms` of the speaker that was made as this one in turn.
+    /// The strongest reflections up to `latest_ms` of a speaker, which is counted in the order of the calls to
+    /// [`Model::response`].
     pub fn reflected(&mut self, speaker: usize, latest_ms: f32) -> Result<Reflected, Error> {
-        let Some((_, reflections, _, calibration)) = &self.room else { return Ok(Reflected::default()) };
+        let Some(Enclosure { reflections, calibration, .. }) = &self.room else { return Ok(Reflected::default()) };
         let (filter, images) = &mut self.made[speaker];
         let energy = |image: &Image| image.gains.iter().map(|gain| gain * gain).sum::<f32>();
         images.retain(|image| 1000.0 * image.delay < latest_ms);
@@ -117,7 +128,7 @@ impl<'a> Model<'a> {
 
     pub fn response(&mut self, speaker: Direction) -> Result<BinauralIr, Error> {
         let direct = self.head.at(speaker)?;
-        let Some((shoebox, reflections, diffuse, calibration)) = &self.room else {
+        let Some(Enclosure { shoebox, reflections, diffuse, calibration }) = &self.room else {
             return Ok(direct);
         };
         let [azimuth, elevation] = [speaker.azimuth, speaker.elevation].map(|degrees| (degrees * 10.0).round() as i64);
@@ -128,7 +139,9 @@ impl<'a> Model<'a> {
         let images = reflections.images(speaker, &mut random);
         for part in [&direct, &reflections.render(&images, &mut self.head)?] {
             for (ear, part) in ears.iter_mut().zip(part) {
-                ear.iter_mut().zip(part).for_each(|(to, from)| *to += from);
+                for (to, from) in ear.iter_mut().zip(part) {
+                    *to += from;
+                }
             }
         }
         let filter = calibration.apply(&mut ears, &direct);

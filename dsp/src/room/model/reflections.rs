@@ -18,7 +18,7 @@ pub(super) struct Image {
 }
 
 impl Image {
-    /// With the gains of the lower midrange and of the treble.
+    /// The image as a single reflection, with the gains of the lower midrange and of the treble.
     pub fn echo(&self, rate: u32) -> Echo {
         let gain = |hz: f32| band_shares(hz).iter().zip(self.gains).map(|(share, gain)| share * gain).sum();
         Echo {
@@ -36,7 +36,8 @@ pub(super) fn images(room: &Shoebox, speaker: Direction, seconds: f32) -> Vec<Im
     let reach = distance + seconds * SPEED_OF_SOUND;
     // Along each axis: the image's offset from the listener, the way it faces, its bounces and what they leave.
     let [along, across, above] = [0, 1, 2].map(|axis| {
-        let (size, at) = (room.size[axis], room.listener[axis] + distance * towards[axis]);
+        let size = room.size[axis];
+        let at = room.listener[axis] + distance * towards[axis];
         let cells = (reach / size) as i32 + 1;
         let mirrored = |cell: i32| {
             let (inside, facing) = if cell % 2 == 0 { (at, -towards[axis]) } else { (size - at, towards[axis]) };
@@ -56,7 +57,8 @@ pub(super) fn images(room: &Shoebox, speaker: Direction, seconds: f32) -> Vec<Im
         .flat_map(|x| across.iter().map(move |y| (x, y)))
         .flat_map(|(x, y)| above.iter().map(move |z| (x, y, z)))
     {
-        let (path, order) = ((x.0 * x.0 + y.0 * y.0 + z.0 * z.0).sqrt(), x.2 + y.2 + z.2);
+        let path = (x.0 * x.0 + y.0 * y.0 + z.0 * z.0).sqrt();
+        let order = x.2 + y.2 + z.2;
         if order == 0 || path > reach {
             continue;
         }
@@ -89,7 +91,7 @@ impl Reflections {
         Self { room, transform, shares }
     }
 
-    /// With the gains that they are heard at.
+    /// A speaker's image sources, with the gains that they are heard at.
     pub fn images(&self, speaker: Direction, random: &mut fastrand::Rng) -> Vec<Image> {
         let [from, to] = self.room.handover();
         let mut images = images(&self.room, speaker, to);
@@ -103,7 +105,8 @@ impl Reflections {
     }
 
     pub fn render(&self, images: &[Image], head: &mut Hrtf) -> Result<BinauralIr, Error> {
-        let (length, rate) = (self.transform.size() / 2, head.rate() as f32);
+        let length = self.transform.size() / 2;
+        let rate = head.rate() as f32;
         let mut bands: [[Vec<f32>; BANDS]; 2] = std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; length]));
         let mut first = length;
         for image in images {
