@@ -108,9 +108,9 @@ table! {
             "Multiplies the length, width and height of a built-in room, and with them its decay time.";
         SPEAKER_DISTANCE: "speaker_distance", "Speaker distance", Kind::Number { min: 0.5, max: 25.0, step: 0.01, log: true, auto: true }, "m", AUTO, Rebuild,
             "How far away the speakers stand in a built-in room. Farther is more reverberant. Auto is the room's own distance.";
-        HEAD: "head", "HeadMotion (HRTF)", one_of::<HeadChoice>(), "", FIRST, Rebuild,
+        HEAD: "head", "Head (HRTF)", one_of::<HeadChoice>(), "", FIRST, Rebuild,
             "The head through which a built-in room is heard: the built-in one, or the head file that you loaded.";
-        HEAD_EQ: "head_eq", "HeadMotion EQ", Kind::Switch, "", OFF, Rebuild,
+        HEAD_EQ: "head_eq", "Head EQ", Kind::Switch, "", OFF, Rebuild,
             "Makes a head, or an anechoic set loaded as a room, flat in a diffuse field and restores its bass. For raw measurements.";
         NORMALIZE: "normalize", "Normalise room", Kind::Switch, "", ON, Rebuild,
             "Applies one gain to the whole room, so that its front pair is as loud as plain stereo.";
@@ -169,12 +169,12 @@ table! {
         COH_HZ: "coh_hz", "Coherence frequency", log(50.0, 5000.0, 1.0), "Hz", 700.0, Curve,
             "The frequency by which the coherence has reached its high-frequency value.";
     }
-    "HeadMotion tracking" for Setup {
-        HEAD_TURNING: "head_turning", "HeadMotion turning", Kind::Switch, "", ON, Rebuild,
+    "Head tracking" for Setup {
+        HEAD_TURNING: "head_turning", "Head turning", Kind::Switch, "", ON, Rebuild,
             "Keeps the room still while the head turns. Off ignores the angles and the tracker, and rooms load a little faster.";
-        YAW: "yaw", "HeadMotion yaw", linear(-180.0, 180.0, 0.1), "°", 0.0, Live, "How far the head is turned to the left.";
-        PITCH: "pitch", "HeadMotion pitch", linear(-90.0, 90.0, 0.1), "°", 0.0, Live, "How far the head looks up.";
-        ROLL: "roll", "HeadMotion roll", linear(-180.0, 180.0, 0.1), "°", 0.0, Live, "How far the head is tilted to the right.";
+        YAW: "yaw", "Head yaw", linear(-180.0, 180.0, 0.1), "°", 0.0, Live, "How far the head is turned to the left.";
+        PITCH: "pitch", "Head pitch", linear(-90.0, 90.0, 0.1), "°", 0.0, Live, "How far the head looks up.";
+        ROLL: "roll", "Head roll", linear(-180.0, 180.0, 0.1), "°", 0.0, Live, "How far the head is tilted to the right.";
         TRACKER: "tracker", "Tracker", one_of::<TrackerKind>(), "", FIRST, Live,
             "What the head tracker's software is set up to send to. The plugin listens over UDP unless this is off; the command never does.";
         TRACKER_PORT: "tracker_port", "Tracker port", Kind::Number { min: 1024.0, max: 65535.0, step: 1.0, log: false, auto: true }, "", AUTO, Live,
