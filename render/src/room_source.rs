@@ -8,8 +8,13 @@ use crate::Error;
 
 /// Where a room's responses come from. `File` is a path, or a file that a host's project carries.
 pub enum RoomSource<File> {
-    /// A modelled room, heard through the HRTF in this file or else the embedded one.
-    BuiltIn { room: RoomChoice, head: Option<File> },
+    /// A modelled room.
+    BuiltIn {
+        /// Any choice but `file`.
+        room: RoomChoice,
+        /// The HRTF that it is heard through, in place of the embedded one.
+        head: Option<File>,
+    },
     /// A set of BRIRs, which has its own head.
     Measured(File),
 }

@@ -99,7 +99,7 @@ pub(super) fn print_summary(rows: &[Row]) {
 /// Writes every figure, and plots the first rate's loads over the block size.
 pub(super) fn save(rows: &[Row], folder: &Path) -> Result<()> {
     let mut table = String::from(
-        "layout,seconds,block,rate,contender,load_percent,times_cheaper,costliest_block,preparation_ms,memory_mb\n",
+        "layout,seconds,block,rate,contender,load_percent,times_cheaper,costliest_call,preparation_ms,memory_mb\n",
     );
     for (row, entry) in rows.iter().flat_map(|row| row.entries.iter().map(move |entry| (row, entry))) {
         let Case { layout, seconds, block, rate, .. } = row.case;
