@@ -46,7 +46,7 @@ fn a_taken_port_is_shown_and_a_tracker_turns_the_head_until_it_is_recentred() {
 
     rig.click("Invert yaw");
     assert!(rig.shows("Turned: 45° right"));
-    rig.click("Recentre");
+    rig.click("Recentre tracker");
     rig.until(|editor| editor.live.head[0].abs() < 0.01);
     assert_same(&live_sound(&mut rig), &direct("studio", &[], RATE));
 }

@@ -19,12 +19,12 @@ use crate::tests::{Instance, RATE, assert_same, direct, noise, write_room};
 fn dragging_the_split_moves_it_in_the_sound() {
     let mut rig = Rig::stereo();
     rig.click("Split view");
-    let before = rig.centre("Early/late split handle");
-    rig.drag("Early/late split handle", vec2(120.0, 0.0));
-    assert!((rig.centre("Early/late split handle").x - before.x - 120.0).abs() < 1.0);
+    let before = rig.centre("Early/late split (iDD) handle");
+    rig.drag("Early/late split (iDD) handle", vec2(120.0, 0.0));
+    assert!((rig.centre("Early/late split (iDD) handle").x - before.x - 120.0).abs() < 1.0);
     assert!((60.0..110.0).contains(&rig.get(Param::IDD)), "{}", rig.get(Param::IDD));
     assert_same(&rig.sound(), &direct("studio", &[("idd", &rig.text(Param::IDD))], RATE));
-    rig.double_click("Early/late split handle");
+    rig.double_click("Early/late split (iDD) handle");
     assert_eq!(rig.get(Param::IDD), AUTO);
 }
 
@@ -33,7 +33,7 @@ fn dragging_a_curve_handle_reshapes_the_tail() {
     let mut rig = Rig::stereo();
     rig.click("Tail view");
     rig.click("Tail: FDN");
-    rig.drag("T60 low handle", vec2(20.0, -30.0));
+    rig.drag("Low decay time (T60) handle", vec2(20.0, -30.0));
     assert!(rig.get(Param::T60_LOW) > 0.8 && rig.get(Param::T60_LOW_HZ) > 150.0);
     let [t60, hz] = [Param::T60_LOW, Param::T60_LOW_HZ].map(|param| rig.text(param));
     let values = [("tail", "fdn"), ("fdn_source", "manual"), ("t60_low", &t60), ("t60_low_hz", &hz)];

@@ -78,7 +78,9 @@ fn tracker(ui: &mut Ui, controls: &mut Controls, live: &Live) {
     });
     ui.add_space(8.0);
     ui.add_enabled_ui(port.is_some(), |ui| {
-        if explain(ui.add_sized([ui.available_width(), 36.0], Button::new("Recentre")), Param::RECENTRE).clicked() {
+        if explain(ui.add_sized([ui.available_width(), 36.0], Button::new(Param::RECENTRE.name())), Param::RECENTRE)
+            .clicked()
+        {
             controls.toggle(Param::RECENTRE);
         }
         caption(

@@ -85,7 +85,7 @@ fn head_switch(ui: &mut Ui, controls: &mut Controls, chooser: &mut Chooser) {
         HeadChoice::File => "Head file".into(),
     };
     let options: Vec<String> = HeadChoice::ALL.iter().map(label).collect();
-    let responses = segments(ui, "Head", &options, controls.chosen::<HeadChoice>().position());
+    let responses = segments(ui, Param::HEAD.name(), &options, controls.chosen::<HeadChoice>().position());
     for (&head, response) in HeadChoice::ALL.iter().zip(responses) {
         if !explain(response, Param::HEAD).clicked() {
             continue;
