@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use auricle_dsp::downmix::{PackedObject, Packer, SideInfo, prepare_downmix};
+use auricle_dsp::downmix::{PackedObject, Packer, SideInfo};
+use auricle_dsp::internal::{Routing, build};
 use auricle_dsp::{Motion, Placement, Player, Settings};
 use auricle_formats::load_room;
 use auricle_formats::side_file::{PendingSideFile, read};
@@ -111,7 +112,8 @@ fn silence_twins_and_singular_matrices_stay_bounded_in_any_blocks() {
         let (info, mix) = pack(&stems, gains, if round == 7 { 1 } else { 2 }, 48_000);
         let mut settings = Settings::default();
         settings.set_text("parametric", ["covariance", "rotate", "predict", "dry"][round % 4]).unwrap();
-        let mut player = Player::new(prepare_downmix(&room, Arc::new(info), &[], &settings, 48_000, 128).unwrap().0);
+        let routing = Routing::DownmixToHeadphones { room: &room, info: Arc::new(info), motions: &[] };
+        let mut player = Player::new(build(routing, &settings, 48_000, 128).unwrap().0);
         let [whole, pieces] = [12_000, 37].map(|call| {
             let [mut left, mut right] = [0, 1].map(|_| vec![0.0; 12_000]);
             player.reset();

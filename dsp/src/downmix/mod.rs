@@ -9,7 +9,6 @@ mod packer;
 mod side_info;
 mod tiles;
 
-pub use crate::engine::prepare_downmix;
 pub(crate) use decoder::{Decoder, When};
 pub(crate) use listening::Listening;
 pub use packer::Packer;

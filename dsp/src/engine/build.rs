@@ -88,17 +88,6 @@ pub fn build(routing: Routing, settings: &Settings, rate: u32, block: usize) -> 
     }
 }
 
-pub fn prepare_downmix(
-    room: &Room,
-    info: Arc<SideInfo>,
-    motions: &[Motion],
-    settings: &Settings,
-    rate: u32,
-    block: usize,
-) -> Result<(Box<Engine>, Report), Error> {
-    build(Routing::DownmixToHeadphones { room, info, motions }, settings, rate, block)
-}
-
 fn object_faders(motions: &[Motion], timing: Timing) -> Result<Faders, Error> {
     if !(1..=MAX_OBJECTS).contains(&motions.len()) {
         return Err(Error::Stream(format!("it has {} objects; Auricle takes 1 to {MAX_OBJECTS}", motions.len())));

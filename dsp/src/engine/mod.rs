@@ -11,7 +11,7 @@ mod limiter;
 mod player;
 mod routes;
 
-pub use build::{MAX_OBJECTS, OFFLINE_BLOCK, Routing, build, prepare_downmix};
+pub use build::{MAX_OBJECTS, OFFLINE_BLOCK, Routing, build};
 pub use player::{Player, Readings};
 
 use self::bypass::Bypass;
