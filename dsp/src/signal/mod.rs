@@ -14,6 +14,7 @@ pub(crate) mod resample;
 pub(crate) mod simd;
 pub(crate) mod sinc;
 pub(crate) mod smoother;
+pub(crate) mod solve;
 pub(crate) mod spectrum;
 pub(crate) mod stft;
 

@@ -7,29 +7,34 @@ use crate::eq::EqShape;
 use crate::eq::filter::tangent;
 use crate::signal::add_scaled;
 use crate::signal::simd::dot;
+use crate::signal::solve::Cholesky;
 
 /// Filters that cancel each other enclose more area than their sum does. If that excess is as large as the wanted
 /// curve's own area, it must lower the logarithm of the squared error by this much to be worth it.
 const CANCELLING_COST: f32 = 2.0;
-/// The same for all the area, which keeps the level from wandering.
+/// The like cost of all the area that the filters enclose, which keeps the level from wandering.
 const AREA_COST: f32 = 0.6;
 /// Beyond this many times the wanted curve's area, filters mostly shift the level, and their cost grows by the square.
 const AMPLE_AREA: f32 = 1.5;
 const EXCESS_COST: f32 = 0.5;
 /// What a point above the largest gain weighs against one that is off the target.
 const OVERSHOOT_WEIGHT: f32 = 30.0;
-/// In dB². Errors below it are all as good.
+/// Mean squared errors below this many dB² are all as good.
 const NEGLIGIBLE_ERROR: f32 = 1e-5;
 /// Narrower boosts ring, and miss a dip that has moved.
 const HIGHEST_BOOST_Q: f32 = 6.0;
 const SHELF_Q: [f32; 2] = [0.4, 1.0];
 /// Outside the range only gain and area are watched, so fewer points do.
 const OUTSIDE_STEP: f32 = 6.0;
+/// These shares of the diagonal keep rounding from making the normal equations singular: the first is added to it,
+/// and no pivot falls below the second.
+const RIDGE: f64 = 1e-5;
+const LEAST_PIVOT: f64 = 1e-6;
 
 pub(super) struct Problem<'a> {
     /// The squared tangents of the points in the range, then of some outside it.
     pub squares: Vec<f32>,
-    /// Less its mean, as the level is free.
+    /// The wanted gains in dB, less their mean, as the level is free.
     wanted: Vec<f32>,
     /// What each point adds to an area, over the wanted curve's own. The few outside the range count no more, as a
     /// shelf's plateau is no waste.
@@ -54,7 +59,8 @@ pub(super) struct Trial {
 
 impl<'a> Problem<'a> {
     pub fn new(grid: &Grid, wanted: &[f32], options: &'a FitOptions) -> Self {
-        let (mut wanted, range) = (wanted[grid.inside.clone()].to_vec(), grid.range());
+        let mut wanted = wanted[grid.inside.clone()].to_vec();
+        let range = grid.range();
         let area = wanted.iter().map(|db| db.abs()).sum::<f32>().max(0.01 * wanted.len() as f32);
         let audible = (0..).map(|step| 10.0 * (step as f32 * OUTSIDE_STEP / PER_OCTAVE).exp2());
         let outside = audible.take_while(|&hz| hz < 23_000.0).filter(|hz| !(range[0]..=range[1]).contains(hz));
@@ -81,7 +87,9 @@ impl<'a> Problem<'a> {
     }
 
     pub fn judge(&self, mut sections: Vec<Section>) -> Trial {
-        let (mut sum, mut response, mut area) = (vec![0.0; self.squares.len()], vec![0.0; self.squares.len()], 0.0);
+        let mut sum = vec![0.0; self.squares.len()];
+        let mut response = vec![0.0; self.squares.len()];
+        let mut area = 0.0;
         for section in &mut sections {
             let bounds = self.bounds(*section);
             section.values = std::array::from_fn(|at| section.values[at].clamp(bounds[at][0], bounds[at][1]));
@@ -111,7 +119,7 @@ impl<'a> Problem<'a> {
         for _ in 0..steps {
             let (matrix, downhill) = self.normal_equations(&best);
             let better = (0..8).find_map(|_| {
-                let step = solve(&matrix, &downhill, damping);
+                let step = damped_step(&matrix, &downhill, damping);
                 let mut sections = best.sections.clone();
                 let values = sections.iter_mut().flat_map(|section| &mut section.values);
                 values.zip(step).for_each(|(value, step)| *value += step);
@@ -131,13 +139,15 @@ impl<'a> Problem<'a> {
 
     /// The lower triangle of the curvature, and the way down. A value that pushes against its bound is held.
     fn normal_equations(&self, trial: &Trial) -> (Vec<Vec<f32>>, Vec<f32>) {
-        let (points, inside, limit) = (self.squares.len(), self.inside(), self.options.max_gain_db);
+        let points = self.squares.len();
+        let inside = self.inside();
+        let limit = self.options.max_gain_db;
         let over: Vec<usize> = (0..points).filter(|&at| trial.sum[at] > limit).collect();
         let root = OVERSHOOT_WEIGHT.sqrt();
         let residual: Vec<f32> =
             trial.residual.iter().copied().chain(over.iter().map(|&at| root * (limit - trial.sum[at]))).collect();
-        let (scale, signed_weights) =
-            (0.5 * (trial.error + NEGLIGIBLE_ERROR) * inside as f32, self.signed_weights(&trial.sum));
+        let scale = 0.5 * (trial.error + NEGLIGIBLE_ERROR) * inside as f32;
+        let signed_weights = self.signed_weights(&trial.sum);
         let area_cost = AREA_COST + 2.0 * EXCESS_COST * trial.excess;
         let (mut columns, mut downhill) = (Vec::new(), Vec::new());
         for section in &trial.sections {
@@ -175,24 +185,12 @@ pub(super) fn remove_mean(values: &mut [f32]) {
     values.iter_mut().for_each(|value| *value -= mean);
 }
 
-/// By Cholesky's factors, with the diagonal raised by `damping`.
-fn solve(matrix: &[Vec<f32>], right: &[f32], damping: f64) -> Vec<f32> {
-    let size = right.len();
-    let inner = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let (mut lower, mut solution) = (vec![0.0; size * size], Vec::with_capacity(size));
-    for (row, entries) in matrix.iter().enumerate() {
-        let (above, current) = lower.split_at_mut(row * size);
-        for (column, other) in above.chunks(size).enumerate() {
-            current[column] = (f64::from(entries[column]) - inner(&current[..column], other)) / other[column];
-        }
-        let diagonal = f64::from(entries[row]) * (1.0 + damping + 1e-5) + damping;
-        current[row] = (diagonal - inner(&current[..row], current)).max(1e-6 * diagonal).sqrt();
-        solution.push((f64::from(right[row]) - inner(&solution, current)) / current[row]);
-    }
-    for row in (0..size).rev() {
-        solution[row] /= lower[row * size + row];
-        let (earlier, found) = solution.split_at_mut(row);
-        earlier.iter_mut().zip(&lower[row * size..]).for_each(|(value, factor)| *value -= factor * found[0]);
-    }
-    solution.into_iter().map(|value| value as f32).collect()
+/// Solves the normal equations, with their diagonal raised by `damping`.
+fn damped_step(matrix: &[Vec<f32>], downhill: &[f32], damping: f64) -> Vec<f32> {
+    let damped = |row: usize, column: usize| {
+        let entry = f64::from(matrix[row][column]);
+        if row == column { entry * (1.0 + damping + RIDGE) + damping } else { entry }
+    };
+    let factor = Cholesky::new(downhill.len(), damped, |diagonal| LEAST_PIVOT * diagonal, f64::INFINITY);
+    factor.solve(downhill.iter().map(|&value| f64::from(value))).into_iter().map(|value| value as f32).collect()
 }

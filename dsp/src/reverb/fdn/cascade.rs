@@ -3,6 +3,7 @@
 use std::f32::consts::PI;
 
 use super::curves::{ByOctave, OCTAVES, centre};
+use crate::signal::solve::solve_in_place;
 
 /// The natural logarithm of the largest power gain of one section: 30 dB.
 const LARGEST: f32 = 6.9;
@@ -99,7 +100,7 @@ impl<const TERMS: usize, const POINTS: usize> Cascade<TERMS, POINTS> {
                     normal[row].iter_mut().zip(slopes).for_each(|(entry, other)| *entry += weight * slope * other);
                 }
             }
-            solve(&mut normal, &mut step);
+            solve_in_place(&mut normal, &mut step);
             let scale = LONGEST_STEP / step.iter().fold(LONGEST_STEP, |longest, step| longest.max(step.abs()));
             logs.iter_mut().zip(step).for_each(|(log, step)| *log += scale * step);
             logs[1..].iter_mut().for_each(|log| *log = log.clamp(-LARGEST, LARGEST));
@@ -131,17 +132,4 @@ fn mean_response<const TERMS: usize>(points: &[Reach<TERMS>], gains: &[f32; TERM
         }
     }
     (sum / points.len() as f32, slopes.map(|slope| slope / sum))
-}
-
-/// Gaussian elimination, which needs no pivoting as the matrix is positive definite.
-fn solve<const SIZE: usize>(matrix: &mut [[f32; SIZE]; SIZE], values: &mut [f32; SIZE]) {
-    for pivot in 0..SIZE {
-        let pivot_row = matrix[pivot];
-        for row in (0..SIZE).filter(|&row| row != pivot) {
-            let factor = matrix[row][pivot] / pivot_row[pivot];
-            matrix[row].iter_mut().zip(pivot_row).for_each(|(entry, above)| *entry -= factor * above);
-            values[row] -= factor * values[pivot];
-        }
-    }
-    (0..SIZE).for_each(|row| values[row] /= matrix[row][row]);
 }

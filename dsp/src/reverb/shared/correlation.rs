@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::signal::add_scaled;
+use crate::signal::solve::Cholesky;
 use crate::signal::spectrum::{Complex32, real_dot};
 
 /// Descent steps per correction. They work on the small matrices, so they are cheap.
@@ -81,20 +82,10 @@ impl Correlations {
 
     /// The mix that gives unrelated signals these correlations: their Cholesky factor.
     pub fn mix_of_unrelated(&self) -> Matrix {
-        let mut factor = Matrix::from_fn(self.amplitudes.len(), |_, _| 0.0).0;
-        for row in 0..factor.len() {
-            for column in 0..=row {
-                let known: f32 = (0..column).map(|index| factor[row][index] * factor[column][index]).sum();
-                let rest = self.pairs.0[row][column] - known;
-                // The floor keeps speakers with the very same tail from dividing by zero.
-                factor[row][column] = if row == column {
-                    rest.max(1e-3).sqrt()
-                } else {
-                    (rest / factor[column][column]).clamp(-1.0, 1.0)
-                };
-            }
-        }
-        Matrix(factor)
+        let size = self.amplitudes.len();
+        // The floor keeps speakers with the very same tail from dividing by zero.
+        let factor = Cholesky::new(size, |row, column| self.pairs.0[row][column], |_| 1e-3, 1.0);
+        Matrix::from_fn(size, |row, column| factor.row(row)[column])
     }
 
     /// A mix that moves signals with these inner products towards the target. A narrow band has
