@@ -23,7 +23,7 @@ fn place(probe: usize, channels: usize, chunk_frames: usize) -> (usize, usize) {
     (if channels == 1 { 0 } else { probe % VIEWS.len() }, probe * chunk_frames / PROBES)
 }
 
-/// None where the downmix ends first.
+/// The short sum that begins at `frame`, or none where the downmix ends first.
 fn sum_at(downmix: &[impl AsRef<[f32]>], view: usize, frame: usize, rate: u32) -> Option<f32> {
     let part = |(samples, weight): (&[f32], f32)| {
         Some(weight * samples.get(frame..frame + sum_frames(rate))?.iter().sum::<f32>())
@@ -42,7 +42,7 @@ pub(super) fn probes(downmix: &[Vec<f32>], chunk_frames: usize, rate: u32) -> [u
 }
 
 impl SideInfo {
-    /// The view, frame and sign of those in and around these frames.
+    /// The view, frame and sign of each probe in the chunks that these frames touch.
     fn probes_near(&self, frames: std::ops::Range<usize>) -> impl Iterator<Item = (usize, usize, f32)> {
         let length = self.chunk_frames();
         let chunks = self.chunks.iter().enumerate().take(frames.end.div_ceil(length)).skip(frames.start / length);
@@ -56,7 +56,8 @@ impl SideInfo {
 
     /// How many frames late the downmix comes, up to a quarter of a second either way, judged by its `start`.
     pub fn find_delay(&self, start: &[Vec<f32>]) -> isize {
-        let (reach, frames) = ((LONGEST_DELAY_SECONDS * self.rate as f32) as usize, start.first().map_or(0, Vec::len));
+        let reach = (LONGEST_DELAY_SECONDS * self.rate as f32) as usize;
+        let frames = start.first().map_or(0, Vec::len);
         let summed = |weights: [f32; 2]| {
             let (mut sound, mut sums) = (vec![0.0; frames], vec![0.0; frames + 2 * reach + 1]);
             start.iter().zip(weights).for_each(|(samples, weight)| add_scaled(&mut sound, samples, weight));

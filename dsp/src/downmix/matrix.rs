@@ -4,6 +4,8 @@ use std::ops::{Add, Mul, Sub};
 
 pub(super) use realfft::num_complex::Complex64;
 
+use crate::signal::spectrum::Complex32;
+
 /// Stands in for a power of zero in a division.
 pub(super) const TINY: f64 = 1e-60;
 
@@ -18,12 +20,16 @@ pub(super) struct Covariance {
     pub cross: Complex64,
 }
 
+pub(super) fn widen(value: Complex32) -> Complex64 {
+    Complex64::new(value.re.into(), value.im.into())
+}
+
 impl Matrix {
     pub fn from_fn(entry: impl Fn(usize, usize) -> Complex64) -> Self {
         Self([[entry(0, 0), entry(0, 1)], [entry(1, 0), entry(1, 1)]])
     }
 
-    /// The covariance of what it makes of signals with this one.
+    /// The covariance M·C·M* that this matrix M makes of signals with the covariance C.
     pub fn transform(self, covariance: Covariance) -> Covariance {
         let half = self * covariance.matrix();
         let entry = |row: usize, column: usize| {
@@ -47,7 +53,7 @@ impl Mul for Matrix {
 }
 
 impl Covariance {
-    /// That of one signal with these gains into both, taken with another's: the Hermitian part of `a b*`.
+    /// The Hermitian part of `a·b*`: what two related signals with these gains add to a covariance.
     pub fn between(a: [Complex64; 2], b: [Complex64; 2]) -> Self {
         Self {
             powers: [0, 1].map(|at| (a[at] * b[at].conj()).re),
@@ -55,6 +61,7 @@ impl Covariance {
         }
     }
 
+    /// The covariance of one signal of unit power that has these gains.
     pub fn of(gains: [Complex64; 2]) -> Self {
         Self { powers: gains.map(|gain| gain.norm_sqr()), cross: gains[0] * gains[1].conj() }
     }
@@ -75,7 +82,7 @@ impl Covariance {
         (self.powers[0] * self.powers[1] - self.cross.norm_sqr()).max(0.0)
     }
 
-    /// The nearest that two real signals can have. Quantised correlations need not add up to one.
+    /// The nearest covariance that two signals can have. Quantised correlations may describe one that none can.
     pub fn possible(self) -> Self {
         let powers = self.powers.map(|power| power.max(0.0));
         Self { powers, cross: self.cross * (powers[0] * powers[1] / self.cross.norm_sqr().max(TINY)).min(1.0).sqrt() }
@@ -86,7 +93,7 @@ impl Covariance {
         (self.cross.norm_sqr() / (self.powers[0] * self.powers[1]).max(TINY)).min(1.0).sqrt()
     }
 
-    /// The larger first.
+    /// The two eigenvalues, the larger first.
     fn eigenvalues(self) -> [f64; 2] {
         let radius = ((0.5 * (self.powers[0] - self.powers[1])).powi(2) + self.cross.norm_sqr()).sqrt();
         [0.5 * self.trace() + radius, 0.5 * self.trace() - radius]
@@ -102,12 +109,13 @@ impl Covariance {
         }
     }
 
+    /// The matrix square root.
     pub fn root(self) -> Self {
         let root = self.determinant().sqrt();
         (self + Self::diagonal(root)) * (self.trace() + 2.0 * root).max(TINY * TINY).sqrt().recip()
     }
 
-    /// Of one that was floored.
+    /// The inverse, which is finite only after [`Self::floored`].
     pub fn inverse(self) -> Self {
         Self { powers: [self.powers[1], self.powers[0]], cross: -self.cross } * self.determinant().recip()
     }

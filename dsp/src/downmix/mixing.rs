@@ -13,15 +13,16 @@ const HEADROOM: f64 = 16.0;
 pub(super) const PHASE_BANDS: usize = 12;
 const PHASE_COHERENCE: f64 = 0.6;
 
-/// With the objects' covariance E, the downmix matrix D and the target matrix A.
+/// What the mix at one bin is computed from. E is the objects' covariance, D takes them to the downmix, A takes them to
+/// the wanted ears, and * is the conjugate transpose.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Task {
-    /// D·E·D*, and the inverse of that when floored.
+pub(super) struct BinCovariances {
+    /// The downmix's covariance D·E·D*, and the inverse of that when floored.
     pub downmix: Covariance,
     pub inverse: Covariance,
-    /// A·E·D*
+    /// The covariance between the wanted ears and the downmix, A·E·D*.
     pub cross: Matrix,
-    /// F = A·E·A*
+    /// The wanted ears' covariance, F = A·E·A*.
     pub target: Covariance,
     /// For `rotate`, the target of each downmix channel's share of the objects.
     pub own_targets: [Covariance; 2],
@@ -30,10 +31,10 @@ pub(super) struct Task {
     pub has_phase: bool,
 }
 
-/// G and P.
+/// The dry gains G and the wet gains P.
 pub(super) type Mix = (Matrix, [Complex64; 2]);
 
-pub(super) fn method(variant: Parametric) -> fn(&Task) -> Mix {
+pub(super) fn method(variant: Parametric) -> fn(&BinCovariances) -> Mix {
     match variant {
         Parametric::Rotate => rotate,
         Parametric::Predict => predict,
@@ -42,11 +43,13 @@ pub(super) fn method(variant: Parametric) -> fn(&Task) -> Mix {
     }
 }
 
-impl Task {
+impl BinCovariances {
+    /// The least-squares estimate of the ears from the downmix: G₀ = A·E·D*·(D·E·D*)⁻¹.
     fn prediction(&self) -> Matrix {
         self.cross * self.inverse.matrix()
     }
 
+    /// Scales the dry gains down to [`HEADROOM`].
     fn limited(&self, dry: Matrix) -> Matrix {
         let scale = (HEADROOM * self.strongest / dry.power().max(TINY)).min(1.0).sqrt();
         Matrix::from_fn(|row, column| dry.0[row][column] * scale)
@@ -65,36 +68,41 @@ impl Task {
     }
 }
 
-fn predict(task: &Task) -> Mix {
-    task.filled(task.prediction())
+/// Plays the prediction, and fills what it lacks with decorrelated sound.
+fn predict(bin: &BinCovariances) -> Mix {
+    bin.filled(bin.prediction())
 }
 
-fn covariance(task: &Task) -> Mix {
-    let prediction = task.prediction();
-    let root = prediction.transform(task.downmix).floored(PREDICTION_FLOOR).root();
-    let correction = root.inverse().matrix().transform(root.matrix().transform(task.target).root());
-    task.filled(correction.matrix() * prediction)
+/// Corrects the prediction to the target F by C = R⁻¹·√(R·F·R)·R⁻¹, where R is the root of its covariance.
+fn covariance(bin: &BinCovariances) -> Mix {
+    let prediction = bin.prediction();
+    let root = prediction.transform(bin.downmix).floored(PREDICTION_FLOOR).root();
+    let correction = root.inverse().matrix().transform(root.matrix().transform(bin.target).root());
+    bin.filled(correction.matrix() * prediction)
 }
 
-fn dry(task: &Task) -> Mix {
-    let prediction = task.prediction();
-    let powers = prediction.transform(task.downmix).powers;
+/// Scales the prediction to each ear's power, and adds no decorrelated sound.
+fn dry(bin: &BinCovariances) -> Mix {
+    let prediction = bin.prediction();
+    let powers = prediction.transform(bin.downmix).powers;
     let matched = Matrix::from_fn(|ear, channel| {
-        prediction.0[ear][channel] * (task.target.powers[ear] / powers[ear].max(TINY)).sqrt()
+        prediction.0[ear][channel] * (bin.target.powers[ear] / powers[ear].max(TINY)).sqrt()
     });
-    (task.limited(matched), [Complex64::ZERO; 2])
+    (bin.limited(matched), [Complex64::ZERO; 2])
 }
 
-fn rotate(task: &Task) -> Mix {
+/// Gives each downmix channel its objects' level and phase at the ears. A rotation towards the decorrelated sum then
+/// lowers the coherence to the target's: α parts the ears, and β keeps the decorrelated sound out of their sum.
+fn rotate(bin: &BinCovariances) -> Mix {
     let half_turn = |ear: usize, phase: f64| Complex64::cis([0.5, -0.5][ear] * phase);
-    let unrotated = task.limited(Matrix::from_fn(|ear, channel| {
-        let own = task.own_targets[channel].possible();
-        let phase = if task.has_phase && own.coherence() >= PHASE_COHERENCE { own.cross.arg() } else { 0.0 };
-        half_turn(ear, phase) * (own.powers[ear] / task.downmix.powers[channel].max(TINY)).sqrt()
+    let unrotated = bin.limited(Matrix::from_fn(|ear, channel| {
+        let own = bin.own_targets[channel].possible();
+        let phase = if bin.has_phase && own.coherence() >= PHASE_COHERENCE { own.cross.arg() } else { 0.0 };
+        half_turn(ear, phase) * (own.powers[ear] / bin.downmix.powers[channel].max(TINY)).sqrt()
     }));
-    let heard = unrotated.transform(task.downmix).possible();
-    let [left, right] = heard.powers.map(|power| (power / task.sum_power()).sqrt());
-    let alpha = 0.5 * (task.target.coherence().acos() - heard.coherence().acos());
+    let heard = unrotated.transform(bin.downmix).possible();
+    let [left, right] = heard.powers.map(|power| (power / bin.sum_power()).sqrt());
+    let alpha = 0.5 * (bin.target.coherence().acos() - heard.coherence().acos());
     let beta = (alpha.tan() * (right - left) / (left + right).max(TINY)).atan();
     let angles = [beta + alpha, beta - alpha];
     let wet = [0, 1].map(|ear| half_turn(ear, heard.cross.arg()) * [left, right][ear] * angles[ear].sin());
@@ -107,41 +115,42 @@ mod tests {
     use crate::params::choice::Choice;
 
     /// Unrelated objects, of which some are silent or alike, in a downmix that may be singular.
-    fn random_task(random: &mut fastrand::Rng, count: usize) -> Task {
-        let (mut task, kind) = (Task { has_phase: random.bool(), ..Task::default() }, random.u8(..4));
+    fn random_bin(random: &mut fastrand::Rng, count: usize) -> BinCovariances {
+        let (mut bin, kind) =
+            (BinCovariances { has_phase: random.bool(), ..BinCovariances::default() }, random.u8(..4));
         for _ in 0..count {
             let power = if random.u8(..4) == 0 { 0.0 } else { 0.02f64.powf(random.f64()) };
             let down = [[1.0, 0.0], [1.0, 1.0], [random.f64(), 1.0], [1.0, random.f64()]][usize::from(kind)];
             let ears = [0, 1].map(|_| Complex64::from_polar(random.f64(), 7.0 * random.f64()));
-            task.downmix = task.downmix + Covariance::of(down.map(Complex64::from)) * power;
-            task.cross = Matrix::from_fn(|ear, channel| task.cross.0[ear][channel] + ears[ear] * power * down[channel]);
-            task.target = task.target + Covariance::of(ears) * power;
-            task.own_targets = [0, 1].map(|at| {
-                task.own_targets[at] + Covariance::of(ears) * power * (down[at] / (down[0] + down[1])).powi(2)
+            bin.downmix = bin.downmix + Covariance::of(down.map(Complex64::from)) * power;
+            bin.cross = Matrix::from_fn(|ear, channel| bin.cross.0[ear][channel] + ears[ear] * power * down[channel]);
+            bin.target = bin.target + Covariance::of(ears) * power;
+            bin.own_targets = [0, 1].map(|at| {
+                bin.own_targets[at] + Covariance::of(ears) * power * (down[at] / (down[0] + down[1])).powi(2)
             });
-            task.strongest = task.strongest.max(Covariance::of(ears).trace());
+            bin.strongest = bin.strongest.max(Covariance::of(ears).trace());
         }
-        Task { inverse: task.downmix.floored(DOWNMIX_FLOOR).inverse(), ..task }
+        BinCovariances { inverse: bin.downmix.floored(DOWNMIX_FLOOR).inverse(), ..bin }
     }
 
     #[test]
     fn every_variant_is_bounded_and_the_default_meets_its_target() {
         let mut random = fastrand::Rng::with_seed(9);
         for round in 0..20_000 {
-            let task = random_task(&mut random, round % 6);
+            let bin = random_bin(&mut random, round % 6);
             for &variant in Parametric::ALL {
-                let (dry, wet) = method(variant)(&task);
-                let heard = dry.transform(task.downmix) + Covariance::of(wet) * task.sum_power();
+                let (dry, wet) = method(variant)(&bin);
+                let heard = dry.transform(bin.downmix) + Covariance::of(wet) * bin.sum_power();
                 assert!(
-                    dry.power() <= 1.001 * HEADROOM * task.strongest
-                        && heard.trace() <= 3.0 * task.target.trace() + 1e-20,
+                    dry.power() <= 1.001 * HEADROOM * bin.strongest
+                        && heard.trace() <= 3.0 * bin.target.trace() + 1e-20,
                     "{variant:?}"
                 );
-                if variant == Parametric::Covariance && dry.power() < 0.99 * HEADROOM * task.strongest {
+                if variant == Parametric::Covariance && dry.power() < 0.99 * HEADROOM * bin.strongest {
                     assert!(
-                        (heard - task.target).matrix().power() <= 1e-9 * task.target.matrix().power(),
+                        (heard - bin.target).matrix().power() <= 1e-9 * bin.target.matrix().power(),
                         "{heard:?} {:?}",
-                        task.target
+                        bin.target
                     );
                 }
             }

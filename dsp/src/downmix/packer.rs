@@ -23,6 +23,7 @@ const PAIRS_PER_OBJECT: usize = 4;
 /// The inner products of two objects, by tile and band.
 type Products = Vec<f32>;
 
+/// Makes a downmix and its side information, block by block.
 pub struct Packer {
     info: SideInfo,
     stft: Stft,
@@ -33,7 +34,7 @@ pub struct Packer {
 }
 
 impl Packer {
-    /// For a downmix of one or two `channels`.
+    /// Starts a downmix of one or two `channels`.
     pub fn new(objects: Vec<PackedObject>, channels: usize, rate: u32) -> Result<Self, Error> {
         check_rate(rate)?;
         if !(1..=MAX_PACKED_OBJECTS).contains(&objects.len()) {
@@ -81,6 +82,7 @@ impl Packer {
         downmix
     }
 
+    /// Measures the last chunks, and returns the side information.
     pub fn finish(mut self) -> SideInfo {
         while (self.info.chunks.len() as u64) < self.info.frames.div_ceil(self.info.chunk_frames() as u64) {
             let length = self.info.chunk_frames() + 2 * self.stft.hop();

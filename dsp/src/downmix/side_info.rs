@@ -7,12 +7,16 @@ use crate::objects::Motion;
 use crate::signal::RATES;
 use crate::signal::tick;
 
+/// The most objects that one downmix holds.
 pub const MAX_PACKED_OBJECTS: usize = 128;
+/// The frequency bands in which levels and correlations are given.
 pub const BANDS: usize = EDGES_HZ.len() + 1;
+/// The tiles in time that make a [`Chunk`].
 pub const CHUNK_TILES: usize = 16;
+/// The size of [`Chunk::probes`].
 pub const PROBE_BYTES: usize = 32;
 
-/// Between the bands, which are about a critical band wide.
+/// The edges between the bands, which are about a critical band wide.
 const EDGES_HZ: [f32; 27] = [
     70.0, 117.0, 164.0, 211.0, 258.0, 352.0, 445.0, 539.0, 680.0, 820.0, 1008.0, 1242.0, 1523.0, 1852.0, 2227.0,
     2695.0, 3258.0, 3914.0, 4711.0, 5648.0, 6773.0, 8180.0, 9820.0, 11_836.0, 14_180.0, 17_000.0, 20_400.0,
@@ -26,24 +30,28 @@ const IDENTICAL: u8 = 7;
 const ONE_SIDED_DB: f32 = 150.0;
 const GAINS_DB: std::ops::RangeInclusive<f32> = -40.0..=40.0;
 
+/// All that the decoder needs beside the downmix itself.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SideInfo {
     pub rate: u32,
     /// The downmix's length, and its one or two channels.
     pub frames: u64,
     pub channels: usize,
+    /// The length of a tile.
     pub tile_frames: u32,
     pub objects: Vec<PackedObject>,
     pub chunks: Vec<Chunk>,
 }
 
+/// One object, as it went into the downmix.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PackedObject {
     pub name: String,
-    /// DMG: its power in the downmix. DCLD: how much more of that is on the left.
+    /// The downmix gain (DMG): the object's power in the downmix.
     pub gain_db: f32,
+    /// The downmix channel level difference (DCLD): how much more of that power is on the left.
     pub balance_db: f32,
-    /// Its gain is in the downmix already.
+    /// The object's path, whose gain is in the downmix already.
     pub motion: Motion,
 }
 
@@ -59,7 +67,7 @@ pub struct Chunk {
     pub correlations: Vec<u8>,
 }
 
-/// The frames between two short-time spectra, which are twice as long.
+/// The hop of the packer's and the decoder's STFT, whose frames are twice as long.
 pub(super) fn hop(rate: u32) -> usize {
     HOP_TICKS * tick(rate)
 }
@@ -112,7 +120,7 @@ impl PackedObject {
         })
     }
 
-    /// Into the left and the right channel.
+    /// The object's gains into the left and the right channel.
     pub fn gains(&self) -> [f32; 2] {
         let share = |db: f32| if db <= -ONE_SIDED_DB { 0.0 } else { (1.0 + 10f32.powf(-0.1 * db)).powf(-0.5) };
         [self.balance_db, -self.balance_db].map(|db| 10f32.powf(self.gain_db / 20.0) * share(db))
@@ -128,6 +136,7 @@ impl Chunk {
 }
 
 impl SideInfo {
+    /// The frames of audio that one [`Chunk`] describes.
     pub fn chunk_frames(&self) -> usize {
         CHUNK_TILES * self.tile_frames as usize
     }

@@ -5,6 +5,7 @@ use std::f32::consts::PI;
 use super::{Bus, ContentGain, Crossovers};
 use crate::signal::fft::{Bins, Fft, SMALLEST};
 use crate::signal::simd::LANES;
+use crate::signal::stft::sine_window;
 use crate::signal::tick;
 
 const HOP_TICKS: usize = 8;
@@ -22,7 +23,7 @@ impl ContentGain {
         let edges = std::array::from_fn(|band| ((1 << band) as f32 / hop as f32).min(0.45));
         let spectrum = vec![Bins::default(); hop / 2 / LANES];
         Self {
-            window: (0..hop).map(|at| (PI * (at as f32 + 0.5) / hop as f32).sin()).collect(),
+            window: sine_window(hop),
             bands: fft.frequencies().into_iter().map(band_of).collect(),
             fft,
             memory: (-(hop as f32) / (SECONDS * rate as f32)).exp(),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::DownmixToHeadphones;
-use crate::downmix::{Decoder, Listening, SideInfo};
+use crate::downmix::{BinauralModel, Decoder, SideInfo};
 use crate::engine::routes::Timing;
 use crate::engine::routes::open_room::OpenRoom;
 use crate::error::Error;
@@ -25,7 +25,7 @@ impl DownmixToHeadphones {
         let Timing { rate, block_size, max_block } = timing;
         let OpenRoom { bed, field, tail, direct_peak, report } = OpenRoom::design(room, settings, timing)?;
         let is_mono = info.channels == 1;
-        let model = Listening::new(field, direct_peak, rate);
+        let model = BinauralModel::new(field, direct_peak, rate);
         let decoder = Decoder::new(info, motions, model, settings, rate, block_size);
         let route = Self {
             decoded: [0; 3].map(|_| vec![0.0; max_block]),

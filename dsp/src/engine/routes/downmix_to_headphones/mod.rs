@@ -4,7 +4,7 @@ mod design;
 
 use super::Route;
 use crate::binaural::BlockContext;
-use crate::downmix::{Decoder, When};
+use crate::downmix::Decoder;
 use crate::engine::fixed_room::FixedRoom;
 use crate::engine::inputs::Faded;
 use crate::params::{Param, Settings};
@@ -42,9 +42,7 @@ impl Route for DownmixToHeadphones {
     fn process(&mut self, inputs: &Faded, context: BlockContext, outputs: &mut [Vec<f32>]) {
         let frames = inputs.frames();
         let channels = [0, usize::from(!self.is_mono)].map(|channel| inputs.feed(channel));
-        let seconds = context.seconds(0);
-        let when = When { clock: context.clock, seconds, start_seconds: self.start_seconds, head: context.head };
-        self.decoder.process(channels, &when, &mut self.decoded, frames);
+        self.decoder.process(channels, context, self.start_seconds, &mut self.decoded, frames);
         let mut feeds = [None; MAX_FEEDS];
         feeds[self.front] = sounding(&self.decoded[2][..frames]);
         for (sum, ear) in self.room.early(&feeds, frames).iter_mut().zip(&self.decoded) {

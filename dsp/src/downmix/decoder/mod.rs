@@ -1,0 +1,140 @@
+//! Turns the downmix into two ears and a feed for the room's tail, frame by frame of an STFT.
+
+mod design;
+
+use super::tiles::{MixingMatrix, Tiles};
+use crate::binaural::BlockContext;
+use crate::convolver::Convolver;
+use crate::geometry::Orientation;
+use crate::params::Settings;
+use crate::signal::delay::Delay;
+use crate::signal::spectrum::Complex32;
+use crate::signal::stft::RealtimeStft;
+use crate::signal::{copy_feed, peak, phase, pieces};
+
+pub(crate) struct Decoder {
+    tiles: Tiles,
+    /// The two tiles that are being cross-faded, the earlier first.
+    cached: [CachedTile; 2],
+    decorrelator: Convolver,
+    decorrelated: [Vec<f32>; 1],
+    /// The last frame of both channels and of their decorrelated sum.
+    frames: [Vec<f32>; 3],
+    spectra: [Vec<Complex32>; 3],
+    mixed: [Vec<Complex32>; 3],
+    /// The hop that is being played, then the part of the next that is known.
+    playing: [Vec<f32>; 3],
+    /// These give the ears the delay that [`BinauralModel`] took off.
+    delays: [Delay; 2],
+    stft: RealtimeStft,
+    channels: usize,
+    rate: u32,
+}
+
+struct CachedTile {
+    /// The tile's number and the head's orientation, for which the matrices hold.
+    key: Option<(usize, Orientation)>,
+    /// One for each bin.
+    matrices: Vec<MixingMatrix>,
+}
+
+impl Decoder {
+    pub fn latency(&self) -> usize {
+        self.stft.size()
+    }
+
+    /// How long it sounds after its input, the latency included.
+    pub fn length(&self) -> usize {
+        2 * self.latency() + self.decorrelator.length() + self.delays[0].frames()
+    }
+
+    /// The settings take effect with the next tile.
+    pub fn set(&mut self, settings: &Settings) {
+        self.tiles.settings.clone_from(settings);
+    }
+
+    pub fn restart(&mut self, clock: u64) {
+        for tile in &mut self.cached {
+            tile.key = None;
+        }
+        for samples in self.frames.iter_mut().chain(&mut self.playing) {
+            samples.fill(0.0);
+        }
+        self.delays.iter_mut().for_each(Delay::reset);
+        self.decorrelator.restart(clock);
+    }
+
+    /// Writes the left ear, the right ear and the tail's feed. The downmix begins at `start_seconds` on the timeline.
+    pub fn process(
+        &mut self,
+        feeds: [Option<&[f32]>; 2],
+        context: BlockContext,
+        start_seconds: f64,
+        outputs: &mut [Vec<f32>; 3],
+        frames: usize,
+    ) {
+        let hop = self.stft.hop();
+        let feeds = [feeds[0], feeds[1].filter(|_| self.channels == 2)];
+        for piece in pieces(context.clock, frames, hop) {
+            let filled = phase(context.clock + piece.start as u64, hop);
+            let [left, right] = feeds.map(|feed| feed.map(|samples| &samples[piece.clone()]));
+            self.decorrelator.process(&[left, right], &mut self.decorrelated, piece.len());
+            for (frame, feed) in self.frames.iter_mut().zip([left, right, Some(&self.decorrelated[0][..piece.len()])]) {
+                copy_feed(feed, &mut frame[hop + filled..][..piece.len()]);
+            }
+            for (output, playing) in outputs.iter_mut().zip(&self.playing) {
+                output[piece.clone()].copy_from_slice(&playing[filled..][..piece.len()]);
+            }
+            if filled + piece.len() == hop {
+                let middle = context.seconds(0) + (piece.end as f64 - hop as f64) / f64::from(self.rate);
+                self.run_frame(middle - start_seconds, context.head.at(middle));
+            }
+        }
+        for (ear, delay) in outputs.iter_mut().zip(&mut self.delays) {
+            delay.process(&mut ear[..frames]);
+        }
+    }
+
+    /// `seconds` is the time of the frame's middle in the downmix.
+    fn run_frame(&mut self, seconds: f64, head: Orientation) {
+        let hop = self.stft.hop();
+        for playing in &mut self.playing {
+            playing.copy_within(hop.., 0);
+            playing[hop..].fill(0.0);
+        }
+        if self.frames.iter().all(|frame| peak(frame) == 0.0) {
+            return;
+        }
+        for (frame, spectrum) in self.frames.iter_mut().zip(&mut self.spectra) {
+            self.stft.analyse(frame, spectrum);
+            frame.copy_within(hop.., 0);
+        }
+        let along = self.update_cache(seconds, head);
+        for (bin, (from, to)) in self.cached[0].matrices.iter().zip(&self.cached[1].matrices).enumerate() {
+            let inputs = self.spectra.each_ref().map(|spectrum| spectrum[bin]);
+            for (mixed, (from, to)) in self.mixed.iter_mut().zip(from.iter().zip(to)) {
+                mixed[bin] =
+                    (0..3).map(|input| (from[input] * (1.0 - along) + to[input] * along) * inputs[input]).sum();
+            }
+        }
+        for (mixed, playing) in self.mixed.iter_mut().zip(&mut self.playing) {
+            self.stft.overlap_add(mixed, playing);
+        }
+    }
+
+    /// Computes the tiles that are heard at this time, unless they are cached. Returns the later one's weight.
+    fn update_cache(&mut self, seconds: f64, head: Orientation) -> f32 {
+        let (tiles, along) = self.tiles.around(seconds);
+        // Gains of unlike phase lose level in a cross-fade, so it takes only half the time between two tiles' middles.
+        let along = (2.0 * along - 0.5).clamp(0.0, 1.0);
+        if self.cached[1].key.is_some_and(|(tile, _)| tile == tiles[0]) && tiles[0] != tiles[1] {
+            self.cached.swap(0, 1);
+        }
+        for ((tile, cached), weight) in tiles.into_iter().zip(&mut self.cached).zip([1.0 - along, along]) {
+            if weight > 0.0 && cached.key.replace((tile, head)) != Some((tile, head)) {
+                self.tiles.compute_matrices(tile, head, &mut cached.matrices, &mut self.stft);
+            }
+        }
+        along
+    }
+}
