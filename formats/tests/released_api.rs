@@ -32,7 +32,7 @@ const _: fn(&Path) -> Result<LoadedRoom, Error> = load_room;
 const _: fn(&Path) -> Result<LoadedSet, Error> = read_responses;
 const _: fn(&Path) -> Result<Vec<Direction>, Error> = read_loudspeakers;
 
-implements!(Error: Debug + Clone + std::error::Error + Send);
+implements!(Error: Clone + std::error::Error + Send);
 const _: fn(&Error) -> &Path = Error::path;
 
 implements!(AudioReader: Send);

@@ -103,7 +103,7 @@ fields! { FitOptions {
 }}
 const _: fn(&FitOptions) -> Result<(), Error> = FitOptions::check;
 
-implements!(Error: Clone + Debug + Eq + std::error::Error + Send);
+implements!(Error: Clone + Eq + std::error::Error + Send);
 
 implements!(CurvePoint: Copy + Debug + PartialEq + Send);
 fields!(CurvePoint { t60: f32, dlr_db: f32, coherence: f32 });

@@ -4,7 +4,7 @@ mod octaves;
 
 use crate::workspace;
 use anyhow::{Context, Result};
-use auricle_dsp::{Bus, CurvePoint, Ears, OFFLINE_BLOCK, Player, Room, Settings, prepare};
+use auricle_dsp::{BinauralIr, Bus, CurvePoint, OFFLINE_BLOCK, Player, Room, Settings, prepare};
 use auricle_formats::built_in_room;
 use auricle_formats::plot::{Axis, Panel, Plot, Series};
 use octaves::{CENTRES, Figures};
@@ -87,7 +87,7 @@ fn measure(room: &Room, name: &'static str, curves: &str) -> Result<Example> {
 }
 
 /// What a click on each speaker of a stereo pair gives.
-fn responses(room: &Room, settings: &Settings, tail: &str) -> Result<[Ears; 2]> {
+fn responses(room: &Room, settings: &Settings, tail: &str) -> Result<[BinauralIr; 2]> {
     let mut settings = settings.clone();
     settings.set_text("tail", tail)?;
     let mut player = Player::new(prepare(room, &Bus::counted(2), &settings, RATE, OFFLINE_BLOCK)?.0);

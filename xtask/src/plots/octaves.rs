@@ -1,7 +1,7 @@
 //! Measures a rendered tail in octaves, with none of the code that the engine designs it by.
 
 use anyhow::Result;
-use auricle_dsp::Ears;
+use auricle_dsp::BinauralIr;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex;
 use std::f32::consts::SQRT_2;
@@ -17,7 +17,7 @@ pub(super) struct Figures {
 type Spectrum = Vec<Complex<f32>>;
 
 /// The tail is `whole` less `early`. Each figure pools all the speakers.
-pub(super) fn measure(early: &[Ears], whole: &[Ears], rate: u32) -> Result<Vec<Figures>> {
+pub(super) fn measure(early: &[BinauralIr], whole: &[BinauralIr], rate: u32) -> Result<Vec<Figures>> {
     let length = whole.iter().chain(early).flatten().map(Vec::len).max().unwrap_or(0);
     let size = (length + rate as usize / 4).next_power_of_two();
     let mut planner = RealFftPlanner::<f32>::new();
@@ -83,7 +83,8 @@ mod tests {
         let mut noise = || -> Vec<f32> { (0..rate).map(|frame| (random.f32() - 0.5) * envelope(frame)).collect() };
         let [common, apart] = [noise(), noise()];
         // Powers of 1 in common and 1/4 apart give a coherence of 0.6.
-        let mut whole: Ears = [0.5, -0.5].map(|gain| common.iter().zip(&apart).map(|(a, b)| a + gain * b).collect());
+        let mut whole: BinauralIr =
+            [0.5, -0.5].map(|gain| common.iter().zip(&apart).map(|(a, b)| a + gain * b).collect());
         let click = (10.0 * whole[0].iter().map(|sample| sample * sample).sum::<f32>()).sqrt();
         whole.iter_mut().for_each(|ear| ear[0] += click);
         for found in &measure(&[[vec![click], vec![click]]], &[whole], rate).unwrap()[5..] {
