@@ -2,10 +2,12 @@
 
 mod content_gain;
 mod fdn;
+mod sends;
 mod shared;
 
 pub use fdn::CurvePoint;
 pub(crate) use fdn::{FdnTail, SpreadReverb, nearest_manual};
+pub(crate) use sends::Sends;
 pub(crate) use shared::SharedTail;
 
 use self::content_gain::ContentGain;
@@ -13,17 +15,9 @@ use crate::params::choice::TailKind;
 use crate::params::{Param, Settings};
 use crate::room::SpeakerPosition;
 use crate::room::split::Parts;
-use crate::signal::BinauralIr;
-use crate::signal::Feeds;
+use crate::signal::{Feeds, first_pair};
 
-/// Per speaker, two filters that the early convolver runs as well, as it has the inputs' spectra.
-#[derive(Default)]
-pub(crate) struct Sends {
-    pub delay: usize,
-    pub filters: Vec<BinauralIr>,
-}
-
-/// What turns the two sends into the late sound at the two ears.
+/// What turns the sends' buses into the late sound at the two ears.
 pub(crate) enum Tail {
     /// The sends are the room's own tails, or silent.
     Exact,
@@ -56,7 +50,7 @@ impl Tail {
                 (sends, Self::Shared(Box::new(tail)))
             }
             (None, TailKind::Shared | TailKind::Fdn | TailKind::Exact) => {
-                (Sends { delay: parts.late_start, filters: std::mem::take(&mut parts.late) }, Self::Exact)
+                (Sends::to_ears(std::mem::take(&mut parts.late), parts.late_start), Self::Exact)
             }
         }
     }
@@ -74,13 +68,14 @@ impl Tail {
         tail.manual_share(settings)
     }
 
-    /// Replaces the first `frames` samples of the sends by the late sound.
-    pub fn process(&mut self, feeds: &Feeds, sends: &mut [Vec<f32>; 2], frames: usize) {
+    /// Takes the first `frames` samples of all [`Sends::buses`], and gives the late sound in the first two.
+    pub fn process<'a>(&mut self, feeds: &Feeds, buses: &'a mut [Vec<f32>], frames: usize) -> &'a mut [Vec<f32>; 2] {
         match self {
             Self::Exact => {}
-            Self::Shared(tail) => tail.process(feeds, sends, frames),
-            Self::Fdn(tail) => tail.process(feeds, sends, frames),
+            Self::Shared(tail) => tail.process(feeds, buses, frames),
+            Self::Fdn(tail) => tail.process(feeds, first_pair(buses), frames),
         }
+        first_pair(buses)
     }
 
     /// Forgets all sound and sets the clock.

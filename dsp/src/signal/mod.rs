@@ -40,6 +40,11 @@ pub(crate) type Feeds<'a> = [Option<&'a [f32]>];
 /// The most speakers that feed a tail: a ring with one every five degrees.
 pub(crate) const MAX_FEEDS: usize = 72;
 
+/// The first two of two or more buses.
+pub(crate) fn first_pair(buses: &mut [Vec<f32>]) -> &mut [Vec<f32>; 2] {
+    &mut buses.as_chunks_mut().0[0]
+}
+
 pub(crate) fn first_frames(ears: &mut [Vec<f32>; 2], frames: usize) -> [&mut [f32]; 2] {
     ears.each_mut().map(|ear| &mut ear[..frames])
 }

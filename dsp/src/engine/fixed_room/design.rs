@@ -33,11 +33,11 @@ impl FixedRoom {
             report.warnings.push(warning.into());
         }
         let early = pair_filters(if plays_early { &parts.early } else { &[] }, 0, 0);
-        let filters: Vec<Filter> = early.chain(pair_filters(&sends.filters, 2, sends.delay)).collect();
+        let filters: Vec<Filter> = early.chain(sends.filters(2)).collect();
         let pans = positions.iter().map(|position| position.pan().map(|pan| pan * position.early_gain)).collect();
         let room = Self {
             convolver: Convolver::new(&filters, block_size),
-            buses: [0, 1].map(|_| [vec![0.0; max_block], vec![0.0; max_block]]),
+            buses: vec![vec![0.0; max_block]; 2 + sends.buses()],
             tail,
             late_gain: Smoother::new(1.0, rate),
             fold_down: FoldDown { pans, loudness, gain: Smoother::new(1.0, rate) },

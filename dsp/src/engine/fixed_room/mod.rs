@@ -8,12 +8,12 @@ use crate::convolver::Convolver;
 use crate::params::Settings;
 use crate::reverb::Tail;
 use crate::signal::smoother::Smoother;
-use crate::signal::{Feeds, add_scaled, first_frames};
+use crate::signal::{Feeds, add_scaled, first_frames, first_pair};
 
 pub(super) struct FixedRoom {
-    /// Gives the early sound at both ears, then the tail's two sends.
+    /// Gives the early sound at both ears, then the tail's buses.
     convolver: Convolver,
-    buses: [[Vec<f32>; 2]; 2],
+    buses: Vec<Vec<f32>>,
     tail: Tail,
     late_gain: Smoother,
     fold_down: FoldDown,
@@ -49,14 +49,14 @@ impl FixedRoom {
 
     /// Begins a block, and gives the early sound to be added to.
     pub fn early(&mut self, feeds: &Feeds, frames: usize) -> &mut [Vec<f32>; 2] {
-        self.convolver.process(feeds, self.buses.as_flattened_mut(), frames);
-        &mut self.buses[0]
+        self.convolver.process(feeds, &mut self.buses, frames);
+        first_pair(&mut self.buses)
     }
 
     /// Ends the block with the same feeds: adds the tail, and hands both ears over to `outputs`.
     pub fn finish(&mut self, feeds: &Feeds, frames: usize, outputs: &mut [Vec<f32>]) {
-        let [ears, late] = &mut self.buses;
-        self.tail.process(feeds, late, frames);
+        let (ears, sends) = self.buses.split_at_mut(2);
+        let late = self.tail.process(feeds, sends, frames);
         self.late_gain.scale(first_frames(late, frames));
         for (ear, late) in ears.iter_mut().zip(late) {
             add_scaled(&mut ear[..frames], late, 1.0);

@@ -74,7 +74,7 @@ impl SharedTail {
             ears: [0, 1].map(|_| vec![0.0; max_block]),
             length: parts.late_start + parts.late_length() + send_length,
         };
-        (Sends { delay: send_delay, filters: filters.collect() }, tail)
+        (Sends::to_ears(filters.collect(), send_delay), tail)
     }
 }
 

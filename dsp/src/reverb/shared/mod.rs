@@ -16,7 +16,7 @@ use bass::Bass;
 
 use super::content_gain::ContentGain;
 use crate::convolver::Convolver;
-use crate::signal::{Feeds, sounding};
+use crate::signal::{Feeds, first_pair, sounding};
 
 /// How the build-up of correlated inputs is undone.
 enum BuildUp {
@@ -35,7 +35,8 @@ pub(crate) struct SharedTail {
 }
 
 impl SharedTail {
-    pub(super) fn process(&mut self, feeds: &Feeds, sends: &mut [Vec<f32>; 2], frames: usize) {
+    pub(super) fn process(&mut self, feeds: &Feeds, buses: &mut [Vec<f32>], frames: usize) {
+        let sends = first_pair(buses);
         if let BuildUp::Adaptive(gain) = &mut self.build_up {
             gain.process(feeds, sends, frames);
         }
