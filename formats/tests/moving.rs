@@ -135,7 +135,7 @@ fn an_object_at_a_speaker_of_the_bed_is_that_speaker_and_between_them_as_loud() 
 }
 
 #[test]
-fn a_far_object_keeps_its_tail_and_loses_its_direct_sound() {
+fn a_far_object_keeps_its_room_and_loses_its_direct_sound() {
     let mut player = object(&room("studio"), Motion::default(), "");
     let [near, far] = ["", "obj1_depth=1"].map(|words| respond(&mut player, words));
     let change = |range: std::ops::Range<usize>| {
@@ -143,12 +143,9 @@ fn a_far_object_keeps_its_tail_and_loses_its_direct_sound() {
             [&near, &far].map(|ears| levels(&[ears.each_ref().map(|ear| ear[range.clone()].to_vec())], RATE)[3]);
         far - near
     };
-    assert!(
-        (change(0..1200) + 12.0).abs() < 0.5 && change(6000..12_000).abs() < 0.5,
-        "{} {}",
-        change(0..1200),
-        change(6000..12_000)
-    );
+    let [direct, reflections, tail] = [0..130, 240..1200, 6000..12_000].map(change);
+    assert!((direct + 12.0).abs() < 1.0, "{direct}");
+    assert!(reflections.abs() < 0.5 && tail.abs() < 0.5, "{reflections} {tail}");
 }
 
 const BUILT_IN: [&str; 2] = ["anechoic", "studio"];
@@ -171,6 +168,12 @@ fn a_circling_tone_stays_pure_and_moves_alike_in_any_blocks() {
 
 fn check_circling_tone(name: &str, room: &Room) {
     let mut motion = Motion::default();
+    // The ears' feeds part and meet again twice: in the near field, and with width.
+    for (seconds, width, depth) in
+        [(0.1, 0.0, 0.2), (0.3, 0.0, 0.0), (0.5, 0.0, 0.2), (0.6, 0.0, 0.2), (0.75, 1.0, 0.2), (0.9, 0.0, 0.2)]
+    {
+        motion.push(seconds, Placement::from_values([360.0 * seconds as f32, 0.0, width, depth, 0.0, 0.0]));
+    }
     motion.push(1.0, Placement::from_values([360.0, 0.0, 0.0, 0.2, 0.0, 0.0]));
     motion.push(2.0, Placement::from_values([720.0, -70.0, 0.6, 0.5, 0.0, 0.3]));
     let mut player = object(room, motion, "");

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use super::width::CROSSOVER_HZ;
+use super::speaker_width::CROSSOVER_HZ;
 use crate::signal::spectrum::{Complex32, Transform, fade_out, fast_size, real_dot, samples_in};
 
 /// The group delay swings by this much, from a little above zero, so that the filter is causal.

@@ -18,11 +18,11 @@ pub(super) struct Depth {
 }
 
 /// How near and how far, each from 0 to 1.
-fn nearness(depth: f32) -> (f32, f32) {
+pub(super) fn nearness(depth: f32) -> (f32, f32) {
     ((1.0 - depth / NEUTRAL_DEPTH).max(0.0).powi(2), (depth - NEUTRAL_DEPTH).max(0.0) / (1.0 - NEUTRAL_DEPTH))
 }
 
-pub(crate) fn depth_gain(depth: f32) -> f32 {
+pub(super) fn depth_gain(depth: f32) -> f32 {
     let (near, far) = nearness(depth);
     10f32.powf((3.0 * near - 12.0 * far * far) / 20.0)
 }

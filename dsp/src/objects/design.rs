@@ -1,56 +1,35 @@
 //! Builds the objects' stages.
 
 use super::depth::Depth;
-use super::follower::Follower;
-use super::width::Width;
-use super::{Motion, Object, Objects, Ring, SpreadReverb, decorrelators};
-use crate::convolver::{Convolver, Filter};
-use crate::geometry::Direction;
-use crate::panning::vbap::Vbap;
+use super::follower::{Follower, Pose};
+use super::{Motion, Object, Objects, SpreadReverb};
 use crate::params::Settings;
-use crate::signal::buses::Buses;
 use crate::signal::control::{ControlClock, Ramped, control_rate, period};
+use crate::signal::spectrum::samples_in;
+
+/// The recursive filters of depth, width and panning fall by 100 dB in twice this time.
+const HALF_RINGING_MS: f32 = 21.0;
 
 impl Objects {
-    /// The fixed `speakers` play width and reverb.
-    pub fn new(
-        motions: &[Motion],
-        speakers: &[Direction],
-        ring: Ring,
-        settings: &Settings,
-        rate: u32,
-        block_size: usize,
-    ) -> Self {
+    /// The reverb plays from so many `speakers`.
+    pub fn new(motions: &[Motion], speakers: usize, settings: &Settings, rate: u32, block_size: usize) -> Self {
         let period = period(rate);
-        let taps = decorrelators(speakers.len(), true, rate);
-        let filters: Vec<Filter> = taps
-            .iter()
-            .enumerate()
-            .map(|(speaker, taps)| Filter { input: speaker, output: speaker, delay: 0, taps })
-            .collect();
         let object = |(index, motion): (usize, &Motion)| Object {
             follower: Follower::new(motion.clone(), index, control_rate(rate)),
-            direction: [1.0, 0.0, 0.0],
+            pose: Pose::default(),
             gain: Ramped::default(),
             depth: Depth::new(rate),
             depth_gain: Ramped::default(),
-            width: Width::new(rate),
             reverb: Ramped::default(),
         };
         Self {
             objects: motions.iter().enumerate().map(object).collect(),
-            vbap: Vbap::new(speakers),
-            ring,
             settings: settings.clone(),
-            wide: Buses::new(speakers.len(), period),
-            fixed: vec![vec![0.0; period]; speakers.len()],
-            decorrelators: Convolver::new(&filters, block_size.min(period)),
             send: vec![0.0; period],
-            reverb: SpreadReverb::new(speakers.len(), settings, rate, block_size.min(period)),
-            ringing: 0,
-            signals: [0, 1].map(|_| vec![0.0; period]),
+            reverb: SpreadReverb::new(speakers, settings, rate, block_size.min(period)),
+            samples: vec![0.0; period],
             control_clock: ControlClock::new(rate),
-            rate,
+            ringing: 2 * samples_in(HALF_RINGING_MS, rate),
         }
     }
 }

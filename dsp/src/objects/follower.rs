@@ -13,7 +13,7 @@ pub(crate) struct Follower {
 }
 
 /// A smoothed placement.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Pose {
     pub direction: Direction,
     pub width: f32,

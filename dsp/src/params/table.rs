@@ -220,7 +220,7 @@ pub(super) const CHANNEL_ROWS: &[Row] = rows! {
 pub(super) const OBJECT_ROWS: &[Row] = rows! {
     "Object" for Room: "azimuth", "azimuth", linear(-180.0, 180.0, 0.1), "°", 0.0, Live, "Angle from the front, positive to the left.";
     "Object" for Room: "elevation", "elevation", linear(-90.0, 90.0, 0.1), "°", 0.0, Live, "Angle above ear height.";
-    "Object" for Room: "width", "width", linear(0.0, 1.0, 0.001), "", 0.0, Live, "From a point to five speakers wide. The bass stays in the middle.";
+    "Object" for Room: "width", "width", linear(0.0, 1.0, 0.001), "", 0.0, Live, "From a point to five speakers wide, or on headphones to nearly unrelated ears. The bass stays in the middle.";
     "Object" for Room: "depth", "depth", linear(0.0, 1.0, 0.001), "", 0.2, Live,
         "0.2 is neutral. Nearer is louder, fuller and brighter; farther is quieter, thinner and duller.";
     "Object" for Room: "gain", "gain", linear(-60.0, 12.0, 0.1), "dB", 0.0, Live, "Level of this object.";

@@ -44,6 +44,22 @@ struct Sound {
     panner: MovingPanner,
 }
 
+/// One sound's input for a span, by the way that it takes to the ears.
+#[derive(Clone, Copy)]
+pub(crate) struct SoundFeeds<'a> {
+    pub direct: Option<&'a [f32]>,
+    /// The right ear's direct sound, where it differs from `direct`, which is then the left ear's.
+    pub right_ear: Option<&'a [f32]>,
+    /// What the room reflects.
+    pub room: Option<&'a [f32]>,
+}
+
+impl<'a> SoundFeeds<'a> {
+    pub fn same(feed: Option<&'a [f32]>) -> Self {
+        Self { direct: feed, right_ear: None, room: feed }
+    }
+}
+
 impl MovingSounds {
     /// The frames for which the output goes on after the input.
     pub fn length(&self) -> usize {
@@ -82,11 +98,16 @@ impl MovingSounds {
 
     /// Takes one sound's input for a span. It must be called for every sound, also for a silent one.
     pub fn add(&mut self, index: usize, feed: Option<&[f32]>, span: &Span) {
+        self.add_feeds(index, SoundFeeds::same(feed), span);
+    }
+
+    /// Does the same for a sound whose ears and reflections have inputs of their own.
+    pub fn add_feeds(&mut self, index: usize, feeds: SoundFeeds, span: &Span) {
         let sound = &mut self.sounds[index];
         let set = &self.sets[sound.set];
-        sound.voice.add(&set.direct, feed, span, &mut self.mixer);
+        sound.voice.add(&set.direct, feeds, span, &mut self.mixer);
         if let Some((_, first)) = set.bed {
-            sound.panner.add(feed, span, &mut self.scratch, &mut self.buses, first);
+            sound.panner.add(feeds.room, span, &mut self.scratch, &mut self.buses, first);
         }
     }
 

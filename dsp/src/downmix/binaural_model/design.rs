@@ -1,6 +1,6 @@
 //! Builds the binaural model from a room's responses.
 
-use super::{BinauralModel, ObjectHrtf};
+use super::{BinauralModel, ObjectHrtf, Reflections};
 use crate::binaural::moving::DirectionalResponses;
 use crate::downmix::matrix::{Complex64, Covariance, widen};
 use crate::downmix::side_info::{BANDS, band_bins, hop};
@@ -15,8 +15,14 @@ impl BinauralModel {
         let longest = bed.iter().map(|(_, ears)| ears[0].len()).fold(direct.reach(), usize::max);
         let fine = Transform::new(size * fast_size(longest.div_ceil(size).max(4)));
         let reflections = |(direction, early): &(Direction, BinauralIr)| {
-            let [whole, own] = [early, &direct.response(*direction)].map(|ears| band_covariances(ears, &fine, rate));
-            std::array::from_fn(|band| whole[band] - own[band])
+            let mut reflected = early.clone();
+            direct.subtract(*direction, 1.0, &mut reflected);
+            let [whole, own, alone] =
+                [early, &direct.response(*direction), &reflected].map(|ears| band_covariances(ears, &fine, rate));
+            std::array::from_fn(|band| Reflections {
+                alone: alone[band],
+                interference: whole[band] - own[band] - alone[band],
+            })
         };
         let vbap = || Vbap::new(&bed.iter().map(|entry| entry.0).collect::<Vec<_>>());
         let filter = direct.silent_filter();

@@ -4,10 +4,10 @@ mod design;
 
 use std::ops::Range;
 
-use super::matrix::{Complex64, Covariance};
+use super::matrix::{Complex64, Covariance, widen};
 use super::side_info::{BANDS, hop};
 use crate::binaural::moving::{Fir, HrirInterpolator};
-use crate::objects::{decorrelated_share, depth_filters, depth_gain};
+use crate::objects::{EarGains, depth_filters};
 use crate::panning::vbap::{TriangleHint, Vbap};
 use crate::signal::spectrum::Complex32;
 use crate::signal::stft::RealtimeStft;
@@ -16,7 +16,7 @@ use crate::signal::stft::RealtimeStft;
 pub(crate) struct BinauralModel {
     direct: HrirInterpolator,
     /// For each direction of the bed and each band, what the early reflections add to the direct sound's covariance.
-    reflections: Option<(Vbap, Vec<[Covariance; BANDS]>)>,
+    reflections: Option<(Vbap, Vec<[Reflections; BANDS]>)>,
     /// Samples that are taken off every delay, so that what is left is short next to a frame.
     advance: usize,
     filters: [Fir; 2],
@@ -26,6 +26,21 @@ pub(crate) struct BinauralModel {
     turns: Vec<Complex64>,
     bands: [Range<usize>; BANDS],
     rate: u32,
+}
+
+/// What early reflections add to the direct sound's covariance in one band.
+struct Reflections {
+    alone: Covariance,
+    /// The cross terms of the direct sound and the reflections.
+    interference: Covariance,
+}
+
+impl Reflections {
+    /// With the direct sound at these gains.
+    fn beside(&self, [left, right]: [f64; 2]) -> Covariance {
+        let Covariance { powers, cross } = self.interference;
+        self.alone + Covariance { powers: [left * powers[0], right * powers[1]], cross: 0.5 * (left + right) * cross }
+    }
 }
 
 /// What the ears get of one object at unit gain.
@@ -69,30 +84,33 @@ impl BinauralModel {
         }
         let reflections = self.reflections.as_ref().map(|(vbap, all)| (vbap.gains(direction, &mut hrtf.hints[1]), all));
         let filters = depth_filters(depth, self.rate);
-        let gain = f64::from(depth_gain(depth));
+        let ear_gains = EarGains::new(direction, width, depth, false);
+        let bin_hz = self.rate as f32 / (2 * hop(self.rate)) as f32;
         for (band, bins) in self.bands.iter().enumerate().filter(|(_, bins)| !bins.is_empty()) {
-            let centre_hz = (bins.start + bins.end - 1) as f32 * self.rate as f32 / (4 * hop(self.rate)) as f32;
-            let wide = f64::from(decorrelated_share(width, centre_hz));
-            // These are means over the band: of the depth's power gain, and of the power at each ear.
+            // These are means over the band.
+            let share = (bins.len() as f64).recip();
             let mut mean_depth_power = 0.0;
-            let mut power = [0.0; 2];
-            for (ears, &turn) in hrtf.ears[bins.clone()].iter_mut().zip(&self.turns[bins.clone()]) {
-                let depth_power = filters.iter().map(|filter| filter.power_at(turn)).product::<f64>() * gain * gain;
-                mean_depth_power += depth_power / bins.len() as f64;
-                power =
-                    [0, 1].map(|ear| power[ear] + depth_power * f64::from(ears[ear].norm_sqr()) / bins.len() as f64);
-                *ears = ears.map(|ear| ear * (depth_power * (1.0 - wide)).sqrt() as f32);
+            let mut mean_kept = [0.0; 2];
+            let mut direct_power = 0.0;
+            let mut diffuse = Covariance::default();
+            for bin in bins.clone() {
+                let depth_power = filters.iter().map(|filter| filter.power_at(self.turns[bin])).product::<f64>();
+                let ears = hrtf.ears[bin].map(|ear| ear * depth_power.sqrt() as f32);
+                let [kept, decorrelated] = ear_gains.responses(bin as f32 * bin_hz);
+                hrtf.ears[bin] = [0, 1].map(|ear| ears[ear] * kept[ear]);
+                mean_depth_power += share * depth_power;
+                mean_kept = [0, 1].map(|ear| mean_kept[ear] + share * f64::from(kept[ear].re));
+                direct_power += share * Covariance::of(hrtf.ears[bin].map(widen)).trace();
+                diffuse = diffuse + Covariance::of([0, 1].map(|ear| widen(ears[ear] * decorrelated[ear]))) * share;
             }
-            // A wide object reaches both ears more alike, and unrelated.
-            let evened = power.map(|own| wide * (own + f64::from(width) * 0.25 * (power[0] + power[1] - 2.0 * own)));
-            let mut diffuse = Covariance { powers: evened, cross: Complex64::ZERO };
             if let Some((gains, all)) = &reflections {
                 for (speaker, gain) in gains.iter() {
-                    diffuse = diffuse + all[speaker][band] * (mean_depth_power * f64::from(gain * gain));
+                    diffuse =
+                        diffuse + all[speaker][band].beside(mean_kept) * (mean_depth_power * f64::from(gain * gain));
                 }
             }
             hrtf.diffuse[band] = diffuse;
-            hrtf.powers[band] = (1.0 - wide) * (power[0] + power[1]) + diffuse.trace();
+            hrtf.powers[band] = direct_power + diffuse.trace();
         }
     }
 }

@@ -9,9 +9,10 @@ use crate::signal::simd::LANES;
 impl Voice {
     pub fn new(direct: &HrirInterpolator, period: usize) -> Self {
         Self {
-            line: vec![0.0; direct.reach() + direct.size()],
+            lines: [0, 1].map(|_| vec![0.0; direct.reach() + direct.size()]),
             period,
             awake_for: 0,
+            apart_for: 0,
             targets: [[1.0, 0.0, 0.0]; 2],
             interpolated: [[0.0; 3]; 2],
             filters: [0, 1].map(|_| [0, 1].map(|_| direct.silent_filter())),

@@ -5,6 +5,7 @@
 
 mod design;
 
+use super::SoundFeeds;
 use super::interpolator::{Fir, HrirInterpolator};
 use crate::panning::vbap::TriangleHint;
 use crate::signal::control::{Ramped, Span};
@@ -20,10 +21,13 @@ const STILL: usize = 2;
 
 pub(super) struct Voice {
     /// The input's delay line, from as far back as a filter and its transform reach to the end of the present period.
-    line: Vec<f32>,
+    /// The second is the right ear's, and is used only while the ears' inputs differ.
+    lines: [Vec<f32>; 2],
     period: usize,
     /// Frames until the line holds nothing but silence.
     awake_for: usize,
+    /// Frames until both lines hold the same.
+    apart_for: usize,
     /// The sound's direction at the start and at the end of the period.
     targets: [[f32; 3]; 2],
     /// The directions that `filters` were interpolated for, which fall behind while the sound is silent.
@@ -54,27 +58,19 @@ impl Voice {
     }
 
     pub fn clear(&mut self) {
-        self.line.fill(0.0);
+        self.lines[0].fill(0.0);
+        self.apart_for = 0;
         self.awake_for = 0;
     }
 
     /// Filters the span by overlap-save, into the mixer.
-    /// A period that is not yet full is transformed_delay as it is, and again when more of it has come.
-    pub fn add(&mut self, direct: &HrirInterpolator, feed: Option<&[f32]>, span: &Span, mixer: &mut VoiceMixer) {
-        let frames = span.ramp.len();
-        let period_start = self.line.len() - self.period;
-        let size = direct.size();
-        if feed.is_some() {
-            self.awake_for = self.line.len() + 2 * self.period;
-        } else if self.awake_for == 0 {
+    /// A period that is not yet full is transformed as it is, and again when more of it has come.
+    pub fn add(&mut self, direct: &HrirInterpolator, feeds: SoundFeeds, span: &Span, mixer: &mut VoiceMixer) {
+        if feeds.direct.is_none() && self.awake_for == 0 {
             return;
         }
-        self.awake_for = self.awake_for.saturating_sub(frames);
-        if span.begins_period() {
-            self.line.copy_within(self.period.., 0);
-            self.line[period_start + frames..].fill(0.0);
-        }
-        copy_feed(feed, &mut self.line[period_start + span.elapsed..][..frames]);
+        let line_count = self.write(feeds, span);
+        let size = direct.size();
 
         if self.interpolated[0] != self.targets[0] && self.interpolated[1] == self.targets[0] {
             self.interpolated.swap(0, 1);
@@ -86,18 +82,45 @@ impl Voice {
                 direct.interpolate(self.targets[end], &mut self.hint, &mut self.filters[end]);
             }
         }
-        // Filters that have the same delay share one transform of the input.
-        let mut transformed_delay = None;
+        // Filters that have the same line and delay share one transform of the input.
+        let mut transformed = None;
         for ear in 0..2 {
+            let line_index = ear % line_count;
+            let line = &self.lines[line_index];
             for (&sum, filters) in sums.iter().zip(&self.filters) {
                 let Fir { delay, bins } = &filters[ear];
-                if transformed_delay.replace(*delay) != Some(*delay) {
-                    let (older, newer) = self.line[self.line.len() - delay - 2 * size..][..2 * size].split_at(size);
+                if transformed.replace((line_index, *delay)) != Some((line_index, *delay)) {
+                    let (older, newer) = line[line.len() - delay - 2 * size..][..2 * size].split_at(size);
                     mixer.fft.forward(older, newer, &mut mixer.input);
                 }
                 mixer.add_product(sum, ear, bins);
             }
         }
+    }
+
+    /// Writes the span into the lines that are in use, and returns how many those are.
+    fn write(&mut self, feeds: SoundFeeds, span: &Span) -> usize {
+        let frames = span.ramp.len();
+        let period_start = self.lines[0].len() - self.period;
+        let memory = self.lines[0].len() + 2 * self.period;
+        if feeds.direct.is_some() {
+            self.awake_for = memory;
+        }
+        if feeds.right_ear.is_some() && std::mem::replace(&mut self.apart_for, memory) == 0 {
+            let [left, right] = &mut self.lines;
+            right.copy_from_slice(left);
+        }
+        let line_count = if self.apart_for > 0 { 2 } else { 1 };
+        self.awake_for = self.awake_for.saturating_sub(frames);
+        self.apart_for = self.apart_for.saturating_sub(frames);
+        for (line, feed) in self.lines[..line_count].iter_mut().zip([feeds.direct, feeds.right_ear.or(feeds.direct)]) {
+            if span.begins_period() {
+                line.copy_within(self.period.., 0);
+                line[period_start + frames..].fill(0.0);
+            }
+            copy_feed(feed, &mut line[period_start + span.elapsed..][..frames]);
+        }
+        line_count
     }
 }
 

@@ -6,7 +6,7 @@ use crate::binaural::moving::MovingSounds;
 use crate::engine::routes::Timing;
 use crate::engine::routes::open_room::OpenRoom;
 use crate::error::Error;
-use crate::objects::{Motion, Objects, Ring};
+use crate::objects::{EarFeeds, FeedBuffers, Motion, Objects};
 use crate::panning::AROUND;
 use crate::panning::moving::MovingPanner;
 use crate::panning::vbap::Vbap;
@@ -27,13 +27,15 @@ impl ObjectsToHeadphones {
         let panner = BinauralPanner {
             sounds: MovingSounds::new(vec![field], &vec![0; motions.len() + AROUND.len()], rate, block_size, max_block),
             ears: [0, 1].map(|_| vec![0.0; max_block]),
+            ear_feeds: vec![EarFeeds::new(rate); motions.len()],
+            buffers: FeedBuffers::new(rate),
             bed: Vbap::new(&bed),
             tail_panners: vec![MovingPanner::new(rate); motions.len()],
             tail_feeds: Buses::new(bed.len(), max_block),
             orientation: OrientationSmoother::new(rate),
             scratch: vec![0.0; period(rate)],
         };
-        let objects = Objects::new(motions, &AROUND, Ring::default(), settings, rate, block_size);
+        let objects = Objects::new(motions, AROUND.len(), settings, rate, block_size);
         Ok((Self { objects, panner, room: tail }, report))
     }
 }

@@ -8,15 +8,14 @@ use crate::binaural::head_motion::{HeadMotion, OrientationSmoother};
 use crate::binaural::moving::MovingSounds;
 use crate::engine::fixed_room::FixedRoom;
 use crate::engine::inputs::Faded;
-use crate::geometry::Direction;
-use crate::objects::{ObjectPanner, ObjectSignals, Objects};
+use crate::objects::{EarFeeds, FeedBuffers, ObjectPanner, Objects};
 use crate::panning::AROUND;
 use crate::panning::moving::MovingPanner;
 use crate::panning::vbap::Vbap;
 use crate::params::Settings;
 use crate::signal::buses::Buses;
 use crate::signal::control::Span;
-use crate::signal::{MAX_FEEDS, add_scaled};
+use crate::signal::{MAX_FEEDS, add_scaled, sounding};
 
 pub(in crate::engine) struct ObjectsToHeadphones {
     objects: Objects,
@@ -26,9 +25,11 @@ pub(in crate::engine) struct ObjectsToHeadphones {
 
 /// Renders the objects' early sound, and pans them into the tail.
 struct BinauralPanner {
-    /// The objects' middles, then the speakers of [`AROUND`], which play their width and reverb.
+    /// The objects, then the speakers of [`AROUND`], which play their reverb.
     sounds: MovingSounds,
     ears: [Vec<f32>; 2],
+    ear_feeds: Vec<EarFeeds>,
+    buffers: FeedBuffers,
     bed: Vbap,
     tail_panners: Vec<MovingPanner>,
     tail_feeds: Buses,
@@ -44,30 +45,37 @@ impl BinauralPanner {
     /// The tail does not turn with the head. With `jumps` the head does not glide.
     fn follow(&mut self, objects: &Objects, head: &HeadMotion, seconds: f64, jumps: bool) {
         let head = self.orientation.step(head.at(seconds), jumps);
-        for (panner, target) in self.tail_panners.iter_mut().zip(objects.directions()) {
-            panner.move_to(&self.bed, target);
+        for (index, pose) in objects.poses().enumerate() {
+            let target = pose.direction.vector();
+            let seen = head.sees(target);
+            self.tail_panners[index].move_to(&self.bed, target);
+            self.ear_feeds[index].move_to(seen, pose.width, pose.depth, objects.sums_amplitudes());
+            self.sounds.move_to(index, seen);
         }
-        for (index, target) in objects.directions().chain(AROUND.map(Direction::vector)).enumerate() {
-            self.sounds.move_to(index, head.sees(target));
+        for (speaker, direction) in AROUND.into_iter().enumerate() {
+            self.sounds.move_to(self.ear_feeds.len() + speaker, head.sees(direction.vector()));
         }
     }
 }
 
 impl ObjectPanner for BinauralPanner {
+    const DEPTH_IS_A_FADER: bool = false;
+
     fn begin_period(&mut self, objects: &Objects, head: &HeadMotion, seconds: f64) {
         self.follow(objects, head, seconds, false);
     }
 
-    fn add_object(&mut self, index: usize, signals: ObjectSignals, span: &Span) {
-        self.sounds.add(index, signals.middle, span);
-        self.tail_panners[index].add(signals.whole, span, &mut self.scratch, &mut self.tail_feeds, 0);
+    fn add_object(&mut self, index: usize, samples: Option<&mut [f32]>, span: &Span) {
+        let feeds = self.ear_feeds[index].process(samples.as_deref(), span, &mut self.buffers);
+        self.sounds.add_feeds(index, feeds, span);
+        self.tail_panners[index].add(feeds.room, span, &mut self.scratch, &mut self.tail_feeds, 0);
     }
 
-    fn add_speaker(&mut self, speaker: usize, feed: Option<&[f32]>, span: &Span) {
-        self.sounds.add(self.tail_panners.len() + speaker, feed, span);
-    }
-
-    fn end_span(&mut self, span: &Span) {
+    fn end_span(&mut self, reverb: Option<&[Vec<f32>]>, span: &Span) {
+        for speaker in 0..AROUND.len() {
+            let feed = reverb.and_then(|speakers| sounding(&speakers[speaker][..span.ramp.len()]));
+            self.sounds.add(self.ear_feeds.len() + speaker, feed, span);
+        }
         self.sounds.end_span(span, &mut self.ears);
     }
 }
@@ -83,6 +91,7 @@ impl Route for ObjectsToHeadphones {
         self.objects.restart(context.clock, seconds);
         self.panner.follow(&self.objects, context.head, seconds, true);
         self.panner.sounds.snap();
+        self.panner.ear_feeds.iter_mut().for_each(EarFeeds::restart);
         self.panner.sounds.restart(context.clock);
         for panner in &mut self.panner.tail_panners {
             panner.snap();
@@ -114,7 +123,8 @@ impl Route for ObjectsToHeadphones {
     }
 
     fn length(&self) -> usize {
-        self.objects.length() + self.panner.sounds.length().max(self.room.length())
+        let width = self.panner.ear_feeds.first().map_or(0, EarFeeds::length);
+        self.objects.length() + width + self.panner.sounds.length().max(self.room.length())
     }
 
     fn tail_gain_db(&self, settings: &Settings) -> Option<f32> {

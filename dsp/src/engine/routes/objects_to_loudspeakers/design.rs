@@ -6,8 +6,9 @@ use crate::engine::routes::Timing;
 use crate::error::Error;
 use crate::geometry::Direction;
 use crate::layout::ChannelMap;
-use crate::objects::{Motion, Objects, Ring};
+use crate::objects::{Motion, Objects, SpeakerWidth};
 use crate::panning::moving::MovingPanner;
+use crate::panning::vbap::Vbap;
 use crate::params::Settings;
 use crate::signal::buses::Buses;
 use crate::signal::control::period;
@@ -21,8 +22,10 @@ impl ObjectsToLoudspeakers {
             return Err(Error::Stream("the output has no loudspeaker to pan to; choose a layout".into()));
         }
         Ok(Self {
-            objects: Objects::new(motions, &directions, Ring::new(&directions), settings, rate, block_size),
+            objects: Objects::new(motions, directions.len(), settings, rate, block_size),
             panner: LoudspeakerPanner {
+                vbap: Vbap::new(&directions),
+                width: SpeakerWidth::new(motions.len(), &directions, rate, block_size),
                 panners: vec![MovingPanner::new(rate); motions.len()],
                 speakers: Buses::new(channels.len(), max_block),
                 scratch: vec![0.0; period(rate)],

@@ -7,12 +7,13 @@ use crate::binaural::BlockContext;
 use crate::binaural::head_motion::HeadMotion;
 use crate::engine::bass_management::BassManagement;
 use crate::engine::inputs::Faded;
-use crate::objects::{ObjectPanner, ObjectSignals, Objects};
+use crate::objects::{ObjectPanner, Objects, SpeakerWidth};
 use crate::panning::moving::MovingPanner;
+use crate::panning::vbap::Vbap;
 use crate::params::Settings;
 use crate::signal::buses::Buses;
 use crate::signal::control::Span;
-use crate::signal::{add_scaled, copy_feed};
+use crate::signal::{add_scaled, copy_feed, sounding};
 
 pub(in crate::engine) struct ObjectsToLoudspeakers {
     objects: Objects,
@@ -23,26 +24,50 @@ pub(in crate::engine) struct ObjectsToLoudspeakers {
 }
 
 struct LoudspeakerPanner {
+    vbap: Vbap,
+    width: SpeakerWidth,
     /// One for each object.
     panners: Vec<MovingPanner>,
     speakers: Buses,
     scratch: Vec<f32>,
 }
 
-impl ObjectPanner for LoudspeakerPanner {
-    fn begin_period(&mut self, objects: &Objects, _: &HeadMotion, _: f64) {
-        for (panner, target) in self.panners.iter_mut().zip(objects.directions()) {
-            panner.move_to(&objects.vbap, target);
+impl LoudspeakerPanner {
+    fn pan_to(&mut self, objects: &Objects) {
+        for (panner, pose) in self.panners.iter_mut().zip(objects.poses()) {
+            panner.move_to(&self.vbap, pose.direction.vector());
         }
     }
+}
 
-    fn add_object(&mut self, index: usize, signals: ObjectSignals, span: &Span) {
-        self.panners[index].add(signals.middle, span, &mut self.scratch, &mut self.speakers, 0);
+impl ObjectPanner for LoudspeakerPanner {
+    const DEPTH_IS_A_FADER: bool = true;
+
+    fn begin_period(&mut self, objects: &Objects, _: &HeadMotion, _: f64) {
+        self.width.move_to(objects, &self.vbap, false);
+        self.pan_to(objects);
     }
 
-    fn add_speaker(&mut self, speaker: usize, feed: Option<&[f32]>, span: &Span) {
-        if let Some(samples) = feed {
-            add_scaled(&mut self.speakers.open(speaker)[span.range.clone()], samples, 1.0);
+    fn begin_span(&mut self, span: &Span) {
+        self.width.begin_span(span);
+    }
+
+    fn needs_samples(&self, index: usize) -> bool {
+        !self.width.is_at_rest(index)
+    }
+
+    fn add_object(&mut self, index: usize, mut samples: Option<&mut [f32]>, span: &Span) {
+        if let Some(samples) = &mut samples {
+            self.width.add(index, samples, span);
+        }
+        self.panners[index].add(samples.as_deref(), span, &mut self.scratch, &mut self.speakers, 0);
+    }
+
+    fn end_span(&mut self, reverb: Option<&[Vec<f32>]>, span: &Span) {
+        for (speaker, samples) in self.width.end_span(reverb, span).unwrap_or_default().iter().enumerate() {
+            if let Some(samples) = sounding(&samples[..span.ramp.len()]) {
+                add_scaled(&mut self.speakers.open(speaker)[span.range.clone()], samples, 1.0);
+            }
         }
     }
 }
@@ -54,7 +79,8 @@ impl Route for ObjectsToLoudspeakers {
 
     fn restart(&mut self, context: BlockContext) {
         self.objects.restart(context.clock, context.seconds(0));
-        self.panner.begin_period(&self.objects, context.head, context.seconds(0));
+        self.panner.width.restart(&self.objects, &self.panner.vbap, context.clock);
+        self.panner.pan_to(&self.objects);
         for panner in &mut self.panner.panners {
             panner.snap();
             panner.clear();
@@ -86,6 +112,8 @@ impl Route for ObjectsToLoudspeakers {
     }
 
     fn length(&self) -> usize {
-        self.objects.length() + self.bass_management.as_ref().map_or(0, BassManagement::length)
+        self.objects.length()
+            + self.panner.width.length()
+            + self.bass_management.as_ref().map_or(0, BassManagement::length)
     }
 }

@@ -13,7 +13,7 @@ use crate::signal::buses::Buses;
 use crate::signal::control::{Ramped, Span, control_rate};
 use crate::signal::smoother::Smoother;
 
-pub(super) const CROSSOVER_HZ: f32 = 500.0;
+pub(in crate::objects) const CROSSOVER_HZ: f32 = 500.0;
 const COPIES: [f32; 5] = [0.0, -1.0, 1.0, -2.0, 2.0];
 /// The Gaussian's deviation at full width, in steps between copies.
 const FULL_DEVIATION: f32 = 2.0;
@@ -24,7 +24,7 @@ const USUAL_STEP: f32 = 35.0;
 
 /// The azimuths of the speakers at ear height, rising, or none.
 #[derive(Default)]
-pub(crate) struct Ring(Vec<f32>);
+pub(super) struct Ring(Vec<f32>);
 
 pub(super) struct Width {
     /// The sum of the crossover's two halves is this all-pass. It is faded out for a point.
@@ -48,9 +48,10 @@ fn copies(width: f32, sums_amplitudes: bool) -> ([f32; COPIES.len()], f32) {
     (bell.map(|gain| gain / norm), (1.0 - width * width) / norm)
 }
 
-/// How much of an object's power at this frequency goes through the decorrelators.
-pub(crate) fn decorrelated_share(width: f32, hz: f32) -> f32 {
-    (1.0 - copies(width, false).1.powi(2)) * (1.0 - (1.0 + (hz / CROSSOVER_HZ).powi(4)).powi(-2))
+/// The gain that the highs have when the copies' amplitudes add up to one.
+pub(in crate::objects) fn summed_amplitude_gain(width: f32) -> f32 {
+    let (gains, _) = copies(width, true);
+    gains.iter().map(|gain| gain * gain).sum::<f32>().sqrt()
 }
 
 impl Ring {
