@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+import earshot
 from screen import Screen
 from yardstick import Bench
 
@@ -17,6 +18,18 @@ def product(variable):
 def bench():
     """Runs the `auricle` command in a scratch folder."""
     return Bench(str(product("AURICLE_TEST_COMMAND")))
+
+
+@pytest.fixture
+def listen(request, tmp_path):
+    """Gives the bench of tools/earshot.py in a room. One that begins with `rooms/` is in the test data."""
+
+    def in_room(room):
+        if str(room).startswith("rooms/"):
+            room = request.getfixturevalue("data") / room
+        return earshot.Bench(str(product("AURICLE_TEST_COMMAND")), str(room), tmp_path)
+
+    return in_room
 
 
 @pytest.fixture
