@@ -1,16 +1,20 @@
 //! Auricle's signal processing and parameter table. No files, threads, clocks or hosts.
 
+#![warn(missing_docs)]
+
 mod analysis;
 mod binaural;
 mod compat;
 mod convolver;
 #[doc(hidden)]
 pub mod downmix;
+#[allow(missing_docs)]
 mod engine;
 mod eq;
 mod error;
 mod geometry;
 mod layout;
+#[allow(missing_docs)]
 mod objects;
 mod panning;
 mod params;

@@ -10,30 +10,36 @@ use crate::signal::spectrum::{
     Complex32, SharedPlans, Transform, energy, fade_out, fast_size, ramp, samples_in, smooth,
 };
 
-/// Where the sweep has less than this share of its usual power, the division gives way.
+/// The division is regularised where the sweep has less than this share of its usual power.
 const WEAK: f32 = 1e-3;
-/// What is kept before the sound arrives, and how long before its peak it may do so.
+/// This much is kept before the sound arrives.
 const LEAD_MS: f32 = 5.0;
+/// The sound may arrive this long before its peak.
 const RISE_MS: f32 = 50.0;
+/// The shortest and the longest response.
 const SECONDS: [f32; 2] = [0.25, 10.0];
 /// The loudest 5 ms over the noise: below the first there is no response, below the second a poor one.
 const FOUND_DB: f32 = 15.0;
 const CLEAN_DB: f32 = 50.0;
-/// No room parts the middle from the treble by as much as another sweep does.
+/// A treble that arrives this far from the midrange points to the wrong sweep, as no room parts them so much.
 const SMEAR_MS: f32 = 150.0;
 
+/// The impulse responses that [`deconvolve`] found, and how good they are.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Deconvolved {
-    /// One for each channel. They start 5 ms before the first sound, and end in the noise.
+    /// One response for each channel. They start 5 ms before the first sound, and end in the noise.
     pub responses: Vec<Vec<f32>>,
     /// The loudest 5 ms over the noise.
     pub range_db: f32,
+    /// What is doubtful about the recording, each with its remedy.
     pub warnings: Vec<String>,
 }
 
-/// `sweep` is what was played, at `sweep_rate`. `microphones` holds the response of none, of all, or of each
-/// channel's microphone.
+/// Finds the impulse responses in a recording of a sweep, by regularised division of their spectra.
+///
+/// `sweep` is what was played, at `sweep_rate`. `microphones` holds the frequency responses to take out: none, one
+/// for all channels, or one for each.
 pub fn deconvolve(
     recording: &[Vec<f32>],
     rate: u32,
@@ -98,7 +104,7 @@ pub fn deconvolve(
     Ok(Deconvolved { responses, range_db, warnings: warnings.into_iter().flatten().collect() })
 }
 
-/// Without the silence around it, and at the recording's rate.
+/// The sweep without the silence around it, and at the recording's rate.
 fn sounding_part(sweep: &[f32], from: u32, to: u32) -> Vec<f32> {
     let threshold = 1e-5 * peak(sweep);
     let is_loud = |sample: &f32| sample.abs() > threshold;
@@ -109,7 +115,8 @@ fn sounding_part(sweep: &[f32], from: u32, to: u32) -> Vec<f32> {
     pair[0][0].iter().map(|sample| sample * to as f32 / from as f32).collect()
 }
 
-/// The usual power is that of a white or of a pink signal, whichever fits closer above this one.
+/// The regularised inverse S* / (|S|² + ε) of the sweep's spectrum S. ε is [`WEAK`] times the usual power, which is
+/// that of a white or of a pink signal, whichever fits closer above the sweep.
 fn inverse(sweep: &[Complex32]) -> Vec<Complex32> {
     let powers = smooth(&sweep.iter().map(Complex32::norm_sqr).collect::<Vec<_>>(), 0.5);
     let white = powers.iter().copied().fold(0.0, f32::max);
@@ -120,7 +127,9 @@ fn inverse(sweep: &[Complex32]) -> Vec<Complex32> {
 }
 
 fn product(mut spectrum: Vec<Complex32>, other: &[Complex32]) -> Vec<Complex32> {
-    spectrum.iter_mut().zip(other).for_each(|(bin, factor)| *bin *= factor);
+    for (bin, factor) in spectrum.iter_mut().zip(other) {
+        *bin *= factor;
+    }
     spectrum
 }
 
@@ -131,7 +140,8 @@ fn peak_at(samples: &[f32]) -> usize {
 
 /// The first sample within 20 dB of the peak, in any channel. Time runs in a circle here.
 fn arrival(responses: &[Vec<f32>], loudest: usize, rate: u32) -> usize {
-    let (size, top) = (responses[0].len(), peak_at(&responses[loudest]));
+    let size = responses[0].len();
+    let top = peak_at(&responses[loudest]);
     let threshold = 0.1 * responses[loudest][top].abs();
     let mut before = (0..=samples_in(RISE_MS, rate).min(size)).rev().map(|early| (top + size - early) % size);
     before.find(|&at| responses.iter().any(|samples| samples[at].abs() > threshold)).unwrap_or(top)
@@ -157,9 +167,12 @@ fn cut_at_noise(responses: &mut [Vec<f32>], rate: u32) -> f32 {
     let end = floor.map_or(energies.len(), |floor| (floor.reached + 2 * floor.blocks_per_10_db).max(shortest));
     for samples in responses {
         samples.truncate(end * block);
-        let (length, lead) = (samples.len(), samples_in(LEAD_MS / 2.0, rate));
+        let length = samples.len();
+        let lead = samples_in(LEAD_MS / 2.0, rate);
         fade_out(samples, length / 10);
-        samples[..lead].iter_mut().enumerate().for_each(|(at, sample)| *sample *= ramp(at as f32, 0.0, lead as f32));
+        for (at, sample) in samples[..lead].iter_mut().enumerate() {
+            *sample *= ramp(at as f32, 0.0, lead as f32);
+        }
     }
     10.0 * (energies.iter().copied().fold(0.0, f64::max) / noise.max(1e-30)).log10() as f32
 }

@@ -21,6 +21,7 @@ pub struct LoudnessMeter {
 }
 
 impl LoudnessMeter {
+    /// A meter that has heard nothing yet.
     pub fn new(rate: u32) -> Self {
         Self {
             weighting: [k_filters(rate); 2],

@@ -17,11 +17,13 @@ const NO_LATE_PART: f64 = 1e-9;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Analysis {
+    /// What preparing the room found and chose.
     pub report: Report,
+    /// The sample rate at which the responses were measured.
     pub rate: u32,
     /// The length of the responses as played.
     pub length_ms: f32,
-    /// From 125 Hz to 8 kHz, as far as the rates of the room and the audio carry them.
+    /// The octave bands from 125 Hz to 8 kHz, as far as the rates of the room and the audio carry them.
     pub octaves: Vec<Octave>,
     /// The energy decay curve: milliseconds after the onset, and the energy still to come in dB.
     pub decay: Vec<[f32; 2]>,
@@ -31,10 +33,11 @@ pub struct Analysis {
     pub nearest_manual: Vec<(Param, f32)>,
 }
 
-/// Measures the responses that [`prepare`](crate::prepare) starts from, before the tail's own settings apply.
+/// Measures the responses that an engine is built from, before the tail's own settings apply.
 pub fn analyse(room: &Room, bus: &Bus, settings: &Settings, rate: u32) -> Result<Analysis, Error> {
     let (responses, report) = survey(room, bus, settings, rate)?;
-    let (ears, rate) = (&responses.ears, responses.rate);
+    let ears = &responses.ears;
+    let rate = responses.rate;
     let split = responses.onset + samples_in(report.idd_ms, rate);
     let bands = Band::series(125.0, 8000.0, 1, rate.min(room.rate()));
     let [early, late] = [0..split, split..usize::MAX].map(|range| band_energies(ears, range, &bands, rate));

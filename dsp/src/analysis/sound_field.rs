@@ -10,16 +10,17 @@ const CROSSINGS: f32 = 16.0;
 
 /// Gathers how the loudspeakers' signals relate, from which the level at any point follows.
 pub struct SoundField {
-    /// Metres to the front, left and up.
+    /// Each loudspeaker's place, in metres to the front, left and up.
     positions: Vec<[f32; 3]>,
     samples_per_metre: f32,
     transform: Transform,
     waiting: Vec<Vec<f32>>,
-    /// For each pair, the second no later in the list than the first.
+    /// The summed cross-spectrum of each pair of loudspeakers, in the order of [`pairs`].
     cross_spectra: Vec<Vec<Complex32>>,
 }
 
 impl SoundField {
+    /// Stands the loudspeakers in these directions, `radius` metres from the centre.
     pub fn new(loudspeakers: &[Direction], radius: f32, rate: u32) -> Self {
         let samples_per_metre = rate as f32 / SPEED_OF_SOUND;
         let transform =
@@ -33,9 +34,11 @@ impl SoundField {
         }
     }
 
-    /// The next samples of each loudspeaker, as many for all.
+    /// Takes the next samples of each loudspeaker, as many for all.
     pub fn add(&mut self, signals: &[&[f32]]) {
-        self.waiting.iter_mut().zip(signals).for_each(|(waiting, samples)| waiting.extend_from_slice(samples));
+        for (waiting, samples) in self.waiting.iter_mut().zip(signals) {
+            waiting.extend_from_slice(samples);
+        }
         while self.waiting.first().is_some_and(|waiting| waiting.len() >= self.transform.size() / 2) {
             self.gather();
         }
@@ -67,7 +70,9 @@ impl SoundField {
             |waiting: &mut Vec<f32>| self.transform.forward(waiting.drain(..frames.min(waiting.len())).as_slice());
         let spectra: Vec<Vec<Complex32>> = self.waiting.iter_mut().map(take).collect();
         for ((first, second), sums) in pairs(spectra.len()).zip(&mut self.cross_spectra) {
-            sums.iter_mut().zip(&spectra[first]).zip(&spectra[second]).for_each(|((sum, a), b)| *sum += a * b.conj());
+            for ((sum, a), b) in sums.iter_mut().zip(&spectra[first]).zip(&spectra[second]) {
+                *sum += a * b.conj();
+            }
         }
     }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use crate::signal::spectrum::{fade_out, ramp};
 
-/// Well below hearing, so that the fade over the first octave is too.
+/// The sweep starts well below hearing, so that its fade over the first octave is not heard either.
 const LOWEST_HZ: f64 = 5.0;
 const HIGHEST_HZ: f64 = 24_000.0;
 const FADE_OUT_SECONDS: f32 = 0.005;

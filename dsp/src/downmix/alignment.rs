@@ -31,7 +31,7 @@ fn sum_at(downmix: &[impl AsRef<[f32]>], view: usize, frame: usize, rate: u32) -
     downmix.iter().map(AsRef::as_ref).zip(VIEWS[view]).map(part).sum()
 }
 
-/// `downmix` begins with the chunk, and goes on a little after it.
+/// The probes of one chunk, a bit each. `downmix` begins with the chunk, and goes on a little after it.
 pub(super) fn probes(downmix: &[Vec<f32>], chunk_frames: usize, rate: u32) -> [u8; PROBE_BYTES] {
     let mut bits = [0; PROBE_BYTES];
     for probe in 0..PROBES {
@@ -59,15 +59,26 @@ impl SideInfo {
         let reach = (LONGEST_DELAY_SECONDS * self.rate as f32) as usize;
         let frames = start.first().map_or(0, Vec::len);
         let summed = |weights: [f32; 2]| {
-            let (mut sound, mut sums) = (vec![0.0; frames], vec![0.0; frames + 2 * reach + 1]);
-            start.iter().zip(weights).for_each(|(samples, weight)| add_scaled(&mut sound, samples, weight));
-            sound.iter_mut().filter(|sample| !sample.is_finite()).for_each(|sample| *sample = 0.0);
-            (0..sum_frames(self.rate)).for_each(|ahead| add_scaled(&mut sums[reach - ahead..], &sound, 1.0));
+            let mut sound = vec![0.0; frames];
+            for (samples, weight) in start.iter().zip(weights) {
+                add_scaled(&mut sound, samples, weight);
+            }
+            for sample in sound.iter_mut().filter(|sample| !sample.is_finite()) {
+                *sample = 0.0;
+            }
+            let mut sums = vec![0.0; frames + 2 * reach + 1];
+            for ahead in 0..sum_frames(self.rate) {
+                add_scaled(&mut sums[reach - ahead..], &sound, 1.0);
+            }
             sums
         };
-        let (sums, mut scores) = (VIEWS.map(summed), vec![0.0; 2 * reach + 1]);
+        let sums = VIEWS.map(summed);
         let probes = || self.probes_near(0..frames).filter(|probe| probe.1 < frames);
-        probes().for_each(|(view, frame, sign)| add_scaled(&mut scores, &sums[view][frame..], sign));
+        // The score at each delay is the cross-correlation of the probes' signs with the sums.
+        let mut scores = vec![0.0; 2 * reach + 1];
+        for (view, frame, sign) in probes() {
+            add_scaled(&mut scores, &sums[view][frame..], sign);
+        }
         // A steady tone fits at many delays, and then none is the likeliest.
         let near = (0..scores.len())
             .max_by(|&a, &b| scores[a].total_cmp(&scores[b]))
@@ -81,8 +92,8 @@ impl SideInfo {
         best.map_or(0, |(_, at)| at as isize - reach as isize)
     }
 
-    /// For a piece of the aligned downmix that begins at frame `first`: the weight of its probes, with each one's
-    /// sign of agreement, and without.
+    /// Compares a piece of the aligned downmix, which begins at frame `first`, with the probes. Returns the weight of
+    /// those that agree less that of those that do not, and the weight of all.
     pub fn agreement(&self, piece: &[&[f32]], first: usize) -> [f64; 2] {
         let frames = piece.first().map_or(0, |samples| samples.len());
         let weigh = |(view, frame, sign): (usize, usize, f32)| {

@@ -43,7 +43,8 @@ impl Packer {
                 objects.len()
             )));
         }
-        let (hop, channels) = (hop(rate), channels.clamp(1, 2));
+        let hop = hop(rate);
+        let channels = channels.clamp(1, 2);
         let tile_frames = ((SHORTEST_TILE_SECONDS * rate as f32) as usize).next_multiple_of(hop) as u32;
         Ok(Self {
             stft: Stft::new(2 * hop),
@@ -61,7 +62,9 @@ impl Packer {
 
     /// Takes as many samples of every object, and returns those of the downmix.
     pub fn add(&mut self, objects: &[&[f32]]) -> Vec<Vec<f32>> {
-        let (frames, first, rate) = (objects[0].len(), self.info.frames, f64::from(self.info.rate));
+        let frames = objects[0].len();
+        let first = self.info.frames;
+        let rate = f64::from(self.info.rate);
         let mut downmix = vec![vec![0.0; frames]; self.info.channels];
         for ((samples, object), waiting) in objects.iter().zip(&self.info.objects).zip(&mut self.objects) {
             let mut samples = samples.to_vec();
@@ -71,10 +74,14 @@ impl Packer {
                     .map(|frame| object.motion.at(frame / rate).amplitude());
                 Ramped { from, to }.scale(&mut samples[span.range.clone()], span.ramp);
             }
-            downmix.iter_mut().zip(object.gains()).for_each(|(channel, gain)| add_scaled(channel, &samples, gain));
+            for (channel, gain) in downmix.iter_mut().zip(object.gains()) {
+                add_scaled(channel, &samples, gain);
+            }
             waiting.append(&mut samples);
         }
-        self.downmix.iter_mut().zip(&downmix).for_each(|(waiting, samples)| waiting.extend_from_slice(samples));
+        for (waiting, samples) in self.downmix.iter_mut().zip(&downmix) {
+            waiting.extend_from_slice(samples);
+        }
         self.info.frames += frames as u64;
         while self.downmix[0].len() >= self.info.chunk_frames() + self.stft.hop() {
             self.measure_chunk();
@@ -86,14 +93,17 @@ impl Packer {
     pub fn finish(mut self) -> SideInfo {
         while (self.info.chunks.len() as u64) < self.info.frames.div_ceil(self.info.chunk_frames() as u64) {
             let length = self.info.chunk_frames() + 2 * self.stft.hop();
-            self.objects.iter_mut().chain(&mut self.downmix).for_each(|waiting| waiting.resize(length, 0.0));
+            for waiting in self.objects.iter_mut().chain(&mut self.downmix) {
+                waiting.resize(length, 0.0);
+            }
             self.measure_chunk();
         }
         self.info
     }
 
     fn measure_chunk(&mut self) {
-        let (hop, length) = (self.stft.hop(), self.info.chunk_frames());
+        let hop = self.stft.hop();
+        let length = self.info.chunk_frames();
         let analyse =
             |samples: &Vec<f32>| (1..=length / hop).map(|frame| self.stft.frame_at(samples, frame * hop)).collect();
         let spectra: Vec<Vec<Vec<Complex32>>> = self.objects.iter().map(analyse).collect();
@@ -123,11 +133,14 @@ impl Packer {
             pairs: related.iter().map(|pair| pair.1).collect(),
             correlations: related.into_iter().flat_map(|pair| pair.2).collect(),
         });
-        self.objects.iter_mut().chain(&mut self.downmix).for_each(|waiting| _ = waiting.drain(..length));
+        for waiting in self.objects.iter_mut().chain(&mut self.downmix) {
+            waiting.drain(..length);
+        }
     }
 
     fn products(&self, first: &[Vec<Complex32>], second: &[Vec<Complex32>]) -> Products {
-        let (hop, hops) = (self.stft.hop(), first.len() / CHUNK_TILES);
+        let hop = self.stft.hop();
+        let hops = first.len() / CHUNK_TILES;
         // A band without a bin takes its neighbour's, since it may have one at the rate that it is played at.
         let bands =
             band_bins(2 * hop, self.info.rate).map(|bins| bins.start.min(hop)..bins.end.max(bins.start.min(hop) + 1));

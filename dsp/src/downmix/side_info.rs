@@ -33,19 +33,24 @@ const GAINS_DB: std::ops::RangeInclusive<f32> = -40.0..=40.0;
 /// All that the decoder needs beside the downmix itself.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SideInfo {
+    /// The sample rate at which the downmix was packed.
     pub rate: u32,
-    /// The downmix's length, and its one or two channels.
+    /// The downmix's length.
     pub frames: u64,
+    /// The downmix's channels: one or two.
     pub channels: usize,
     /// The length of a tile.
     pub tile_frames: u32,
+    /// The objects, in the order in which chunks number them.
     pub objects: Vec<PackedObject>,
+    /// The chunks in the order of time, which together cover the downmix.
     pub chunks: Vec<Chunk>,
 }
 
 /// One object, as it went into the downmix.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PackedObject {
+    /// The name that the object is shown with.
     pub name: String,
     /// The downmix gain (DMG): the object's power in the downmix.
     pub gain_db: f32,
@@ -60,10 +65,11 @@ pub struct PackedObject {
 pub struct Chunk {
     /// The downmix's signs at evenly spaced places, by which it is recognised.
     pub probes: [u8; PROBE_BYTES],
-    /// By object, tile and band: steps below the loudest object.
+    /// The levels (OLD) by object, tile and band, in steps of 1.5 dB below the loudest object.
     pub levels: Vec<u8>,
-    /// The objects that are correlated, the most important pair first; then by pair, tile and band, how much.
+    /// The pairs of objects that are correlated, the most important first.
     pub pairs: Vec<[u8; 2]>,
+    /// The quantised correlations (IOC) by pair, tile and band.
     pub correlations: Vec<u8>,
 }
 
@@ -82,7 +88,7 @@ pub(super) fn band_bins(size: usize, rate: u32) -> [Range<usize>; BANDS] {
     std::array::from_fn(|band| first(band)..first(band + 1))
 }
 
-/// `share` is of the loudest object's power.
+/// The level of an object that has this share of the loudest object's power.
 pub(super) fn quantise_level(share: f32) -> u8 {
     (-10.0 * share.log10() / LEVEL_STEP_DB).round().min(SILENT.into()) as u8
 }
@@ -104,7 +110,7 @@ pub(super) fn correlation(step: u8) -> f32 {
 }
 
 impl PackedObject {
-    /// From its gains into the left and the right channel. A mono downmix has only the first.
+    /// Takes the object's gains into the left and the right channel. A mono downmix has only the first.
     pub fn new(name: String, motion: Motion, [left, right]: [f32; 2]) -> Result<Self, Error> {
         let gain_db = 20.0 * left.hypot(right).log10();
         if !(left >= 0.0 && right >= 0.0 && GAINS_DB.contains(&gain_db)) {
@@ -141,9 +147,10 @@ impl SideInfo {
         CHUNK_TILES * self.tile_frames as usize
     }
 
-    /// Refuses what contradicts itself.
+    /// Refuses side information that contradicts itself or is out of range.
     pub fn check(&self) -> Result<(), Error> {
-        let (count, values) = (self.objects.len(), CHUNK_TILES * BANDS);
+        let count = self.objects.len();
+        let values = CHUNK_TILES * BANDS;
         let is_whole = |chunk: &Chunk| {
             chunk.levels.len() == count * values
                 && chunk.correlations.len() == chunk.pairs.len() * values

@@ -8,7 +8,7 @@ use crate::signal::spectrum::{Transform, fast_size};
 pub struct Curve(Vec<[f32; 2]>);
 
 impl Curve {
-    /// From pairs of hertz and decibels in any order. Repeats of a frequency are averaged, and 0 Hz is left out.
+    /// Takes pairs of hertz and decibels in any order. Repeats of a frequency are averaged, and 0 Hz is left out.
     pub fn new(mut points: Vec<[f32; 2]>) -> Result<Self, Error> {
         if let Some([hz, db]) = points.iter().find(|[hz, db]| !(hz.is_finite() && *hz >= 0.0 && db.is_finite())) {
             return Err(Error::Param(format!("{db} dB at {hz} Hz is no point of a curve")));
@@ -24,6 +24,7 @@ impl Curve {
         Self(points)
     }
 
+    /// The curve that is 0 dB everywhere.
     pub fn flat() -> Self {
         Self(vec![[1000.0, 0.0]])
     }
@@ -35,7 +36,9 @@ impl Curve {
         let mut powers = vec![0.0; transform.bins()];
         for taps in responses {
             let spectrum = transform.forward(taps.as_ref());
-            powers.iter_mut().zip(spectrum).for_each(|(sum, bin)| *sum += bin.norm_sqr() / responses.len() as f32);
+            for (sum, bin) in powers.iter_mut().zip(spectrum) {
+                *sum += bin.norm_sqr() / responses.len() as f32;
+            }
         }
         if !powers.iter().all(|power| power.is_finite()) || powers.iter().all(|&power| power == 0.0) {
             return Err(Error::Param("the impulse response is silent, or holds NaN or infinity".into()));
@@ -55,9 +58,13 @@ impl Curve {
         };
         let mut points = Vec::new();
         for (at, pair) in self.0.windows(2).enumerate() {
-            let ([low, from], [high, to]) = (pair[0], pair[1]);
-            let (octaves, rise) = ((high / low).log2(), to - from);
-            let (first, last, steps) = (slope(at) * octaves, slope(at + 1) * octaves, (48.0 * octaves).ceil());
+            let [low, from] = pair[0];
+            let [high, to] = pair[1];
+            let octaves = (high / low).log2();
+            let rise = to - from;
+            let first = slope(at) * octaves;
+            let last = slope(at + 1) * octaves;
+            let steps = (48.0 * octaves).ceil();
             points.extend((0..steps as usize).map(|step| step as f32 / steps).map(|t| {
                 let bend = (1.0 - t) * (first - rise) - t * (last - rise);
                 [low * (t * octaves).exp2(), from + t * rise + t * (1.0 - t) * bend]
@@ -67,6 +74,7 @@ impl Curve {
         Self(points)
     }
 
+    /// This curve, raised by `db`.
     #[must_use]
     pub fn shifted(&self, db: f32) -> Self {
         Self(self.0.iter().map(|&[hz, level]| [hz, level + db]).collect())
@@ -98,6 +106,7 @@ impl Curve {
         &self.0
     }
 
+    /// The level in dB at this frequency.
     pub fn at(&self, hz: f32) -> f32 {
         let above = self.0.partition_point(|point| point[0] <= hz);
         match (above.checked_sub(1).map(|below| self.0[below]), self.0.get(above)) {

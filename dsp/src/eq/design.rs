@@ -8,6 +8,7 @@ use super::{Correction, Curve};
 use crate::signal::resample::resample;
 use crate::signal::spectrum::{Transform, fade_out};
 
+/// The shortest and the longest impulse response.
 const SECONDS: [f32; 2] = [0.05, 2.0];
 
 /// A curve's points say nothing of how it rings, so it gets time enough for the bass.
@@ -25,8 +26,11 @@ impl Correction {
         let tangents: Vec<f64> = frequencies.iter().map(|&hz| tangent(hz)).collect();
         let mut powers = vec![1.0; frequencies.len()];
         for filter in &self.filters {
-            let (own, power) = (tangent(filter.hz), filter.power());
-            powers.iter_mut().zip(&tangents).for_each(|(product, tangent)| *product *= power(tangent / own));
+            let own = tangent(filter.hz);
+            let power = filter.power();
+            for (product, tangent) in powers.iter_mut().zip(&tangents) {
+                *product *= power(tangent / own);
+            }
         }
         let fir = self.fir.as_ref().and_then(|(rate, taps)| Curve::of_responses(&[taps], *rate).ok());
         let curves = |hz: f32| self.curve.iter().chain(&fir).map(|curve| curve.at(hz)).sum::<f32>();

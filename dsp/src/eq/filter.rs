@@ -5,33 +5,44 @@ use std::f64::consts::PI;
 /// A filter has the shape that the cookbook gives it at this rate, whatever rate it is played at.
 pub(super) const NOMINAL_RATE: f32 = 48_000.0;
 
+/// The kind of a parametric filter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum EqShape {
+    /// A bell around the frequency.
     Peak,
+    /// Applies the gain below the frequency.
     LowShelf,
+    /// Applies the gain above the frequency.
     HighShelf,
-    /// These three ignore the gain.
+    /// Removes the frequency. It ignores the gain.
     Notch,
+    /// Falls by 12 dB per octave above the frequency. It ignores the gain.
     LowPass,
+    /// Falls by 12 dB per octave below the frequency. It ignores the gain.
     HighPass,
 }
 
+/// One second-order filter of a parametric equaliser.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct EqFilter {
+    /// The kind of filter.
     pub shape: EqShape,
-    /// The centre; for a shelf, where half its gain is reached.
+    /// The centre or the corner; for a shelf, the frequency at which half its gain is reached.
     pub hz: f32,
+    /// The gain at a peak's centre, or on a shelf's plateau.
     pub gain_db: f32,
+    /// The quality factor. A higher one is narrower, or more resonant.
     pub q: f32,
 }
 
 impl EqFilter {
+    /// The filter's gain at this frequency.
     pub fn response_db(&self, hz: f32) -> f32 {
         (10.0 * self.power()(tangent(hz) / tangent(self.hz)).max(1e-12).log10()) as f32
     }
 
-    /// The cause, if it cannot be played.
+    /// Returns the cause if the filter cannot be played.
     pub fn check(&self) -> Result<(), String> {
         let Self { hz, gain_db, q, .. } = self;
         if !(0.01..=1000.0).contains(q) {
@@ -47,10 +58,13 @@ impl EqFilter {
 
     /// The power gain as a function of the ratio of the [`tangent`] of a frequency to the filter's own.
     pub(super) fn power(&self) -> impl Fn(f64) -> f64 + use<> {
-        let (shape, a, damping) = (self.shape, 10f64.powf(f64::from(self.gain_db) / 40.0), f64::from(self.q).powi(-2));
+        let shape = self.shape;
+        let a = 10f64.powf(f64::from(self.gain_db) / 40.0);
+        let damping = f64::from(self.q).powi(-2);
         move |ratio| {
             let square = ratio * ratio;
-            let (band, resonance) = (square * damping, (1.0 - square).powi(2));
+            let band = square * damping;
+            let resonance = (1.0 - square).powi(2);
             match shape {
                 EqShape::Peak => (resonance + band * a * a) / (resonance + band / (a * a)),
                 EqShape::LowShelf => {
@@ -68,7 +82,8 @@ impl EqFilter {
 
     /// How long it rings, as the time constant of its slowest pole, in seconds.
     pub(super) fn time_constant(&self) -> f32 {
-        let (root, q) = (10f32.powf(self.gain_db.abs() / 80.0), self.q.max(0.5 / self.q));
+        let root = 10f32.powf(self.gain_db.abs() / 80.0);
+        let q = self.q.max(0.5 / self.q);
         q * root * root / (std::f32::consts::PI * self.hz)
     }
 }

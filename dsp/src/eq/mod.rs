@@ -24,7 +24,9 @@ const LONGEST_FIR_SECONDS: usize = 10;
 /// A correction for each ear.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Equaliser {
+    /// The left ear's correction.
     pub left: Correction,
+    /// The right ear's correction.
     pub right: Correction,
 }
 
@@ -32,7 +34,9 @@ pub struct Equaliser {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Correction {
+    /// A gain at all frequencies, which usually makes room for the boosts.
     pub preamp_db: f32,
+    /// Parametric filters in series.
     pub filters: Vec<EqFilter>,
     /// Gains to be met by a filter of minimum phase, as in a graphic equaliser.
     pub curve: Option<Curve>,
@@ -41,12 +45,14 @@ pub struct Correction {
 }
 
 impl Equaliser {
+    /// The same correction for both ears.
     pub fn both(correction: Correction) -> Self {
         Self { left: correction.clone(), right: correction }
     }
 }
 
 impl Correction {
+    /// A correction that has only a preamp and parametric filters.
     pub fn parametric(preamp_db: f32, filters: Vec<EqFilter>) -> Self {
         Self { preamp_db, filters, ..Self::default() }
     }

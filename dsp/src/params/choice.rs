@@ -6,13 +6,17 @@ use super::{Param, Settings};
 
 /// The values of one parameter.
 pub trait Choice: Copy + 'static {
+    /// The parameter whose values these are.
     const PARAM: Param;
+    /// Every value, in the order of the parameter's list.
     const ALL: &'static [Self];
+    /// The values' names, in the same order.
     const NAMES: &'static [&'static str];
 
     /// The place in the parameter's list.
     fn position(self) -> usize;
 
+    /// The name under which the value is stored.
     fn name(self) -> &'static str {
         Self::NAMES[self.position()]
     }
@@ -25,6 +29,7 @@ impl Settings {
         C::ALL[self.get(C::PARAM) as usize]
     }
 
+    /// Sets the parameter that `C` stands for.
     #[doc(hidden)]
     pub fn choose<C: Choice>(&mut self, choice: C) {
         self.set(C::PARAM, choice.position() as f32);
@@ -35,7 +40,7 @@ macro_rules! choices {
     ($($(#[$doc:meta])* $choice:ident for $param:ident { $($variant:ident = $name:literal),* $(,)? })*) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum $choice { $($variant),* }
+        pub enum $choice { $(#[doc = concat!("The choice `", $name, "`.")] $variant),* }
 
         impl Choice for $choice {
             const PARAM: Param = Param::$param;

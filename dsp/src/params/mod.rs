@@ -29,11 +29,17 @@ pub struct Param(usize);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ChannelParam {
+    /// The channel's level in dB.
     Gain,
+    /// Silences the channel.
     Mute,
+    /// Silences every channel that is not soloed.
     Solo,
+    /// The speaker's angle from the front, in degrees to the left.
     Azimuth,
+    /// The speaker's angle above ear height, in degrees.
     Elevation,
+    /// The speaker's distance in metres.
     Distance,
 }
 
@@ -41,14 +47,23 @@ pub enum ChannelParam {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ObjectParam {
+    /// The object's angle from the front, in degrees to the left.
     Azimuth,
+    /// The object's angle above ear height, in degrees.
     Elevation,
+    /// The object's width, from a point at 0 to the widest at 1.
     Width,
+    /// The object's distance, from the nearest at 0 to the farthest at 1. Neutral is 0.2.
     Depth,
+    /// The object's level in dB.
     Gain,
+    /// The send to the objects' reverb, from 0 to 1.
     Reverb,
+    /// Silences the object.
     Mute,
+    /// Makes the object and the next a stereo pair.
     Link,
+    /// The angle between the two objects of a linked pair, in degrees.
     Spread,
 }
 
@@ -59,8 +74,19 @@ pub enum Kind {
     Switch,
     /// A position in the list. Store the name: positions may change between releases.
     Choice(&'static [&'static str]),
-    /// A number, or [`AUTO`] where `auto` is set. Controls move in `step`s, on a `log` scale or not.
-    Number { min: f32, max: f32, step: f32, log: bool, auto: bool },
+    /// A number in a range.
+    Number {
+        /// The lowest value.
+        min: f32,
+        /// The highest value.
+        max: f32,
+        /// The step in which controls move.
+        step: f32,
+        /// Whether controls have a logarithmic scale.
+        log: bool,
+        /// Whether the value may also be [`AUTO`].
+        auto: bool,
+    },
 }
 
 struct Naming {
@@ -134,10 +160,12 @@ impl Param {
         self.row().unit
     }
 
+    /// The values that the parameter takes.
     pub fn kind(self) -> Kind {
         self.row().kind
     }
 
+    /// The value that the parameter has until it is set.
     pub fn default_value(self) -> f32 {
         self.row().default
     }

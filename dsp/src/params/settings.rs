@@ -17,6 +17,7 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// The parameter's value, in the form that its [`Kind`] describes.
     pub fn get(&self, param: Param) -> f32 {
         self.0[param.0]
     }
@@ -43,6 +44,7 @@ impl Settings {
         }
     }
 
+    /// Whether a switch is on.
     pub fn is_on(&self, param: Param) -> bool {
         self.get(param) > 0.5
     }
@@ -57,6 +59,7 @@ impl Settings {
         changed.any(|param| param.row().effect == Effect::Rebuild || (is_captured && param.is_curve()))
     }
 
+    /// Whether the output is for the layout's loudspeakers, and not for headphones.
     pub fn feeds_loudspeakers(&self) -> bool {
         matches!((self.chosen(), self.chosen()), (Mode::Objects, ObjectOutput::Loudspeakers))
     }
@@ -69,7 +72,7 @@ impl Settings {
         if is_second { Some(object - 1) } else { Some(object).filter(is_linked) }
     }
 
-    /// What `yaw`, `pitch` and `roll` say.
+    /// The orientation of the head that `yaw`, `pitch` and `roll` describe.
     pub fn head(&self) -> Orientation {
         Orientation::from_angles([Param::YAW, Param::PITCH, Param::ROLL].map(|param| self.get(param)))
     }

@@ -48,9 +48,10 @@ impl Biquad {
         Self::analogue([a * a, a * a.sqrt() / q, a], [1.0, a.sqrt() / q, a], hz, rate)
     }
 
-    /// The power gain at the frequency that one sample's delay turns by `turn`.
+    /// The power gain at the frequency ω, where `turn` is z⁻¹ = exp(-iω).
     pub fn power_at(&self, turn: Complex64) -> f64 {
-        let ([b0, b1, b2], [a1, a2]) = (self.numerator, self.denominator);
+        let [b0, b1, b2] = self.numerator;
+        let [a1, a2] = self.denominator;
         (b0 + turn * (b1 + turn * b2)).norm_sqr() / (1.0 + turn * (a1 + turn * a2)).norm_sqr()
     }
 
@@ -59,7 +60,8 @@ impl Biquad {
         *self = Self { state: self.state, ..*other };
     }
 
-    /// A step with coefficients that are this share of the way to another's. All on the way are stable.
+    /// Filters one sample with coefficients that are the share `along` of the way to another's. Every filter on the
+    /// way is stable, as the stable denominators form a triangle.
     #[inline(always)]
     pub fn step_towards(&mut self, input: f64, other: &Self, along: f64) -> f64 {
         let mix = |own: f64, other: f64| own + along * (other - own);
@@ -73,7 +75,7 @@ impl Biquad {
         output
     }
 
-    /// A step of a filter that does nothing.
+    /// Records one sample as both input and output, which is the state of a filter that does nothing.
     #[inline(always)]
     pub fn pass(&mut self, input: f64) {
         self.state = [input, self.state[0], input, self.state[0]];
@@ -81,7 +83,9 @@ impl Biquad {
 
     #[inline(always)]
     pub fn step(&mut self, input: f64) -> f64 {
-        let ([b0, b1, b2], [a1, a2], [x1, x2, y1, y2]) = (self.numerator, self.denominator, self.state);
+        let [b0, b1, b2] = self.numerator;
+        let [a1, a2] = self.denominator;
+        let [x1, x2, y1, y2] = self.state;
         // The last output comes in last, as the next sample has to wait for it.
         let output = (b0 * input + b1 * x1 + b2 * x2 - a2 * y2) - a1 * y1;
         self.state = [input, x1, output, y1];

@@ -1,8 +1,8 @@
-//! Sums of which most are silent at any time, and then cost nothing.
+//! Mixing buses. Most are silent at any time, and a silent one costs nothing.
 
 pub(crate) struct Buses {
     samples: Vec<Vec<f32>>,
-    /// While unset, the samples are stale and stand for zeros.
+    /// While a bus's flag is unset, its samples are stale and stand for zeros.
     sounding: Vec<bool>,
     frames: usize,
 }
@@ -12,13 +12,13 @@ impl Buses {
         Self { samples: vec![vec![0.0; max_block]; count], sounding: vec![false; count], frames: 0 }
     }
 
-    /// Silences all of them, for a call of this length.
+    /// Silences every bus, and begins a block of this length.
     pub fn begin(&mut self, frames: usize) {
         self.sounding.fill(false);
         self.frames = frames;
     }
 
-    /// To be added to.
+    /// Marks a bus as sounding, and returns its samples to be added to.
     pub fn open(&mut self, index: usize) -> &mut [f32] {
         let samples = &mut self.samples[index][..self.frames];
         if !std::mem::replace(&mut self.sounding[index], true) {

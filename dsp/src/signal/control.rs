@@ -1,34 +1,38 @@
-//! Things that move are worked out once a period, on the engine's clock, and ramped in between.
-//! So the size of a call changes nothing.
+//! The control rate. Whatever moves is computed once in each control period, and ramped in between.
+//!
+//! Periods are counted on the engine's clock and not from the start of a block, so the block size changes nothing.
 
 use std::ops::Range;
 
 use super::simd::with_simd;
 use super::{add_scaled, phase, pieces, tick};
 
-/// About 2.7 ms, in which a fast turn covers a degree.
+/// A control period lasts this many [ticks](tick): about 2.7 ms, in which a fast turn covers a degree.
 const PERIOD_TICKS: usize = 4;
 
+/// Cuts blocks into [`Span`]s.
 #[derive(Default)]
 pub(crate) struct ControlClock {
+    /// For each frame of a control period, the share of the period that is over at its end.
     ramp: Vec<f32>,
 }
 
-/// The part of a call that lies within one period.
+/// A span is the part of a block that lies within one control period. Every control is one straight ramp over it.
 pub(crate) struct Span<'a> {
-    /// Its frames within the call.
+    /// The span's frames within the block.
     pub range: Range<usize>,
-    /// The frames of the period that came before it.
+    /// The frames of the period that came before the span.
     pub elapsed: usize,
     /// For each frame, how much of the period is over.
     pub ramp: &'a [f32],
 }
 
+/// The frames in a control period, which is the time from one update of the controls to the next: 128 at 48 kHz.
 pub(crate) fn period(rate: u32) -> usize {
     PERIOD_TICKS * tick(rate)
 }
 
-/// Periods per second, to the nearest whole one.
+/// Control periods per second, to the nearest whole one.
 pub(crate) fn control_rate(rate: u32) -> u32 {
     (rate as f32 / period(rate) as f32).round() as u32
 }
@@ -42,6 +46,7 @@ impl ControlClock {
         self.ramp.len()
     }
 
+    /// The spans of a block of `frames` that begins at `clock`.
     pub fn spans(&self, clock: u64, frames: usize) -> impl Iterator<Item = Span<'_>> {
         pieces(clock, frames, self.ramp.len()).map(move |range| {
             let elapsed = phase(clock + range.start as u64, self.ramp.len());
@@ -55,13 +60,13 @@ impl Span<'_> {
         self.elapsed == 0
     }
 
-    /// Its part of a call's feed.
+    /// The span's part of a block's feed.
     pub fn of<'a>(&self, feed: Option<&'a [f32]>) -> Option<&'a [f32]> {
         feed.map(|samples| &samples[self.range.clone()])
     }
 }
 
-/// A value at the start and at the end of the present period.
+/// A value at the start and at the end of the present control period.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Ramped {
     pub from: f32,

@@ -1,4 +1,8 @@
 //! Flushes subnormals to zero while the engine runs: they are slow, and decays are full of them.
+//!
+//! Rust assumes the default floating-point mode, so changing it is formally undefined behaviour: the compiler may fold
+//! or move arithmetic as though subnormals were kept. The engine takes this risk, as plugin frameworks do. It needs
+//! the flush only for speed, and nothing's memory safety depends on whether a subnormal or a zero comes out.
 
 #![allow(unsafe_code)]
 
@@ -37,7 +41,8 @@ mod control {
     }
 
     pub fn write(mode: Mode) {
-        // SAFETY: the value was read from the register, and differs only in how subnormals round.
+        // SAFETY: the value is valid, as only the flush bits differ from what was read. It does break Rust's
+        // assumption of the default floating-point mode, a risk that the module's comment weighs.
         unsafe { asm!("ldmxcsr [{}]", in(reg) &mode, options(nostack)) };
     }
 }
@@ -58,7 +63,8 @@ mod control {
     }
 
     pub fn write(mode: Mode) {
-        // SAFETY: the value was read from the register, and differs only in how subnormals round.
+        // SAFETY: the value is valid, as only the flush bit differs from what was read. It does break Rust's
+        // assumption of the default floating-point mode, a risk that the module's comment weighs.
         unsafe { asm!("msr fpcr, {}", in(reg) mode, options(nostack, preserves_flags)) };
     }
 }

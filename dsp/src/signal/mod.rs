@@ -28,7 +28,8 @@ pub(crate) const RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;
 
 pub(crate) fn check_rate(rate: u32) -> Result<(), Error> {
     if !RATES.contains(&rate) {
-        let (lowest, highest) = (RATES.start(), RATES.end());
+        let lowest = RATES.start();
+        let highest = RATES.end();
         return Err(Error::Stream(format!("a sample rate of {rate} Hz is outside {lowest} to {highest} Hz")));
     }
     Ok(())
@@ -63,16 +64,16 @@ pub(crate) fn phase(clock: u64, period: usize) -> usize {
     clock as usize & (period - 1)
 }
 
-/// Just under 44100 / 32, so that 44.1 and 48 kHz share a tick, and so do their multiples.
+/// This is just under 44100 / 32, so that 44.1 and 48 kHz share a tick, and so do their multiples.
 const FEWEST_TICKS_PER_SECOND: u32 = 1350;
 
-/// Frames per tick at this rate: a power of two that lasts about 0.7 ms, so 32 at 44.1 and 48 kHz.
-/// Windows and hops are whole ticks, which keeps their durations alike at every rate.
+/// The frames in a tick. A tick is the unit of time in which windows, hops and the control period are given, which
+/// keeps their durations alike at every rate. It is a power of two that lasts about 0.7 ms: 32 at 44.1 and 48 kHz.
 pub(crate) fn tick(rate: u32) -> usize {
     1 << (rate / FEWEST_TICKS_PER_SECOND).ilog2()
 }
 
-/// The samples as a feed.
+/// The samples as a feed, which is `None` if all are zero.
 pub(crate) fn sounding(samples: &[f32]) -> Option<&[f32]> {
     samples.iter().any(|&sample| sample != 0.0).then_some(samples)
 }

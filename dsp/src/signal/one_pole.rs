@@ -24,9 +24,10 @@ impl OnePole {
         }
     }
 
-    /// Eight samples at a time, so that only every eighth waits for the one before.
+    /// Filters eight samples at a time, so that only every eighth waits for the one before.
     pub fn process(&mut self, samples: &mut [f32]) {
-        let ((groups, rest), mut last) = (samples.as_chunks_mut::<LANES>(), self.output);
+        let (groups, rest) = samples.as_chunks_mut::<LANES>();
+        let mut last = self.output;
         with_simd!(|isa| for group in &mut *groups {
             let mut sum = isa.splat(0.0);
             for (sample, response) in group.iter().zip(&self.responses) {

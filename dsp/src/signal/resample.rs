@@ -27,18 +27,21 @@ fn ringing(from: u32, to: u32) -> usize {
     (RINGING as f64 * (f64::from(to) / f64::from(from)).max(1.0)).ceil() as usize
 }
 
-/// With the `lead` that other responses were given, so that these stay in step with them.
+/// Resamples with the `lead` that [`resample`] gave other responses, so that these stay in step with them.
 pub(crate) fn resample_after(responses: &mut [BinauralIr], from: u32, to: u32, lead: usize) {
     if from == to {
         return;
     }
-    let (ratio, ringing) = (f64::from(to) / f64::from(from), ringing(from, to));
+    let ratio = f64::from(to) / f64::from(from);
+    let ringing = ringing(from, to);
     let length = lead + (responses[0][0].len() as f64 * ratio).ceil() as usize + ringing;
 
     let divisor = greatest_common_divisor(from, to);
-    let (period_in, period_out) = ((from / divisor) as usize, (to / divisor) as usize);
+    let period_in = (from / divisor) as usize;
+    let period_out = (to / divisor) as usize;
     let periods = 2 * fast_size((length + 4 * ringing).div_ceil(2 * period_out));
-    let (input, output) = (Transform::new(periods * period_in), Transform::new(periods * period_out));
+    let input = Transform::new(periods * period_in);
+    let output = Transform::new(periods * period_out);
     let nyquist = (input.bins().min(output.bins()) - 1) as f32;
 
     for ear in responses.iter_mut().flatten() {

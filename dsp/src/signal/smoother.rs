@@ -7,7 +7,7 @@ const SECONDS: f32 = 0.004;
 const SETTLED: f32 = 1e-6;
 
 /// Two one-pole smoothers in series, so that the slope has no corner either. They advance by the
-/// sample, so the size of a call changes nothing.
+/// sample, so the block size changes nothing.
 #[derive(Clone, Copy)]
 pub(crate) struct Smoother {
     target: f32,
@@ -54,7 +54,9 @@ impl Smoother {
 
     pub fn skip(&mut self, frames: usize) {
         if self.steady().is_none() {
-            (0..frames).for_each(|_| _ = self.step());
+            for _ in 0..frames {
+                self.step();
+            }
         }
     }
 
@@ -71,11 +73,19 @@ impl Smoother {
     pub fn scale<const CHANNELS: usize>(&mut self, mut channels: [&mut [f32]; CHANNELS]) {
         match self.steady() {
             Some(1.0) => {}
-            Some(gain) => channels.iter_mut().for_each(|channel| channel.iter_mut().for_each(|sample| *sample *= gain)),
+            Some(gain) => {
+                for channel in channels {
+                    for sample in channel {
+                        *sample *= gain;
+                    }
+                }
+            }
             None => {
                 for frame in 0..channels[0].len() {
                     let gain = self.step();
-                    channels.iter_mut().for_each(|channel| channel[frame] *= gain);
+                    for channel in &mut channels {
+                        channel[frame] *= gain;
+                    }
                 }
             }
         }

@@ -62,7 +62,9 @@ impl Transform {
     pub fn forward(&self, samples: &[f32]) -> Vec<Complex32> {
         let forward = self.forward.get_or_init(|| plan(|planner| planner.plan_fft_forward(self.size)));
         let mut input = forward.make_input_vec();
-        input.iter_mut().zip(samples).for_each(|(to, from)| *to = *from);
+        for (to, from) in input.iter_mut().zip(samples) {
+            *to = *from;
+        }
         let mut spectrum = forward.make_output_vec();
         forward.process(&mut input, &mut spectrum).expect("the plan made both buffers");
         spectrum
@@ -134,7 +136,9 @@ pub(crate) fn fade_out(samples: &mut [f32], length: usize) {
 }
 
 pub(crate) fn scale(samples: &mut [f32], gain: f32) {
-    samples.iter_mut().for_each(|sample| *sample *= gain);
+    for sample in samples {
+        *sample *= gain;
+    }
 }
 
 pub(crate) fn energy(samples: &[f32]) -> f64 {
@@ -150,7 +154,9 @@ pub(crate) fn samples_in(ms: f32, rate: u32) -> usize {
 pub(crate) fn excerpt(samples: &[f32], start: isize, length: usize) -> Vec<f32> {
     let mut part = vec![0.0; length];
     let source = samples.get(start.max(0) as usize..).unwrap_or_default();
-    part.iter_mut().skip(start.min(0).unsigned_abs()).zip(source).for_each(|(to, from)| *to = *from);
+    for (to, from) in part.iter_mut().skip(start.min(0).unsigned_abs()).zip(source) {
+        *to = *from;
+    }
     part
 }
 
@@ -159,7 +165,7 @@ pub(crate) fn real_dot(a: &[Complex32], b: &[Complex32]) -> f32 {
     super::simd::dot(bytemuck::cast_slice(a), bytemuck::cast_slice(b))
 }
 
-/// A low-pass whose cutoff is this share of half the rate. It peaks with 1 at half its length.
+/// A Kaiser-windowed sinc: a low-pass whose cutoff is this share of half the rate. It peaks with 1 at half its length.
 pub(crate) fn kaiser_sinc(length: usize, cutoff: f32, beta: f32) -> Vec<f32> {
     let bessel_i0 = |x: f32| (1..30).rev().fold(1.0, |sum, order| 1.0 + sum * (x / (2 * order) as f32).powi(2));
     let tap = |at: usize| {

@@ -9,7 +9,7 @@ pub(super) const PER_OCTAVE: f32 = 48.0;
 /// A null lies this much below both of the points a sixth of an octave away.
 const NULL_DB: f32 = 7.0;
 const NULL_REACH: usize = 8;
-/// Its flanks end where they rise by less than 6 dB an octave, and at the latest after two thirds of one.
+/// A null's flanks end where they rise by less than 6 dB an octave, and at the latest after two thirds of one.
 const FLANK_DB: f32 = 6.0 / PER_OCTAVE;
 const LONGEST_FLANK: usize = 32;
 
@@ -20,7 +20,7 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    /// Covers `span`, which holds `range`.
+    /// A grid over the frequencies of `span`, of which those in `range` are to be corrected.
     pub fn new(range: [f32; 2], span: [f32; 2]) -> Self {
         let steps = |hz: f32| (PER_OCTAVE * (hz / range[0]).log2()) as i32;
         let below = -steps(span[0]);
@@ -34,7 +34,8 @@ impl Grid {
 
     /// Where the curve is much finer than the grid, its points are averaged by power.
     pub fn sample(&self, curve: &Curve) -> Vec<f32> {
-        let (points, reach) = (curve.points(), (0.5 / PER_OCTAVE).exp2());
+        let points = curve.points();
+        let reach = (0.5 / PER_OCTAVE).exp2();
         let level = |&hz: &f32| {
             let [from, to] = [hz / reach, hz * reach].map(|edge| points.partition_point(|point| point[0] < edge));
             if to - from < 3 { curve.at(hz) } else { power_mean(points[from..to].iter().map(|point| (point[1], 1.0))) }
@@ -67,7 +68,8 @@ impl Grid {
     }
 
     pub fn mean_and_deviation(&self, levels: &[f32]) -> (f32, f32) {
-        let (levels, count) = (&levels[self.inside.clone()], self.inside.len() as f32);
+        let levels = &levels[self.inside.clone()];
+        let count = self.inside.len() as f32;
         let mean = levels.iter().sum::<f32>() / count;
         (mean, (levels.iter().map(|db| (db - mean).powi(2)).sum::<f32>() / count).sqrt())
     }
@@ -80,7 +82,8 @@ pub(super) fn without_nulls(levels: &[f32]) -> Vec<f32> {
         if levels[at - NULL_REACH].min(levels[at + NULL_REACH]) - levels[at] < NULL_DB {
             continue;
         }
-        let (mut from, mut to) = (at - NULL_REACH, at + NULL_REACH);
+        let mut from = at - NULL_REACH;
+        let mut to = at + NULL_REACH;
         while from > at.saturating_sub(LONGEST_FLANK) && levels[from - 1] - levels[from] > FLANK_DB {
             from -= 1;
         }
@@ -102,7 +105,7 @@ pub(super) fn decibels(power: f32) -> f32 {
     10.0 * power.max(f32::MIN_POSITIVE).log10()
 }
 
-/// Of levels and their weights.
+/// The mean by power of pairs of a level in dB and its weight.
 fn power_mean(levels: impl Iterator<Item = (f32, f32)> + Clone) -> f32 {
     let top = levels.clone().fold(f32::MIN, |top, (db, _)| top.max(db));
     let (sum, total) =

@@ -1,8 +1,8 @@
 //! Moves all filters at once, by Levenberg and Marquardt's method within bounds.
 
 use super::FitOptions;
+use super::candidate::Candidate;
 use super::grid::{Grid, PER_OCTAVE};
-use super::section::Section;
 use crate::eq::EqShape;
 use crate::eq::filter::tangent;
 use crate::signal::add_scaled;
@@ -46,7 +46,7 @@ pub(super) struct Problem<'a> {
 /// Filters, and how well they do.
 #[derive(Clone)]
 pub(super) struct Trial {
-    pub sections: Vec<Section>,
+    pub candidates: Vec<Candidate>,
     sum: Vec<f32>,
     /// The area beyond [`AMPLE_AREA`].
     excess: f32,
@@ -75,25 +75,25 @@ impl<'a> Problem<'a> {
         self.wanted.len()
     }
 
-    /// The least and the most of each of a section's values.
-    pub fn bounds(&self, section: Section) -> [[f32; 2]; 3] {
+    /// The least and the most of each of a candidate's values.
+    pub fn bounds(&self, candidate: Candidate) -> [[f32; 2]; 3] {
         let FitOptions { max_gain_db, max_cut_db, q: [least, most], .. } = *self.options;
-        let q = match section.shape {
-            EqShape::Peak if section.gain_db() > 0.0 => [least, most.min(HIGHEST_BOOST_Q).max(least)],
+        let q = match candidate.shape {
+            EqShape::Peak if candidate.gain_db() > 0.0 => [least, most.min(HIGHEST_BOOST_Q).max(least)],
             EqShape::Peak => [least, most],
             _ => SHELF_Q.map(|q| q.clamp(least, most)),
         };
-        [self.range.map(Section::place_of), [-max_cut_db, max_gain_db], q.map(f32::ln)]
+        [self.range.map(Candidate::place_of), [-max_cut_db, max_gain_db], q.map(f32::ln)]
     }
 
-    pub fn judge(&self, mut sections: Vec<Section>) -> Trial {
+    pub fn judge(&self, mut candidates: Vec<Candidate>) -> Trial {
         let mut sum = vec![0.0; self.squares.len()];
         let mut response = vec![0.0; self.squares.len()];
         let mut area = 0.0;
-        for section in &mut sections {
-            let bounds = self.bounds(*section);
-            section.values = std::array::from_fn(|at| section.values[at].clamp(bounds[at][0], bounds[at][1]));
-            section.response(&self.squares, &mut response);
+        for candidate in &mut candidates {
+            let bounds = self.bounds(*candidate);
+            candidate.values = std::array::from_fn(|at| candidate.values[at].clamp(bounds[at][0], bounds[at][1]));
+            candidate.response(&self.squares, &mut response);
             add_scaled(&mut sum, &response, 1.0);
             area += dot(&response, &self.area_weights).abs();
         }
@@ -106,7 +106,7 @@ impl<'a> Problem<'a> {
         let excess = (area - AMPLE_AREA).max(0.0);
         let penalty = AREA_COST * area + EXCESS_COST * excess * excess + CANCELLING_COST * cancelled;
         let cost = (error + NEGLIGIBLE_ERROR).ln() + penalty;
-        Trial { sections, sum, excess, residual, error, cost }
+        Trial { candidates, sum, excess, residual, error, cost }
     }
 
     fn signed_weights(&self, sum: &[f32]) -> Vec<f32> {
@@ -120,10 +120,12 @@ impl<'a> Problem<'a> {
             let (matrix, downhill) = self.normal_equations(&best);
             let better = (0..8).find_map(|_| {
                 let step = damped_step(&matrix, &downhill, damping);
-                let mut sections = best.sections.clone();
-                let values = sections.iter_mut().flat_map(|section| &mut section.values);
-                values.zip(step).for_each(|(value, step)| *value += step);
-                let trial = Some(self.judge(sections)).filter(|trial| trial.cost < best.cost);
+                let mut candidates = best.candidates.clone();
+                let values = candidates.iter_mut().flat_map(|candidate| &mut candidate.values);
+                for (value, step) in values.zip(step) {
+                    *value += step;
+                }
+                let trial = Some(self.judge(candidates)).filter(|trial| trial.cost < best.cost);
                 damping *= if trial.is_some() { 0.3 } else { 5.0 };
                 trial
             });
@@ -137,7 +139,8 @@ impl<'a> Problem<'a> {
         best
     }
 
-    /// The lower triangle of the curvature, and the way down. A value that pushes against its bound is held.
+    /// The lower triangle of JᵀJ for the Jacobian J, and the direction of steepest descent. A value that pushes
+    /// against its bound is held.
     fn normal_equations(&self, trial: &Trial) -> (Vec<Vec<f32>>, Vec<f32>) {
         let points = self.squares.len();
         let inside = self.inside();
@@ -149,14 +152,15 @@ impl<'a> Problem<'a> {
         let scale = 0.5 * (trial.error + NEGLIGIBLE_ERROR) * inside as f32;
         let signed_weights = self.signed_weights(&trial.sum);
         let area_cost = AREA_COST + 2.0 * EXCESS_COST * trial.excess;
-        let (mut columns, mut downhill) = (Vec::new(), Vec::new());
-        for section in &trial.sections {
+        let mut columns = Vec::new();
+        let mut downhill = Vec::new();
+        for candidate in &trial.candidates {
             let mut slopes = [0; 3].map(|_| vec![0.0; points]);
-            section.derivatives(&self.squares, slopes.each_mut().map(Vec::as_mut_slice));
+            candidate.derivatives(&self.squares, slopes.each_mut().map(Vec::as_mut_slice));
             for ((mut column, [least, most]), value) in
-                slopes.into_iter().zip(self.bounds(*section)).zip(section.values)
+                slopes.into_iter().zip(self.bounds(*candidate)).zip(candidate.values)
             {
-                let own_area = section.gain_db().signum() * dot(&column, &self.area_weights);
+                let own_area = candidate.gain_db().signum() * dot(&column, &self.area_weights);
                 let by_area =
                     scale * (area_cost * own_area + CANCELLING_COST * (own_area - dot(&column, &signed_weights)));
                 let overshoots: Vec<f32> = over.iter().map(|&at| root * column[at]).collect();
@@ -182,7 +186,9 @@ pub(super) fn remove_mean(values: &mut [f32]) {
     let (lanes, rest) = values.as_chunks::<8>();
     let sums = lanes.iter().fold([0.0; 8], |sums, lanes| std::array::from_fn(|lane| sums[lane] + lanes[lane]));
     let mean = sums.iter().chain(rest).sum::<f32>() / values.len() as f32;
-    values.iter_mut().for_each(|value| *value -= mean);
+    for value in values {
+        *value -= mean;
+    }
 }
 
 /// Solves the normal equations, with their diagonal raised by `damping`.

@@ -1,9 +1,9 @@
 //! Finds the parametric filters that take measurements to a target.
 
+mod candidate;
 mod grid;
 mod least_squares;
 mod search;
-mod section;
 
 use self::grid::Grid;
 use self::least_squares::Problem;
@@ -21,10 +21,11 @@ pub struct FitOptions {
     pub filters: usize,
     /// The frequencies to correct, in hertz.
     pub range: [f32; 2],
-    /// In octaves; 0 for none.
+    /// The width in octaves over which the measurements are smoothed; 0 for none.
     pub smoothing: f32,
-    /// The largest boost of all filters together, and the deepest cut of each.
+    /// The largest boost of all filters together.
     pub max_gain_db: f32,
+    /// The deepest cut of each filter, as a positive number.
     pub max_cut_db: f32,
     /// The lowest and highest Q of a peak filter.
     pub q: [f32; 2],
@@ -47,24 +48,29 @@ impl Default for FitOptions {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Fit {
-    /// By rising frequency, with the preamp that keeps their sum below 0 dB.
+    /// The filters by rising frequency, with the preamp that keeps their sum below 0 dB.
     pub correction: Correction,
+    /// Each measurement, brought to the common level.
     pub measurements: Vec<Curve>,
+    /// The measurements' weighted mean by power.
     pub mean: Curve,
-    /// At the level that suits the result best.
+    /// The target, at the level that suits the result best.
     pub target: Curve,
     /// The mean through the filters, without the preamp.
     pub result: Curve,
     /// The part of the range that the measurements cover.
     pub range: [f32; 2],
-    /// RMS distances from the target over that range, each at its best level.
+    /// The mean's RMS distance from the target over that range, at its best level.
     pub error_before_db: f32,
+    /// The result's RMS distance from the target, measured in the same way.
     pub error_after_db: f32,
 }
 
 impl FitOptions {
+    /// Refuses options that are out of range, naming what would do.
     pub fn check(&self) -> Result<(), Error> {
-        let (Self { filters, range: [low, high], q: [least, most], .. }, [lowest, highest]) = (self, WIDEST_RANGE);
+        let Self { filters, range: [low, high], q: [least, most], .. } = self;
+        let [lowest, highest] = WIDEST_RANGE;
         let is_gain = |db: &f32| (0.0..=MAX_GAIN_DB).contains(db);
         Err(Error::Param(if !(1..=MAX_FILTERS).contains(filters) {
             format!("{filters} filters cannot be fitted; use 1 to {MAX_FILTERS}")
@@ -86,20 +92,23 @@ impl FitOptions {
 pub fn fit(measurements: &[(Curve, f32)], target: &Curve, options: &FitOptions) -> Result<Fit, Error> {
     options.check()?;
     let (grid, levels, raw) = average(measurements, options)?;
-    let (mean, target) = (grid.smooth(&raw, options.smoothing), grid.sample(target));
+    let mean = grid.smooth(&raw, options.smoothing);
+    let target = grid.sample(target);
     let difference = |heard: &[f32]| target.iter().zip(heard).map(|(target, heard)| target - heard).collect::<Vec<_>>();
 
     let mut wanted = difference(&grid.smooth(&grid::without_nulls(&raw), options.smoothing));
     let level = grid.median(&wanted);
-    wanted.iter_mut().for_each(|db| *db = (*db - level).min(options.max_gain_db));
+    for db in &mut wanted {
+        *db = (*db - level).min(options.max_gain_db);
+    }
     let mut filters = search::search(&Problem::new(&grid, &wanted, options));
     hold_below(&mut filters, options.max_gain_db);
     let mut correction = Correction::parametric(0.0, filters);
 
     let gains = correction.response_db(&grid.frequencies);
     let result: Vec<f32> = mean.iter().zip(gains).map(|(mean, gain)| mean + gain).collect();
-    let ((_, error_before_db), (offset, error_after_db)) =
-        (grid.mean_and_deviation(&difference(&mean)), grid.mean_and_deviation(&difference(&result)));
+    let (_, error_before_db) = grid.mean_and_deviation(&difference(&mean));
+    let (offset, error_after_db) = grid.mean_and_deviation(&difference(&result));
     correction.preamp_db = 0.0 - (10.0 * correction.peak_db().max(0.0) - 0.01).ceil().max(0.0) / 10.0;
     Ok(Fit {
         correction,
@@ -153,7 +162,7 @@ fn average(measurements: &[(Curve, f32)], options: &FitOptions) -> Result<(Grid,
     Ok((grid, levels, mean))
 }
 
-/// The search only leans against the limit. This meets it.
+/// Lowers the boosts until the sum of the filters meets the limit, which the search treats only as a penalty.
 fn hold_below(filters: &mut Vec<EqFilter>, limit_db: f32) {
     while Correction::parametric(0.0, filters.clone()).peak_db() > limit_db + 0.005 {
         let mut has_changed = false;

@@ -1,7 +1,7 @@
 //! Places filters one at a time, then tries to find the least useful ones a better place.
 
+use super::candidate::Candidate;
 use super::least_squares::{Problem, Trial, remove_mean};
-use super::section::Section;
 use crate::eq::{EqFilter, EqShape};
 use crate::signal::simd::dot;
 
@@ -13,30 +13,31 @@ const PEAKS_FIRST: f32 = 2.0;
 const OPENING_FILTERS: usize = 3;
 const CLEARLY_BETTER: f32 = 1.5;
 /// How many of the most promising filters are refined with the others before one is chosen.
-const CANDIDATES: usize = 3;
+const SHORTLIST: usize = 3;
 const INAUDIBLE_GAIN_DB: f32 = 0.2;
-/// In dB². A fit this close gets no more filters.
+/// A fit whose mean squared error is below this many dB² gets no more filters.
 const CLOSE_ENOUGH: f32 = 0.03 * 0.03;
 /// A shelf would change all that lies beyond the range, so it needs a range that reaches this far.
 const LOW_SHELF_FROM_HZ: f32 = 60.0;
 const HIGH_SHELF_TO_HZ: f32 = 6000.0;
 
 /// How many times a filter's worth counts when it is placed.
-type Leaning = fn(&Section) -> f32;
+type Leaning = fn(&Candidate) -> f32;
 
 /// A filter to start from, and its response per decibel.
 struct Template {
-    section: Section,
+    candidate: Candidate,
     response: Vec<f32>,
     energy: f32,
 }
 
-/// By rising frequency.
+/// Finds the filters, and returns them by rising frequency.
 pub(super) fn search(problem: &Problem) -> Vec<EqFilter> {
-    let (templates, count) = (templates(problem), problem.options.filters);
-    let to_cuts: Leaning = |section| if section.gain_db() < 0.0 { PEAKS_FIRST } else { 1.0 };
-    let to_shelves: Leaning = |section| if section.shape == EqShape::Peak { 1.0 } else { 4.0 };
-    let to_peaks: Leaning = |section| if section.shape == EqShape::Peak { 4.0 } else { 1.0 };
+    let templates = templates(problem);
+    let count = problem.options.filters;
+    let to_cuts: Leaning = |candidate| if candidate.gain_db() < 0.0 { PEAKS_FIRST } else { 1.0 };
+    let to_shelves: Leaning = |candidate| if candidate.shape == EqShape::Peak { 1.0 } else { 4.0 };
+    let to_peaks: Leaning = |candidate| if candidate.shape == EqShape::Peak { 4.0 } else { 1.0 };
     let open = |leaning| grown(problem, &templates, problem.judge(Vec::new()), count.min(OPENING_FILTERS), leaning);
     let mut best = open(to_cuts);
     for leaning in [to_shelves, to_peaks] {
@@ -48,17 +49,17 @@ pub(super) fn search(problem: &Problem) -> Vec<EqFilter> {
         best = grown(problem, &templates, best, count, to_cuts);
     }
 
-    best.sections.retain(|section| section.gain_db().abs() >= INAUDIBLE_GAIN_DB);
-    best.sections.sort_by(|a, b| a.values[0].total_cmp(&b.values[0]));
-    let best = problem.refine(problem.judge(best.sections), 100, 1e-4);
-    let mut filters: Vec<EqFilter> = best.sections.into_iter().map(Section::filter).collect();
+    best.candidates.retain(|candidate| candidate.gain_db().abs() >= INAUDIBLE_GAIN_DB);
+    best.candidates.sort_by(|a, b| a.values[0].total_cmp(&b.values[0]));
+    let best = problem.refine(problem.judge(best.candidates), 100, 1e-4);
+    let mut filters: Vec<EqFilter> = best.candidates.into_iter().map(Candidate::filter).collect();
     filters.sort_by(|a, b| a.hz.total_cmp(&b.hz));
     filters
 }
 
 /// Adds filters up to `count`, then exchanges the least useful.
 fn grown(problem: &Problem, templates: &[Template], mut best: Trial, count: usize, leaning: Leaning) -> Trial {
-    while best.sections.len() < count && best.error > CLOSE_ENOUGH {
+    while best.candidates.len() < count && best.error > CLOSE_ENOUGH {
         let Some(longer) = with_one_more(problem, templates, &best, leaning) else { break };
         best = problem.refine(longer, 20, 3e-3);
     }
@@ -66,7 +67,7 @@ fn grown(problem: &Problem, templates: &[Template], mut best: Trial, count: usiz
     // A filter that has vanished is the least useful, so its place is refilled first.
     let mut rank = 0;
     for _ in 0..count.max(6) {
-        if rank >= best.sections.len().div_ceil(2).max(best.sections.len().min(4)) || best.sections.len() < 2 {
+        if rank >= best.candidates.len().div_ceil(2).max(best.candidates.len().min(4)) || best.candidates.len() < 2 {
             break;
         }
         let fewer = problem.refine(without_each(problem, &best).swap_remove(rank), 8, 1e-2);
@@ -83,30 +84,31 @@ fn grown(problem: &Problem, templates: &[Template], mut best: Trial, count: usiz
     best
 }
 
-/// The best first.
+/// The trials that each lack one of the filters, the best first.
 fn without_each(problem: &Problem, trial: &Trial) -> Vec<Trial> {
-    let without = |index: usize| problem.judge([&trial.sections[..index], &trial.sections[index + 1..]].concat());
-    let mut trials: Vec<Trial> = (0..trial.sections.len()).map(without).collect();
+    let without = |index: usize| problem.judge([&trial.candidates[..index], &trial.candidates[index + 1..]].concat());
+    let mut trials: Vec<Trial> = (0..trial.candidates.len()).map(without).collect();
     trials.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     trials
 }
 
-/// None if no filter helps.
+/// The trial with the most useful filter added, or `None` if no filter helps.
 fn with_one_more(problem: &Problem, templates: &[Template], trial: &Trial, bias: Leaning) -> Option<Trial> {
     let promise = |template: &Template| {
-        let (mut section, likeness) = (template.section, dot(&template.response, &trial.residual));
-        let [least, most] = problem.bounds(section)[1];
+        let mut candidate = template.candidate;
+        let likeness = dot(&template.response, &trial.residual);
+        let [least, most] = problem.bounds(candidate)[1];
         let gain = (likeness / template.energy).clamp(least, most);
-        section.values[1] = gain;
-        (section, bias(&section) * gain * (2.0 * likeness - gain * template.energy))
+        candidate.values[1] = gain;
+        (candidate, bias(&candidate) * gain * (2.0 * likeness - gain * template.energy))
     };
-    let mut promises: Vec<(Section, f32)> = templates.iter().map(promise).filter(|promise| promise.1 > 0.0).collect();
+    let mut promises: Vec<(Candidate, f32)> = templates.iter().map(promise).filter(|promise| promise.1 > 0.0).collect();
     let mut best: Option<(Trial, f32)> = None;
-    for _ in 0..CANDIDATES {
-        let Some(&(section, _)) = promises.iter().max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
-        promises.retain(|(other, _)| !are_alike(other, &section));
-        let longer = problem.refine(problem.judge([&trial.sections[..], &[section]].concat()), 5, 1e-2);
-        let worth = bias(&section) * (1.0 - (longer.cost - trial.cost).exp());
+    for _ in 0..SHORTLIST {
+        let Some(&(candidate, _)) = promises.iter().max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
+        promises.retain(|(other, _)| !are_alike(other, &candidate));
+        let longer = problem.refine(problem.judge([&trial.candidates[..], &[candidate]].concat()), 5, 1e-2);
+        let worth = bias(&candidate) * (1.0 - (longer.cost - trial.cost).exp());
         if worth > best.as_ref().map_or(0.005, |best| best.1) {
             best = Some((longer, worth));
         }
@@ -115,19 +117,21 @@ fn with_one_more(problem: &Problem, templates: &[Template], trial: &Trial, bias:
 }
 
 /// Whether refining would take both to the same place.
-fn are_alike(a: &Section, b: &Section) -> bool {
+fn are_alike(a: &Candidate, b: &Candidate) -> bool {
     let reach = if a.shape == EqShape::Peak { 0.2 + 0.5 * (-a.values[2].min(b.values[2])).exp() } else { 1.5 };
     a.shape == b.shape && a.gain_db() * b.gain_db() > 0.0 && (a.values[0] - b.values[0]).abs() < reach
 }
 
 fn templates(problem: &Problem) -> Vec<Template> {
-    let ([low, high], [least, most]) = (problem.range, problem.options.q);
+    let [low, high] = problem.range;
+    let [least, most] = problem.options.q;
     let mut kinds: Vec<(EqShape, f32)> = PEAK_QS.map(|q| (EqShape::Peak, q.clamp(least, most))).into();
     kinds.dedup();
     kinds.extend((low <= LOW_SHELF_FROM_HZ).then_some((EqShape::LowShelf, 0.7)));
     kinds.extend((high >= HIGH_SHELF_TO_HZ).then_some((EqShape::HighShelf, 0.7)));
     // The level is free, so either shelf can do the other's work. Each gets the half where it changes less.
-    let (has_both, middle) = (low <= LOW_SHELF_FROM_HZ && high >= HIGH_SHELF_TO_HZ, (low * high).sqrt());
+    let has_both = low <= LOW_SHELF_FROM_HZ && high >= HIGH_SHELF_TO_HZ;
+    let middle = (low * high).sqrt();
     let mut templates = Vec::new();
     for (shape, q) in kinds {
         let [low, high] = match shape {
@@ -138,11 +142,11 @@ fn templates(problem: &Problem) -> Vec<Template> {
         let steps = ((high / low).log2() * (2.5 * q).max(2.0)).ceil();
         for step in 0..=steps as usize {
             let hz = low * (high / low).powf(step as f32 / steps);
-            let section = Section { shape, values: [Section::place_of(hz), 1.0, q.ln()] };
+            let candidate = Candidate { shape, values: [Candidate::place_of(hz), 1.0, q.ln()] };
             let mut response = vec![0.0; problem.inside()];
-            section.response(&problem.squares, &mut response);
+            candidate.response(&problem.squares, &mut response);
             remove_mean(&mut response);
-            templates.push(Template { section, energy: dot(&response, &response).max(1e-6), response });
+            templates.push(Template { candidate, energy: dot(&response, &response).max(1e-6), response });
         }
     }
     templates

@@ -29,10 +29,11 @@ pub(super) fn bands(rate: u32) -> Vec<Band> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CurvePoint {
-    /// In seconds.
+    /// The decay time in seconds.
     pub t60: f32,
     /// The energy before the split over the energy after it.
     pub dlr_db: f32,
+    /// The interaural coherence of the tail, from -1 to 1.
     pub coherence: f32,
 }
 

@@ -19,7 +19,7 @@ pub(crate) struct Complex<F> {
 }
 
 impl Bins {
-    /// Times i.
+    /// The bins multiplied by i, which is a quarter turn.
     #[inline(always)]
     pub fn turned(self) -> Self {
         Self { re: self.im.map(|im| -im), im: self.re }

@@ -49,15 +49,19 @@ impl Fft {
     }
 
     pub fn forward(&self, older: &[f32], newer: &[f32], spectrum: &mut [Bins]) {
-        (0..self.steps()).for_each(|step| self.forward_step(step, [older, newer], spectrum, &[]));
+        for step in 0..self.steps() {
+            self.forward_step(step, [older, newer], spectrum, &[]);
+        }
     }
 
     /// Writes the newer block, times the size, and spoils the spectrum.
     pub fn inverse(&self, spectrum: &mut [Bins], newer: &mut [f32]) {
-        (0..self.steps()).for_each(|step| self.inverse_step(step, spectrum, newer));
+        for step in 0..self.steps() {
+            self.inverse_step(step, spectrum, newer);
+        }
     }
 
-    /// The arithmetic leaves the memory idle, so meanwhile the start of `upcoming` is fetched.
+    /// Runs one step. Its arithmetic leaves the memory idle, so meanwhile the start of `upcoming` is fetched.
     #[inline(never)]
     pub fn forward_step(&self, step: usize, [older, newer]: [&[f32]; 2], spectrum: &mut [Bins], upcoming: &[Bins]) {
         let (columns, leaves) = self.work(step, true);

@@ -40,11 +40,12 @@ impl Fft {
     }
 }
 
-/// One forward transform of this many real samples per call. Not part of the public interface.
+/// Returns a closure that runs one forward transform of this many real samples. It is no part of the public interface.
 #[doc(hidden)]
 pub fn transform_for_benchmark(samples: usize) -> impl FnMut() {
-    let (fft, signal, mut spectrum) =
-        (Fft::new(samples / 2), vec![0.0; samples], vec![Bins::default(); samples / 2 / LANES]);
+    let fft = Fft::new(samples / 2);
+    let signal = vec![0.0; samples];
+    let mut spectrum = vec![Bins::default(); samples / 2 / LANES];
     move || fft.forward(&signal[..samples / 2], &signal[samples / 2..], std::hint::black_box(&mut spectrum))
 }
 
@@ -62,7 +63,8 @@ fn powers<const COUNT: usize>(angle: f64) -> [[f32; 2]; COUNT] {
 }
 
 fn leaf(angle: f64) -> Leaf {
-    let (mut halves, mut within) = ([Bins::default(); 2], [Bins::default(); 3]);
+    let mut halves = [Bins::default(); 2];
+    let mut within = [Bins::default(); 3];
     let set = |bins: &mut Bins, lane: usize, [re, im]: [f32; 2]| (bins.re[lane], bins.im[lane]) = (re, im);
     let quarters = children(&[angle], 4);
     for lane in 0..LANES {
@@ -71,7 +73,9 @@ fn leaf(angle: f64) -> Leaf {
             set(bins, lane, powers::<1>(quarters[2 * pair + half] / 2.0)[0]);
         }
         let eighth = children(&[quarters[row / 2 * 2 + half]], 2)[row % 2];
-        within.iter_mut().zip(powers::<3>(eighth / 4.0)).for_each(|(bins, power)| set(bins, lane, power));
+        for (bins, power) in within.iter_mut().zip(powers::<3>(eighth / 4.0)) {
+            set(bins, lane, power);
+        }
     }
     Leaf { across: powers(angle / 4.0), halves, within }
 }

@@ -6,7 +6,7 @@ use realfft::num_traits::Float;
 
 /// The lower triangular matrix L for which L·Lᵀ is a given matrix.
 pub(crate) struct Cholesky<F> {
-    /// Row by row.
+    /// The entries of L, row by row.
     lower: Vec<F>,
     size: usize,
 }

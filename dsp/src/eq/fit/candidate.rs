@@ -8,8 +8,9 @@ use crate::signal::simd::with_simd;
 
 const DB_PER_NEPER: f32 = 10.0 / LN_10;
 
+/// A filter whose values the optimiser may still move.
 #[derive(Clone, Copy)]
-pub(super) struct Section {
+pub(super) struct Candidate {
     pub shape: EqShape,
     /// The logarithm of the frequency's tangent, the gain in dB, and the logarithm of Q.
     pub values: [f32; 3],
@@ -23,7 +24,8 @@ struct Quadratic {
     factors: [f32; 3],
 }
 
-impl Section {
+impl Candidate {
+    /// A frequency as the first of the values.
     pub fn place_of(hz: f32) -> f32 {
         tangent(hz).ln() as f32
     }
@@ -32,7 +34,7 @@ impl Section {
         self.values[1]
     }
 
-    /// Rounded as it will be written, so that a file holds exactly what was fitted.
+    /// The filter, rounded as it will be written, so that a file holds exactly what was fitted.
     pub fn filter(self) -> EqFilter {
         let [place, gain, log_q] = self.values;
         let round = |value: f32, steps: f32| (value * steps).round() / steps;
@@ -45,7 +47,7 @@ impl Section {
         }
     }
 
-    /// `squares` are the squared tangents of the frequencies.
+    /// Writes the gain at the frequencies whose squared tangents are `squares`.
     pub fn response(self, squares: &[f32], decibels: &mut [f32]) {
         // Copies inside the kernel stay in registers.
         with_simd!(|_isa| {
@@ -60,10 +62,14 @@ impl Section {
     /// The response's derivative by each of the values.
     pub fn derivatives(self, squares: &[f32], [by_place, by_gain, by_q]: [&mut [f32]; 3]) {
         with_simd!(|_isa| {
-            let ((scale, above, below, lift), count) = (self.parts(), squares.len());
-            let (by_place, by_gain, by_q) = (&mut by_place[..count], &mut by_gain[..count], &mut by_q[..count]);
+            let (scale, above, below, lift) = self.parts();
+            let count = squares.len();
+            let by_place = &mut by_place[..count];
+            let by_gain = &mut by_gain[..count];
+            let by_q = &mut by_q[..count];
             for at in 0..count {
-                let (above, below) = (above.slopes(squares[at] * scale), below.slopes(squares[at] * scale));
+                let above = above.slopes(squares[at] * scale);
+                let below = below.slopes(squares[at] * scale);
                 by_place[at] = -2.0 * DB_PER_NEPER * (above[0] - below[0]);
                 by_gain[at] = lift + 0.25 * (above[1] - below[1]);
                 by_q[at] = -2.0 * DB_PER_NEPER * (above[2] - below[2]);
@@ -97,8 +103,11 @@ impl Quadratic {
     /// The derivatives of its logarithm by those of `s`, of A and of Q⁻².
     #[inline(always)]
     fn slopes(self, s: f32) -> [f32; 3] {
-        let ([alpha, beta, gamma], [i, j, k]) = (self.factors, self.exponents);
-        let (twice, band, inverse) = (2.0 * (alpha - beta * s), gamma * s, 1.0 / self.at(s));
+        let [alpha, beta, gamma] = self.factors;
+        let [i, j, k] = self.exponents;
+        let twice = 2.0 * (alpha - beta * s);
+        let band = gamma * s;
+        let inverse = 1.0 / self.at(s);
         [(band - twice * beta * s) * inverse, (twice * (i * alpha - j * beta * s) + k * band) * inverse, band * inverse]
     }
 }
@@ -122,19 +131,19 @@ mod tests {
     fn responses_are_the_filters_and_derivatives_are_their_differences() {
         let frequencies = [20.0, 300.0, 900.0, 1100.0, 4000.0, 20_000.0];
         let squares = frequencies.map(|hz| tangent(hz).powi(2) as f32);
-        let response = |section: Section| {
+        let response = |candidate: Candidate| {
             let mut decibels = [0.0; 6];
-            section.response(&squares, &mut decibels);
+            candidate.response(&squares, &mut decibels);
             decibels
         };
         for shape in [EqShape::Peak, EqShape::LowShelf, EqShape::HighShelf] {
-            let section = Section { shape, values: [Section::place_of(1000.0), -7.0, 0.8f32.ln()] };
+            let candidate = Candidate { shape, values: [Candidate::place_of(1000.0), -7.0, 0.8f32.ln()] };
             let mut slopes = [[0.0; 6]; 3];
-            section.derivatives(&squares, slopes.each_mut().map(|row| &mut row[..]));
+            candidate.derivatives(&squares, slopes.each_mut().map(|row| &mut row[..]));
             for (at, hz) in frequencies.into_iter().enumerate() {
-                assert!((response(section)[at] - section.filter().response_db(hz)).abs() < 1e-3);
+                assert!((response(candidate)[at] - candidate.filter().response_db(hz)).abs() < 1e-3);
                 for (value, slopes) in slopes.iter().enumerate() {
-                    let [mut less, mut more] = [section; 2];
+                    let [mut less, mut more] = [candidate; 2];
                     less.values[value] -= 0.01;
                     more.values[value] += 0.01;
                     assert!(((response(more)[at] - response(less)[at]) / 0.02 - slopes[at]).abs() < 0.01);
