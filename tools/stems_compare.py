@@ -3,7 +3,8 @@
     stems_compare.py AURICLE STEMS ROOM...
 
 Each ear's level is compared per auditory band and 50 ms. Two real tails differ in such detail too, so the scale of no
-difference is the same early part with other speakers' own tails, matched in colour. Needs numpy, scipy and soundfile.
+difference is the same early part with other speakers' own tails, matched in colour. That detail hides
+faults that last, so the tails alone are also compared over each whole sound. Needs numpy, scipy and soundfile.
 """
 
 from __future__ import annotations
@@ -45,6 +46,8 @@ class Row:
 
     place: str
     kind: str
+    # "50 ms" compares all that the ears get, and "tail" the tails alone over each whole sound.
+    span: str
     ours: Array
     scale: Array
     worst: str
@@ -60,9 +63,10 @@ def stems(folder: Path) -> dict[str, Array]:
 
 
 def held_note(hz: float) -> Array:
-    """Eight harmonics without vibrato, which would smear a notch."""
+    """Eight harmonics with a singer's vibrato. Without it, a tail's level at each harmonic would be mere chance."""
     time, harmonics = np.arange(int(NOTE_SECONDS * RATE)) / RATE, np.arange(1, 9)[:, None]
-    tone = (np.sin(2 * np.pi * hz * harmonics * time) / harmonics).sum(0)
+    cycles = hz * np.cumsum(1 + 0.02 * np.sin(2 * np.pi * 5.5 * time)) / RATE
+    tone = (np.sin(2 * np.pi * harmonics * cycles) / harmonics).sum(0)
     return np.asarray(tone * signal.windows.tukey(len(time), 0.05))
 
 
@@ -95,34 +99,46 @@ def matched(tail: Array, model: Array) -> Array:
     return np.asarray(np.fft.irfft(spectra[0] * gains))
 
 
-def cell_levels(ears: Array) -> Array:
+def cell_powers(ears: Array) -> Array:
     """By ear, cell and band. A Hann window of two cells lasts as long as one, and keeps the bands apart."""
     frames = np.lib.stride_tricks.sliding_window_view(np.pad(ears, [(0, 0), (CELL // 2,) * 2]), 2 * CELL, -1)[:, ::CELL]
     power = abs(np.fft.rfft(frames * np.hanning(2 * CELL))) ** 2
-    return db(power @ band_weights(2 * CELL, ERBS, ERB_WIDTHS).T)
+    return np.asarray(power @ band_weights(2 * CELL, ERBS, ERB_WIDTHS).T)
+
+
+def judge(powers: Array, names: Array, moments: list[str]) -> Iterator[tuple[str, Array, Array, str]]:
+    """`powers` holds ours, the exact and the second rendering. Each cell has its sound's name, and a description."""
+    ours, exact, second = db(powers)
+    loudest = np.array([exact[:, names == name].max() for name in names])
+    audible = exact > loudest[:, None] + FLOOR_DB
+    is_held = np.isin(names, list(HELD))
+    for kind, cells in (("stems", ~is_held), ("held", is_held)):
+        judged = audible & cells[:, None]
+        errors = np.where(judged, ours - exact, 0)
+        ear, cell, band = np.unravel_index(abs(errors).argmax(), errors.shape)
+        found, scale = (np.percentile(abs(levels - exact)[judged], [50, 95]) for levels in (ours, second))
+        yield kind, found, scale, f"{errors[ear, cell, band]:+.1f} dB, {ERBS[band]:.0f} Hz, {moments[cell]}"
 
 
 def compare(bench: Bench, folder: Path, **values: str) -> Iterator[Row]:
     """`values` are settings for the rendering that is judged."""
-    sound, names = in_turn(stems(folder) | {name: held_note(hz) for name, hz in HELD.items()})
-    is_held = np.isin(names, list(HELD))
+    sounds = stems(folder) | {name: held_note(hz) for name, hz in HELD.items()}
+    sound, names = in_turn(sounds)
+    moments = [f"{name} at {cell * CELL / RATE:.2f} s" for name in sounds for cell in range((names == name).sum())]
     for label, (place, lender) in PLACES.items():
         early, late = early_and_late(bench, place)
-        exact, second = (
-            cell_levels(fit(signal.oaconvolve(sound[None], early + tail, axes=1), len(sound)))
-            for tail in (late, matched(early_and_late(bench, lender)[1], late))
+        heard_early, exact, second = (
+            fit(signal.oaconvolve(sound[None], response, axes=1), len(sound))
+            for response in (early, late, matched(early_and_late(bench, lender)[1], late))
         )
-        ours = cell_levels(play(bench, place, sound, **values))
-        loudest = np.array([exact[:, names == name].max() for name in names])
-        audible = exact > loudest[:, None] + FLOOR_DB
-        for kind, cells in (("stems", ~is_held), ("held", is_held)):
-            judged = audible & cells[:, None]
-            errors = np.where(judged, ours - exact, 0)
-            ear, cell, band = np.unravel_index(abs(errors).argmax(), errors.shape)
-            seconds = (cell - (names == names[cell]).argmax()) * CELL / RATE
-            worst = f"{errors[ear, cell, band]:+.1f} dB, {names[cell]}, {seconds:.2f} s, {ERBS[band]:.0f} Hz"
-            found, scale = (np.percentile(abs(levels - exact)[judged], [50, 95]) for levels in (ours, second))
-            yield Row(label, kind, found, scale, worst)
+        tails = play(bench, place, sound, **values) - heard_early, exact, second
+        whole = np.array([cell_powers(heard_early + tail) for tail in tails])
+        for kind, ours, scale, worst in judge(whole, names, moments):
+            yield Row(label, kind, "50 ms", ours, scale, worst)
+        alone = np.array([cell_powers(tail) for tail in tails])
+        by_sound = np.stack([alone[:, :, names == name].sum((1, 2)) for name in sounds], axis=1)[:, None]
+        for kind, ours, scale, worst in judge(by_sound, np.array(list(sounds)), list(sounds)):
+            yield Row(label, kind, "tail", ours, scale, worst)
 
 
 def main(arguments: list[str]) -> None:
@@ -131,11 +147,11 @@ def main(arguments: list[str]) -> None:
     auricle, folder, *rooms = arguments
     for room in rooms:
         print(f"{room}: dB off tail=exact, median / 95th percentile")
-        print(f"{'':22}{'default':>13}{'second tail':>15}   worst")
+        print(f"{'':28}{'default':>13}{'second tail':>15}   worst")
         with tempfile.TemporaryDirectory() as scratch:
             for row in compare(Bench(auricle, room, Path(scratch)), Path(folder)):
                 ours, scale = (f"{median:.2f} / {high:5.2f}" for median, high in (row.ours, row.scale))
-                print(f"{row.place:16}{row.kind:6}{ours:>13}{scale:>15}   {row.worst}")
+                print(f"{row.place:16}{row.kind:6}{row.span:6}{ours:>13}{scale:>15}   {row.worst}")
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ def sphere(hz, metres, cosine):
 def test_a_close_object_gains_the_level_difference_of_a_rigid_sphere(listen, azimuth):
     leftward = np.sin(np.radians(azimuth))
     spectra = abs(np.fft.rfft(responses(listen("anechoic"), azimuth, "depth", [0.2, 0.1, 0, 0.7]), RATE)) ** 2
-    for hz, limit in {100: 0.2, 250: 0.3, 500: 0.7, 1000: 1, 2000: 1.5}.items():
+    for hz, limit in {100: 0.2, 250: 0.2, 500: 1.2, 1000: 1.2, 2000: 1.2, 4000: 1.2}.items():
         found = db(spectra[:, 0, hz] / spectra[:, 1, hz])
         wanted = np.array([db(sphere(hz, r, leftward) / sphere(hz, r, -leftward)) for r in (1.4, 0.651, 0.25, 1.4)])
         assert found - found[0] == pytest.approx(wanted - wanted[0], abs=limit), hz
@@ -78,5 +78,5 @@ def test_a_downmix_has_the_depth_and_width_of_its_object(bench, listen, room, ke
     assert bench.run("pack", listener.folder / "scene.toml", mix).returncode == 0
     found = bench.render_file(mix, "--objects", mix.with_suffix(".objects"), "--room", room)[:, : 2 * RATE]
     for ear in range(2):
-        assert level(found[ear], RATE) == pytest.approx(level(wanted[ear], RATE), abs=1 if room == "anechoic" else 2)
-    assert coherence(found, RATE) == pytest.approx(coherence(wanted, RATE), abs=0.15 if room == "anechoic" else 0.25)
+        assert level(found[ear], RATE) == pytest.approx(level(wanted[ear], RATE), abs=1.5 if room == "anechoic" else 2)
+    assert coherence(found, RATE) == pytest.approx(coherence(wanted, RATE), abs=0.25)

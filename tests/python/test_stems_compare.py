@@ -24,8 +24,9 @@ def test_it_finds_nothing_in_the_exact_tail_and_finds_one_that_is_too_dry(listen
     soundfile.write(folder / "bursts.wav", 0.1 * noise(1) * (np.arange(RATE) % 16000 < 2000), RATE)
     for row in compare(listen("cinema"), folder, tail="exact"):
         assert row.ours[1] < 0.01 < row.scale[0], row
-    dry, _, dry_object, _ = compare(listen("cinema"), folder, tail="exact", late_gain="-10")
-    for row in (dry, dry_object):
-        assert row.ours[1] == pytest.approx(10, abs=0.5), row
+    rows = list(compare(listen("cinema"), folder, tail="exact", late_gain="-10"))
+    assert len(rows) == 8
+    for row in rows:
         assert row.ours[1] > 1.25 * row.scale[1] + 0.25, row
+        assert row.span != "tail" or row.ours == pytest.approx([10, 10], abs=0.1), row
         assert row.worst.startswith("-"), row

@@ -44,7 +44,14 @@ impl BinauralModel {
     /// The buffers for one object, which [`BinauralModel::place`] fills.
     pub(in crate::downmix) fn unplaced_hrtf(&self) -> ObjectHrtf {
         let ears = vec![[Complex32::ZERO; 2]; self.spectrum.len()];
-        ObjectHrtf { place: None, hints: Default::default(), ears, diffuse: Default::default(), powers: [0.0; BANDS] }
+        ObjectHrtf {
+            place: None,
+            hints: Default::default(),
+            ears,
+            diffuse: Default::default(),
+            powers: [0.0; BANDS],
+            tail_gains: [1.0; BANDS],
+        }
     }
 }
 

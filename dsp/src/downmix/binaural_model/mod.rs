@@ -55,6 +55,8 @@ pub(super) struct ObjectHrtf {
     /// By band: the sound that comes from no one direction, and the mean power of all of it.
     pub diffuse: [Covariance; BANDS],
     pub powers: [f64; BANDS],
+    /// By band: the gain of the depth's filters, which the room's tail gets too.
+    pub tail_gains: [f64; BANDS],
 }
 
 impl BinauralModel {
@@ -109,6 +111,7 @@ impl BinauralModel {
                         diffuse + all[speaker][band].beside(mean_kept) * (mean_depth_power * f64::from(gain * gain));
                 }
             }
+            hrtf.tail_gains[band] = mean_depth_power.sqrt();
             hrtf.diffuse[band] = diffuse;
             hrtf.powers[band] = direct_power + diffuse.trace();
         }

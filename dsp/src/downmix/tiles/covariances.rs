@@ -26,7 +26,8 @@ struct Entry {
     value: f64,
 }
 
-/// The covariances of the tail's wanted feed `g·s`, the sum of the objects at their gains.
+/// The covariances of the tail's wanted feed `g·s`, the sum of the objects at their gains and through
+/// their depth's filters.
 #[derive(Default)]
 struct TailFeed {
     /// `g·E·g*`
@@ -46,7 +47,7 @@ impl Tiles {
             let [a, b] = [first, second].map(|index| &self.objects[index]);
             let downmix = Covariance::between(a.downmix_gains.map(Into::into), b.downmix_gains.map(Into::into));
             common.downmix = common.downmix + downmix * value;
-            tail.add(a, b, value);
+            tail.add(a, b, value, band);
             if first == second {
                 add_own_terms(&mut common, a, value, band);
             }
@@ -121,11 +122,12 @@ fn add_direct_sound(
 }
 
 impl TailFeed {
-    fn add(&mut self, a: &DecodedObject, b: &DecodedObject, entry: f64) {
+    fn add(&mut self, a: &DecodedObject, b: &DecodedObject, entry: f64, band: usize) {
+        let [a_gain, b_gain] = [a, b].map(|object| object.gain * object.hrtf.tail_gains[band]);
         for (channel, cross) in self.cross.iter_mut().enumerate() {
-            *cross += 0.5 * entry * (a.gain * b.downmix_gains[channel] + b.gain * a.downmix_gains[channel]);
+            *cross += 0.5 * entry * (a_gain * b.downmix_gains[channel] + b_gain * a.downmix_gains[channel]);
         }
-        self.power += entry * a.gain * b.gain;
+        self.power += entry * a_gain * b_gain;
     }
 
     /// The least-squares prediction of the feed from the downmix, `g·E·D*·(D·E·D*)⁻¹`, scaled to the wanted power.
