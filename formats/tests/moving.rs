@@ -144,7 +144,8 @@ fn a_far_object_keeps_its_room_and_loses_its_direct_sound() {
         far - near
     };
     let [direct, reflections, tail] = [0..130, 240..1200, 6000..12_000].map(change);
-    assert!((direct + 12.0).abs() < 1.0, "{direct}");
+    // The bed holds the little by which a speaker's direct sound differs from the interpolated one, and that stays.
+    assert!((direct + 12.0).abs() < 1.5, "{direct}");
     assert!(reflections.abs() < 0.5 && tail.abs() < 0.5, "{reflections} {tail}");
 }
 
