@@ -7,7 +7,7 @@ import pytest
 
 from yardstick import OCTAVES, check_fdn, coherence, decay_time, fit, level, settings
 
-ROOMS = {"mumuth": "mumuth", "3dti_small": "sofa/3DTI_BRIR_small_44100Hz.sofa"}
+ROOMS = {"bbc": "bbc", "mumuth": "mumuth", "3dti_small": "sofa/3DTI_BRIR_small_44100Hz.sofa"}
 WIDTHS = {"stereo": 2, "7.1.4": 12}
 LFE = 3
 

@@ -159,6 +159,23 @@ fn the_content_gain_undoes_the_build_up_of_equal_signals() {
 }
 
 #[test]
+fn a_cancelling_speaker_is_inverted_without_a_click_and_by_time_alone() {
+    let generated = Generated::new(6, 0.3, RATE);
+    // The left speakers are in antiphase for a second, and then in phase.
+    let mut inputs = vec![Vec::new(); 6];
+    inputs[0] = tone(440.0, 96_000, RATE);
+    inputs[4] = inputs[0].iter().enumerate().map(|(at, x)| x * ((at as f32 - 48_000.0) / 480.0).tanh()).collect();
+    let render = |words: &str, call: usize| play(&mut generated.player(&settings(words)), &inputs, 96_000, &[call]);
+    let heard = render("tail=fdn", 64);
+    assert!(residual_db(&render("tail=fdn", 735), &heard) < -100.0);
+    assert!(clicks_db(&heard[0][24_000..], RATE) < -70.0);
+
+    let late = mixed(&heard, &render("tail=off", 64), -1.0);
+    let [antiphase, in_phase] = [36_000, 84_000].map(|at| db(energy(&late[0][at..][..9600])));
+    assert!((antiphase - in_phase).abs() < 1.0, "{antiphase} and {in_phase} dB");
+}
+
+#[test]
 fn a_far_speaker_has_more_tail_and_a_near_one_s_comes_later() {
     let generated = Generated::new(2, 0.3, RATE);
     let of = |words: &str| parts(&generated, &manual(BRIGHT, &format!("fdn_kind=time fdn_content_gain=off {words}")));

@@ -2,9 +2,10 @@
 
 use std::f32::consts::PI;
 
+use super::phases::{Input, Phases};
 use super::{Bus, ContentGain, Crossovers};
 use crate::signal::fft::{Bins, Fft, SMALLEST};
-use crate::signal::simd::LANES;
+use crate::signal::simd::{LANES, Lanes};
 use crate::signal::stft::sine_window;
 use crate::signal::tick;
 
@@ -31,10 +32,45 @@ impl ContentGain {
             samples: vec![vec![0.0; hop]; weights[0].len()],
             buses: weights.into_iter().map(|weights| Bus::new(weights, &spectrum)).collect(),
             spectrum,
+            phases: None,
             crossovers: Crossovers::new(edges),
             is_resting: false,
             clock: 0,
         }
+    }
+
+    /// For one downmix of two sums, of which the second lags by 90°. `gains` holds every input's gain in both.
+    pub fn in_quadrature(gains: &[[f32; 2]], rate: u32) -> Self {
+        let weights: Vec<f32> = gains.iter().map(|[leading, lagging]| leading.hypot(*lagging)).collect();
+        let plain = Self::new(vec![weights.clone()], rate);
+        let lags = plain.lag_signs();
+        let input = |(&[leading, lagging], weight): (&[f32; 2], f32)| {
+            let (sin, cos) = lagging.atan2(leading).sin_cos();
+            Input {
+                weight,
+                turns: lags.iter().map(|signs| Bins { re: [cos; LANES], im: signs.map(|sign| sign * sin) }).collect(),
+                spectrum: plain.spectrum.clone(),
+                state: Default::default(),
+            }
+        };
+        let inputs = gains.iter().zip(weights).map(input).collect();
+        Self { phases: Some(Phases { inputs, plain_sum: plain.spectrum.clone(), state: Default::default() }), ..plain }
+    }
+
+    /// Per bin, which way a delay turns it. The transform holds some frequencies as their negative images.
+    fn lag_signs(&self) -> Vec<Lanes> {
+        let [earlier, later] = [0, 1].map(|at| {
+            let silence = vec![0.0; self.hop() / 2];
+            let mut click = silence.clone();
+            let mut spectrum = self.spectrum.clone();
+            click[at] = 1.0;
+            self.fft.forward(&click, &silence, &mut spectrum);
+            spectrum
+        });
+        let signs = |(a, b): (&Bins, &Bins)| {
+            std::array::from_fn(|lane| (b.im[lane] * a.re[lane] - b.re[lane] * a.im[lane]).signum())
+        };
+        earlier.iter().zip(&later).map(signs).collect()
     }
 }
 

@@ -4,7 +4,9 @@
 //! measured on the inputs and applied to a downmix that lags them, so it is in place in time.
 
 mod design;
+mod phases;
 
+use self::phases::Phases;
 use crate::signal::fft::{Bins, Fft};
 use crate::signal::simd::{Floats, Isa, LANES, Lanes, with_simd};
 use crate::signal::{Feeds, phase, pieces, sounding};
@@ -27,6 +29,8 @@ pub(super) struct ContentGain {
     frames: Vec<Option<usize>>,
     spectrum: Vec<Bins>,
     buses: Vec<Bus>,
+    /// Only where the one downmix gives its inputs phases.
+    phases: Option<Phases>,
     crossovers: Crossovers,
     /// While sound goes on, every other hop is enough to measure. The first after silence always is.
     is_resting: bool,
@@ -78,19 +82,30 @@ impl ContentGain {
         self.clock = clock;
         self.frames.fill(None);
         self.is_resting = false;
+        self.phases.iter_mut().for_each(Phases::restart);
         for bus in &mut self.buses {
             (bus.apart, bus.together, bus.gains, bus.filters) =
                 ([0.0; LANES], [0.0; LANES], [[1.0; LANES]; 2], [[0.0; LANES]; 2]);
         }
     }
 
-    /// What the band gains do to the energy of the present sound.
+    /// The samples between two measurements.
+    pub fn hop(&self) -> usize {
+        self.window.len()
+    }
+
+    /// Whether the caller is to invert this input, in the downmix and in the feeds. It changes at the end of a hop.
+    pub fn is_inverted(&self, input: usize) -> bool {
+        self.phases.as_ref().is_some_and(|phases| phases.is_inverted(input))
+    }
+
+    /// What the band gains and the phases do to the energy of the present sound.
     pub fn overall_db(&self) -> f32 {
         let (mut before, mut after) = (SILENT, SILENT);
         for (energy, gain) in self.buses.iter().flat_map(|bus| bus.together.iter().zip(bus.gains[1])) {
             (before, after) = (before + energy, after + energy * gain * gain);
         }
-        10.0 * (after / before).log10()
+        10.0 * (after / before * self.phases.as_ref().map_or(1.0, Phases::power_gain)).log10()
     }
 
     fn measure(&mut self) {
@@ -101,15 +116,25 @@ impl ContentGain {
             has_sound = has_sound || sounding(samples).is_some();
             let (older, newer) = samples.split_at(samples.len() / 2);
             self.fft.forward(older, newer, &mut self.spectrum);
+            if let Some(phases) = &mut self.phases {
+                phases.turn(input, &mut self.spectrum);
+            }
             for bus in self.buses.iter_mut().filter(|bus| bus.weights[input] != 0.0) {
                 with_simd!(|isa| bus.add(isa, input, &self.spectrum));
             }
         }
         self.is_resting = has_sound;
+        let mut memory = self.memory;
+        if let Some(phases) = &mut self.phases {
+            phases.fade(memory);
+            if has_sound && phases.update(&self.buses[0].sum) {
+                memory = 0.0;
+            }
+        }
         for bus in &mut self.buses {
             bus.gains[0] = bus.gains[1];
             (bus.apart, bus.together) =
-                (bus.apart.map(|energy| energy * self.memory), bus.together.map(|energy| energy * self.memory));
+                (bus.apart.map(|energy| energy * memory), bus.together.map(|energy| energy * memory));
             if has_sound {
                 bus.update(&self.bands);
             }

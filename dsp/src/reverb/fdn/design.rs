@@ -4,12 +4,14 @@ use std::f32::consts::SQRT_2;
 
 use super::bank::BankNetwork;
 use super::curves::{Curves, bands};
+use super::downmix::{Downmix, NetworkInput, Send};
+use super::filters::Quadrature;
 use super::imitate::{imitate_in_bank, imitate_in_time, log_mean, measure, respond};
 use super::lines::{LINES, Network};
 use super::networks::{BANK_SEEDS, TIME_SEED};
 use super::reverb::Reverb;
 use super::time::TimeNetwork;
-use super::{FdnTail, Form, Send};
+use super::{FdnTail, Form, deep_bass};
 use crate::convolver::{Convolver, Filter};
 use crate::geometry::SPEED_OF_SOUND;
 use crate::params::choice::{FdnInput, FdnKind, FdnSource};
@@ -19,12 +21,13 @@ use crate::room::SpeakerPosition;
 use crate::room::measure::band_energies;
 use crate::room::split::Parts;
 use crate::signal::delay::Delay;
+use crate::signal::smoother::Smoother;
 use crate::signal::spectrum::{energy, fade_out};
 
 impl FdnTail {
     /// None where the room is to be imitated and has no tail.
     pub(in crate::reverb) fn design(
-        parts: &Parts,
+        parts: &mut Parts,
         positions: &[SpeakerPosition],
         settings: &Settings,
         block_size: usize,
@@ -58,37 +61,73 @@ impl FdnTail {
             }
         };
 
-        let sends = sends(parts, positions, is_mono, max_block);
-        let weights = (0..downmixes).map(|side| sends.iter().map(|send| send.gains[side]).collect()).collect();
+        let high_pass = log_early.is_none().then(|| {
+            let length = reverb.length() / 2;
+            deep_bass::limit(parts, &respond(&mut reverb, [1.0; 2], length))
+        });
+        let pre_delay = Delay::new(parts.late_start.saturating_sub(reverb.latency()));
+        let inputs = vec![NetworkInput { pre_delay, high_pass: high_pass.flatten() }; downmixes];
         Some(Self {
-            pre_delays: vec![Delay::new(parts.late_start.saturating_sub(reverb.latency())); downmixes],
-            content_gain: settings.is_on(Param::FDN_CONTENT_GAIN).then(|| ContentGain::new(weights, rate)),
+            downmix: downmix(parts, positions, inputs, settings.is_on(Param::FDN_CONTENT_GAIN), max_block),
             form: match kind {
                 FdnKind::Captured => capture(&mut reverb, is_mono, block_size, max_block),
                 FdnKind::Bank | FdnKind::Time => Form::Live(Box::new(reverb)),
             },
-            sends,
             log_early,
         })
     }
 }
 
+fn downmix(
+    parts: &Parts,
+    positions: &[SpeakerPosition],
+    inputs: Vec<NetworkInput>,
+    has_content_gain: bool,
+    max_block: usize,
+) -> Downmix {
+    let rate = parts.rate;
+    let in_quadrature = has_content_gain && inputs.len() == 1;
+    let sums = if in_quadrature { 2 } else { inputs.len() };
+    let panned = |(position, weight): (&SpeakerPosition, f32)| match inputs.len() {
+        1 if in_quadrature => position.pan().map(|pan| weight * pan),
+        1 => [weight; 2],
+        _ => position.pan().map(|pan| SQRT_2 * weight * pan),
+    };
+    let gains: Vec<[f32; 2]> = positions.iter().zip(weights(parts, positions)).map(panned).collect();
+    let content_gain = has_content_gain.then(|| {
+        if in_quadrature {
+            return ContentGain::in_quadrature(&gains, rate);
+        }
+        ContentGain::new((0..sums).map(|side| gains.iter().map(|gains| gains[side]).collect()).collect(), rate)
+    });
+
+    let silence = vec![0.0; content_gain.as_ref().map_or(max_block, ContentGain::hop)];
+    let farthest = positions.iter().map(|position| position.metres).fold(0.0, f32::max);
+    let send = |(position, gains): (&SpeakerPosition, [f32; 2])| Send {
+        gains,
+        delay: Delay::new(((farthest - position.metres) / SPEED_OF_SOUND * rate as f32).round() as usize),
+        polarity: Smoother::new(1.0, rate),
+        samples: silence.clone(),
+    };
+    Downmix {
+        sends: positions.iter().zip(gains).map(send).collect(),
+        inputs,
+        quadrature: in_quadrature.then(|| Quadrature::new(rate)),
+        content_gain,
+        sums: vec![silence; sums],
+        clock: 0,
+    }
+}
+
 /// A speaker's weight is that of its own tail, where the room has one.
-fn sends(parts: &Parts, positions: &[SpeakerPosition], is_mono: bool, max_block: usize) -> Vec<Send> {
+fn weights(parts: &Parts, positions: &[SpeakerPosition]) -> Vec<f32> {
     let energies: Vec<f64> = parts.late.iter().map(|[left, right]| energy(left) + energy(right)).collect();
     let mean = energies.iter().sum::<f64>() / energies.len() as f64;
     let has_tails = parts.has_tail() && mean > 0.0;
-    let farthest = positions.iter().map(|position| position.metres).fold(0.0, f32::max);
-    let send = |(position, energy): (&SpeakerPosition, f64)| {
-        let weight = position.late_gain * if has_tails { (energy / mean).sqrt() as f32 } else { 1.0 };
-        let delay = ((farthest - position.metres) / SPEED_OF_SOUND * parts.rate as f32).round() as usize;
-        Send {
-            gains: if is_mono { [weight; 2] } else { position.pan().map(|pan| SQRT_2 * weight * pan) },
-            delay: Delay::new(delay),
-            delayed: vec![0.0; if delay > 0 { max_block } else { 0 }],
-        }
+    let weight = |(position, energy): (&SpeakerPosition, f64)| {
+        position.late_gain * if has_tails { (energy / mean).sqrt() as f32 } else { 1.0 }
     };
-    positions.iter().zip(energies).map(send).collect()
+    positions.iter().zip(energies).map(weight).collect()
 }
 
 fn capture(reverb: &mut Reverb, is_mono: bool, block_size: usize, max_block: usize) -> Form {

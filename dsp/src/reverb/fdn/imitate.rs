@@ -11,9 +11,14 @@ use crate::signal::BinauralIr;
 
 const ROUNDS: usize = 3;
 
-/// The most seeds to try, and the miss in decay time at which to stop.
+/// The usual number of seeds to try, and the miss in decay time at which to stop.
 const SEEDS: u64 = 24;
 const NEAR_ENOUGH: f32 = 0.04;
+
+/// A larger miss is worth more seeds, and a search for better curves. Only short tails scatter so much.
+const TOLERABLE: f32 = 0.06;
+const MOST_SEEDS: u64 = 96;
+const MOST_TRIES: usize = 40;
 
 /// The 4 kHz octave. From there up a decay scatters little, and falls as shelves do.
 const TREBLE: usize = 6;
@@ -48,18 +53,23 @@ pub(super) fn imitate_in_time(room: &Curves, rate: u32) -> Reverb {
     let judged = |seed: u64| {
         let mut reverb = Reverb::new(Box::new(TimeNetwork::<LINES>::new(seed, rate)), *room, rate);
         let found = measure_reverb(&mut reverb, room, rate).unwrap_or(*room);
-        // The 125 Hz octave counts half, as a room's own figure is least certain there.
-        let miss =
-            |octave: usize| (found.log_t60[octave] - room.log_t60[octave]).abs() * if octave == 1 { 0.5 } else { 1.0 };
-        ((1..TREBLE).map(miss).fold(0.0, f32::max), reverb)
+        (decay_miss(&found, room, TREBLE), reverb)
     };
     let mut best = judged(TIME_SEED);
-    for seed in 0..SEEDS {
-        if best.0 > NEAR_ENOUGH {
+    for seed in 0..MOST_SEEDS {
+        if best.0 > if seed < SEEDS { NEAR_ENOUGH } else { TOLERABLE } {
             best = std::cmp::min_by(best, judged(seed), |a, b| a.0.total_cmp(&b.0));
         }
     }
     correct(best.1, room, TREBLE, rate)
+}
+
+/// The largest miss in the logarithm of decay time, from 125 Hz to below the octave `end`.
+fn decay_miss(found: &Curves, room: &Curves, end: usize) -> f32 {
+    // The 125 Hz octave counts half, as a room's own figure is least certain there.
+    let miss =
+        |octave: usize| (found.log_t60[octave] - room.log_t60[octave]).abs() * if octave == 1 { 0.5 } else { 1.0 };
+    (1..end).map(miss).fold(0.0, f32::max)
 }
 
 pub(super) fn imitate_in_bank(room: &Curves, inputs: usize, rate: u32) -> Reverb {
@@ -72,23 +82,52 @@ fn measure_reverb(reverb: &mut Reverb, room: &Curves, rate: u32) -> Option<Curve
 }
 
 /// What a measurement finds differs from what was set, by chance and as neighbouring octaves leak.
-/// Decay times below the octave `first_t60` are left as they are.
+/// Decay times below the octave `first_t60` are left to the search.
 fn correct(mut reverb: Reverb, room: &Curves, first_t60: usize, rate: u32) -> Reverb {
     let mut curves = *room;
     for _ in 0..ROUNDS {
         let Some(found) = measure_reverb(&mut reverb, room, rate) else { break };
-        let correct = |set: &mut ByOctave, wanted: &ByOctave, found: &ByOctave, most: f32| {
-            for octave in 0..OCTAVES {
-                set[octave] = wanted[octave] + (set[octave] - found[octave]).clamp(-most, most);
-            }
-        };
-        correct(&mut curves.log_t60, &room.log_t60, &found.log_t60, MAX_CORRECTION[0]);
-        correct(&mut curves.log_energy, &room.log_energy, &found.log_energy, MAX_CORRECTION[1]);
-        correct(&mut curves.coherence, &room.coherence, &found.coherence, MAX_CORRECTION[2]);
-        curves.log_t60[..first_t60].copy_from_slice(&room.log_t60[..first_t60]);
+        curves = corrected(curves, &found, room, std::array::from_fn(|octave| f32::from(octave >= first_t60)));
         reverb.set_target(curves);
     }
+    let curves = search(&mut reverb, curves, room, rate);
+    reverb.set_target(curves);
     reverb
+}
+
+/// A short tail's measured decay jumps as single echoes enter the fitted range, so whole corrections may overshoot
+/// for ever. This tries random shares of them, and keeps what helps.
+fn search(reverb: &mut Reverb, mut curves: Curves, room: &Curves, rate: u32) -> Curves {
+    let miss = |found: &Curves| decay_miss(found, room, OCTAVES - 1);
+    let mut found = measure_reverb(reverb, room, rate).unwrap_or(*room);
+    let mut random = fastrand::Rng::with_seed(0);
+    for _ in 0..MOST_TRIES {
+        if miss(&found) <= TOLERABLE {
+            break;
+        }
+        let tried = corrected(curves, &found, room, std::array::from_fn(|_| 2.0 * random.f32() - 0.5));
+        reverb.set_target(tried);
+        if let Some(better) = measure_reverb(reverb, room, rate).filter(|now| miss(now) < miss(&found)) {
+            (curves, found) = (tried, better);
+        }
+    }
+    curves
+}
+
+/// Moves the curves against what was `found` with them: level and coherence all the way, decay times by these shares.
+fn corrected(set: Curves, found: &Curves, room: &Curves, t60_shares: ByOctave) -> Curves {
+    let moved = |curve: fn(&Curves) -> &ByOctave, shares: ByOctave, most: f32| {
+        std::array::from_fn(|octave| {
+            let wanted = curve(room)[octave];
+            let value = curve(&set)[octave] + shares[octave] * (wanted - curve(found)[octave]);
+            value.clamp(wanted - most, wanted + most)
+        })
+    };
+    Curves {
+        log_t60: moved(|curves| &curves.log_t60, t60_shares, MAX_CORRECTION[0]),
+        log_energy: moved(|curves| &curves.log_energy, [1.0; OCTAVES], MAX_CORRECTION[1]),
+        coherence: moved(|curves| &curves.coherence, [1.0; OCTAVES], MAX_CORRECTION[2]),
+    }
 }
 
 /// The ears' response to clicks of these sizes on the two inputs.
