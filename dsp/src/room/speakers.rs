@@ -37,7 +37,8 @@ pub(crate) struct SpeakerResponses {
     pub ears: Vec<BinauralIr>,
     /// The first sample at which any speaker is heard.
     pub onset: usize,
-    /// The sample at which the direct sound of the speaker nearest the front peaks.
+    /// The speaker nearest the front, and the sample at which its direct sound peaks.
+    pub front: Option<usize>,
     pub direct: usize,
     /// Samples from `onset` to where the room is diffuse. A short response ends before that.
     pub auto_idd: usize,
@@ -101,12 +102,13 @@ pub(crate) fn speaker_responses(
     }
 
     let onset = first_arrival(&ears);
-    let audible = directions.iter().zip(&ears).filter(|(_, ears)| arrival(ears).is_some());
-    let front = audible.max_by(|a, b| a.0.vector()[0].total_cmp(&b.0.vector()[0]));
+    let audible = (0..ears.len()).filter(|&speaker| arrival(&ears[speaker]).is_some());
+    let front = audible.max_by(|&a, &b| directions[a].vector()[0].total_cmp(&directions[b].vector()[0]));
     Ok(SpeakerResponses {
         rate,
         onset,
-        direct: front.map_or(onset, |(_, ears)| direct_peak(ears, rate)),
+        front,
+        direct: front.map_or(onset, |front| direct_peak(&ears[front], rate)),
         auto_idd: mixing_time(&ears, onset, rate).max(samples_in(earliest_split_ms, rate)),
         ears,
         panned,

@@ -3,7 +3,7 @@
 use super::SpeakersToHeadphones;
 use crate::binaural::turning::{HeadTrackedRenderer, head_tracked_room};
 use crate::engine::fixed_room::FixedRoom;
-use crate::engine::lfe::Lfe;
+use crate::engine::lfe::{Alignment, Lfe};
 use crate::engine::routes::Timing;
 use crate::error::Error;
 use crate::layout::{Bus, ChannelMap, Role};
@@ -21,6 +21,7 @@ impl SpeakersToHeadphones {
         let turns = settings.is_on(Param::HEAD_TURNING) && !positions.is_empty();
         let turned =
             turns.then(|| head_tracked_room(room, &directions, &mut responses, split, settings)).transpose()?;
+        let alignment = Alignment::new(&responses);
         let (fixed, early) = FixedRoom::design(&mut responses, &positions, true, &mut report, settings, timing);
         let channels = report.map.channels.iter().enumerate();
         let lfe_channels = channels.filter(|(_, channel)| channel.role == Role::Lfe).map(|(index, _)| index).collect();
@@ -28,7 +29,7 @@ impl SpeakersToHeadphones {
             speakers: report.map.speakers().map(|(channel, ..)| channel).collect(),
             room: fixed,
             turning: turned.map(|room| HeadTrackedRenderer::new(room, early, &positions, rate, block_size, max_block)),
-            lfe: Lfe::new(lfe_channels, responses.direct, responses.loudness_gain, rate, max_block),
+            lfe: Lfe::new(lfe_channels, alignment, rate, max_block),
         };
         Ok((route, report))
     }

@@ -1,6 +1,8 @@
-//! The LFE channels: low-passed, in step with the direct sound, and equal in both ears.
+//! The LFE channels: low-passed, aligned with the front speaker, and equal in both ears.
 
-use std::f32::consts::FRAC_1_SQRT_2;
+mod alignment;
+
+pub(super) use alignment::Alignment;
 
 use super::inputs::Faded;
 use crate::params::{Param, Settings};
@@ -21,7 +23,7 @@ pub(super) struct Lfe {
     channels: Vec<usize>,
     filters: [Biquad; 2],
     delay: Delay,
-    /// Each ear's share of one speaker of this room.
+    /// Each ear's share of one speaker of this room, with the polarity.
     reference: f32,
     gain: Smoother,
     samples: Vec<f32>,
@@ -33,12 +35,12 @@ pub(super) struct Lfe {
 }
 
 impl Lfe {
-    pub fn new(channels: Vec<usize>, delay: usize, room_gain: f32, rate: u32, max_block: usize) -> Self {
+    pub fn new(channels: Vec<usize>, alignment: Alignment, rate: u32, max_block: usize) -> Self {
         Self {
             channels,
             filters: QS.map(|q| Biquad::low_pass(CUTOFF_HZ, q, rate)),
-            delay: Delay::new(delay),
-            reference: room_gain * FRAC_1_SQRT_2,
+            delay: Delay::new(alignment.delay),
+            reference: alignment.gain,
             gain: Smoother::new(0.0, rate),
             samples: vec![0.0; max_block],
             sounding: 0,
