@@ -11,7 +11,7 @@ use crate::room::conversion::Conversion;
 use crate::room::hrtf::{Hrtf, LEAD_MS, LENGTH_MS};
 use crate::room::measured::Measurements;
 use crate::room::own_hrtf::{as_head, as_room};
-use crate::room::{ResponseSet, Room, SpeakerResponses};
+use crate::room::{ResponseSet, Room, SpeakerResponses, rings_ahead};
 use crate::signal::MAX_FEEDS;
 use crate::signal::arrival::arrival;
 use crate::signal::spectrum::samples_in;
@@ -84,12 +84,15 @@ fn measured(set: &ResponseSet, settings: &Settings, conversion: Conversion) -> (
     let directions = measurements.directions();
     let ringing = ringing(set);
     let ms = 1000.0 * ringing as f32 / set.rate() as f32;
-    let mut window = DirectWindow::new(conversion, (ms <= HRIR_MS).then_some(ms + MEASURED_SLACK_MS), vec![1.0]);
+    // The direct filter is too short for the pre-ringing of a linear-phase set, so a bed plays that too.
+    let sample = || measurements.fetch(spread_out(&directions, 4)).map(|(_, ears)| ears).collect::<Vec<_>>();
+    let needs_bed = ms > HRIR_MS || rings_ahead(&sample(), set.rate());
+    let mut window = DirectWindow::new(conversion, (!needs_bed).then_some(ms + MEASURED_SLACK_MS), vec![1.0]);
     let entries = spread_out(&directions, (MAX_READ / (2 * ringing.max(1))).clamp(MAX_FEEDS, MAX_DIRECTIONS));
     for (direction, ears) in measurements.fetch(entries) {
         window.add(direction, &ears);
     }
-    (window, ms > HRIR_MS)
+    (window, needs_bed)
 }
 
 /// How many samples a set's responses go on for after their first sound.

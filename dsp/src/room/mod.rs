@@ -11,6 +11,7 @@ pub(crate) mod measured;
 mod model;
 mod onset;
 pub(crate) mod own_hrtf;
+mod pre_ringing;
 mod response_set;
 mod speaker_position;
 mod speakers;
@@ -28,7 +29,7 @@ pub(crate) use speaker_position::SpeakerPosition;
 pub(crate) use speakers::{SpeakerResponses, speaker_responses};
 pub use survey::Report;
 pub(crate) use survey::{survey, survey_speakers};
-pub(crate) use trim::{BLOCK_MS, NoiseFloor};
+pub(crate) use trim::{BLOCK_MS, NoiseFloor, rings_ahead};
 
 use self::model::{DESIGNS, Design};
 use crate::geometry::Direction;

@@ -1,10 +1,11 @@
 //! Removes the wait before a room's first sound and the noise after its decay.
 
+use super::pre_ringing::pre_ringing;
 use crate::signal::BinauralIr;
 use crate::signal::arrival::first_arrival;
 use crate::signal::spectrum::{energy, excerpt, fade_out, ramp, samples_in};
 
-/// What is kept before the first arrival. It is fixed, so that nothing before it can move the start.
+/// What is kept before the first arrival. It is fixed, so that noise before it cannot move the start.
 const LEAD_MS: f32 = 0.5;
 pub(crate) const BLOCK_MS: f32 = 5.0;
 /// A decay with no noise under it ends where this share of its energy is left.
@@ -15,7 +16,7 @@ const LEAST_PEAK_TO_NOISE: f64 = 300.0;
 /// Gives responses of one length a common start and end. Returns the sample that is now the first.
 pub(super) fn trim(responses: &mut [BinauralIr], rate: u32) -> isize {
     let lead = samples_in(LEAD_MS, rate);
-    let start = first_arrival(responses) as isize - lead as isize;
+    let start = first_arrival(responses) as isize - (lead + ringing_before_lead(responses, rate)) as isize;
     let length = responses.first().map_or(0, |ears| ears[0].len()).saturating_add_signed(-start);
     let block = samples_in(BLOCK_MS, rate);
     let mut energies = vec![0.0; length.div_ceil(block)];
@@ -47,6 +48,15 @@ pub(super) fn trim(responses: &mut [BinauralIr], rate: u32) -> isize {
         fade_out(ear, fade);
     }
     start
+}
+
+/// Whether these responses begin with ringing that a window on their direct sound would cut.
+pub(crate) fn rings_ahead(responses: &[BinauralIr], rate: u32) -> bool {
+    ringing_before_lead(responses, rate) > 0
+}
+
+fn ringing_before_lead(responses: &[BinauralIr], rate: u32) -> usize {
+    pre_ringing(responses, first_arrival(responses).saturating_sub(samples_in(LEAD_MS, rate)), rate)
 }
 
 /// Steady noise under a decay, found from the energies of blocks of [`BLOCK_MS`].
