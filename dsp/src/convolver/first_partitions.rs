@@ -1,4 +1,4 @@
-//! The first partitions, which answer within the call that brings the input.
+//! The first partitions, which answer within the host block that brings the input.
 
 use std::ops::Range;
 
@@ -24,16 +24,22 @@ impl FirstPartitions {
     /// Adds the output for a piece that starts at `clock`, and whose input is in the histories.
     pub fn run(&mut self, histories: &[History], clock: u64, outputs: &mut [Vec<f32>], piece: Range<usize>) {
         let partitions = &mut self.partitions;
-        let (size, tiles) = (partitions.size, 0..partitions.tiles());
-        let (filled, is_whole_block) = (phase(clock, size), piece.len() == size);
+        let size = partitions.size;
+        let tiles = 0..partitions.tiles();
+        let filled = phase(clock, size);
+        let is_whole_block = piece.len() == size;
         if is_whole_block {
             silence(&mut self.sums);
         } else {
             if filled == 0 {
                 silence(&mut self.past);
-                (0..partitions.sources.len()).for_each(|source| begin_block(partitions, source, &mut self.past));
+                for source in 0..partitions.sources.len() {
+                    begin_block(partitions, source, &mut self.past);
+                }
             }
-            self.sums.iter_mut().flatten().zip(self.past.iter().flatten()).for_each(|(sum, past)| sum.copy_from(past));
+            for (sum, past) in self.sums.iter_mut().flatten().zip(self.past.iter().flatten()) {
+                sum.copy_from(past);
+            }
         }
 
         for source in 0..partitions.sources.len() {
@@ -41,8 +47,12 @@ impl FirstPartitions {
                 begin_block(partitions, source, &mut self.sums);
             }
             if let Some(window) = histories[partitions.sources[source].input].window(clock - filled as u64, size) {
-                (0..partitions.fft.steps()).for_each(|step| partitions.transform(source, step, histories, window));
-                tiles.clone().for_each(|tile| partitions.add_prompt(source, tile, &mut self.sums));
+                for step in 0..partitions.fft.steps() {
+                    partitions.transform(source, step, histories, window);
+                }
+                for tile in tiles.clone() {
+                    partitions.add_prompt(source, tile, &mut self.sums);
+                }
             }
         }
 
@@ -56,7 +66,9 @@ impl FirstPartitions {
 #[inline]
 fn begin_block(partitions: &mut Partitions, source: usize, sums: &mut [[Sum; 2]]) {
     if partitions.sources[source].sounding != 0 {
-        (0..partitions.tiles()).for_each(|tile| partitions.add_ahead(source, tile, sums));
+        for tile in 0..partitions.tiles() {
+            partitions.add_ahead(source, tile, sums);
+        }
         partitions.sources[source].advance();
     }
 }

@@ -1,9 +1,11 @@
 //! Many-to-many convolution with no latency, by non-uniform partitions.
 //!
 //! Each input is transformed once per partition size, whatever it feeds, and each output is summed
-//! in the frequency domain. Short partitions at the start are redone for every call. Longer ones
-//! follow, and their work is spread over the calls before it is due. Blocks of silence are skipped.
-//! Output equals direct convolution to -120 dB for any sequence of call sizes.
+//! in the frequency domain. Short partitions at the start are redone for every host block. Longer ones
+//! follow, and their work is spread over the host blocks before it is due. Blocks of silence are skipped.
+//! Output equals direct convolution to -120 dB for any sequence of host block sizes.
+//!
+//! In this folder a host block is the frames that are processed at once, and a plain block is one partition long.
 
 mod build;
 mod first_partitions;

@@ -1,4 +1,4 @@
-//! Chooses the partition sizes that cost least for given filters and a usual call size.
+//! Chooses the partition sizes that cost least for given filters and a usual host block size.
 //!
 //! Costs are estimates in processor cycles. They are constants and not measured at run time, so
 //! that a bounce is repeatable.
@@ -11,17 +11,18 @@ use crate::signal::fft::SMALLEST;
 
 const LARGEST: usize = 1 << 19;
 
-/// Of one size: an input's silent blocks are kept as the bits of one word.
+/// The most partitions of one size, as an input's silent blocks are kept as the bits of one word.
 const MAX_PARTITIONS: usize = 64;
 
-/// Per bin of a filter partition, and of an input spectrum that has to be fetched for it.
+/// The cycles that one bin of a filter partition costs.
 pub(super) const PRODUCT: f32 = 0.5;
+/// The cycles that it costs to fetch one bin of an input's past spectrum.
 pub(super) const FETCH: f32 = 0.3;
 
-/// Per block, for each transform and each filter.
+/// The cycles that each transform and each filter costs per block.
 const BOOKKEEPING: f32 = 45.0;
 
-/// What a cycle in the costliest call weighs against a cycle in every call.
+/// What a cycle in the costliest host block weighs against a cycle in every host block.
 const UNEVENNESS: f32 = 0.2;
 
 /// Where a size may take over, in quarters of itself. A later start leaves time to spread its work.
@@ -44,7 +45,7 @@ impl Segment {
     }
 }
 
-/// Per bin of one transform.
+/// The cycles that one bin of a transform costs.
 pub(super) fn transform_cost(size: usize) -> f32 {
     1.9 + 0.3 * (size / SMALLEST).ilog2() as f32
 }
@@ -96,12 +97,18 @@ impl Planner<'_> {
         best
     }
 
-    /// Cycles per sample, with a surcharge for work that piles up in one call.
+    /// Cycles per sample, with a surcharge for work that piles up in one host block.
     fn cost(&self, segment: Segment) -> f32 {
         if segment.count > MAX_PARTITIONS {
             return f32::INFINITY;
         }
-        let (mut inputs, mut outputs, mut routes, mut products, mut newest, mut depth) = (0u64, 0u64, 0, 0, 0, 0);
+        // The inputs and outputs in use are sets of bits.
+        let mut inputs = 0u64;
+        let mut outputs = 0u64;
+        let mut routes = 0;
+        let mut products = 0;
+        let mut newest = 0;
+        let mut depth = 0;
         for filter in self.filters {
             let ages = segment.ages(filter);
             if !ages.is_empty() {
@@ -113,7 +120,8 @@ impl Planner<'_> {
                 depth = depth.max(ages.end);
             }
         }
-        let (size, block_size) = (segment.size as f32, self.block_size as f32);
+        let size = segment.size as f32;
+        let block_size = self.block_size as f32;
         let transforms = (inputs.count_ones() + outputs.count_ones()) as f32;
         let urgent = transforms * transform_cost(segment.size)
             + newest as f32 * PRODUCT

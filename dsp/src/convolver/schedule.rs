@@ -1,10 +1,10 @@
-//! Spreads a stage's work over the calls of a block.
+//! Spreads a stage's work over the host blocks within one of its own.
 
 use super::partitions::{Partitions, Terms, products};
 use super::plan::{FETCH, PRODUCT, Segment, transform_cost};
 use super::stage::{Step, Work};
 
-/// Lists a block's work, and dates it so that every call does about as much.
+/// Lists a block's work, and dates it so that every host block does about as much.
 pub(super) fn schedule(partitions: &Partitions, outputs: usize, segment: Segment, block_size: usize) -> Vec<Step> {
     let Partitions { sources, fft, .. } = partitions;
     let (tiles, transform) = (partitions.tiles(), transform_cost(segment.size) / fft.steps() as f32);
@@ -28,7 +28,7 @@ pub(super) fn schedule(partitions: &Partitions, outputs: usize, segment: Segment
         }
     }
 
-    // Times count from the start of the call that completes the block, so that call gets its share.
+    // Times count from the start of the host block that completes the block, so that it gets its share.
     let total = |works: &[(Work, f32)]| works.iter().map(|(_, cost)| cost).sum::<f32>();
     let (size, slack) = (segment.size, segment.start - segment.size);
     let even_share = size as f32 * total(&urgent) / (total(&urgent) + total(&ahead));

@@ -1,4 +1,4 @@
-//! Later partitions of one size, whose work is done a few steps per call.
+//! Later partitions of one size, whose work is done a few steps in each host block.
 
 use std::ops::Range;
 

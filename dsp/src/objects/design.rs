@@ -2,7 +2,7 @@
 
 use super::depth::Depth;
 use super::follower::{Follower, Pose};
-use super::{Motion, Object, Objects, SpreadReverb};
+use super::{Motion, Object, Objects, SendReverb};
 use crate::params::Settings;
 use crate::signal::control::{ControlClock, Ramped, control_rate, period};
 use crate::signal::spectrum::samples_in;
@@ -26,7 +26,7 @@ impl Objects {
             objects: motions.iter().enumerate().map(object).collect(),
             settings: settings.clone(),
             send: vec![0.0; period],
-            reverb: SpreadReverb::new(speakers, settings, rate, block_size.min(period)),
+            reverb: SendReverb::new(speakers, settings, rate, block_size.min(period)),
             samples: vec![0.0; period],
             control_clock: ControlClock::new(rate),
             ringing: 2 * samples_in(HALF_RINGING_MS, rate),

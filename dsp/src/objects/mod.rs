@@ -11,6 +11,7 @@ mod ear_gains;
 mod follower;
 mod motion;
 mod near_field;
+mod send_reverb;
 mod speaker_width;
 
 pub(crate) use self::decorrelators::decorrelators;
@@ -20,12 +21,12 @@ pub(crate) use self::ear_feeds::{EarFeeds, FeedBuffers};
 pub(crate) use self::ear_gains::EarGains;
 use self::follower::{Follower, Pose};
 pub use self::motion::{Motion, Placement};
+use self::send_reverb::SendReverb;
 pub(crate) use self::speaker_width::SpeakerWidth;
 use crate::binaural::BlockContext;
 use crate::binaural::head_motion::HeadMotion;
 use crate::params::Settings;
 use crate::params::choice::WidthLaw;
-use crate::reverb::SpreadReverb;
 use crate::signal::control::{ControlClock, Ramped, Span};
 use crate::signal::copy_feed;
 
@@ -33,7 +34,7 @@ pub(crate) struct Objects {
     objects: Vec<Object>,
     settings: Settings,
     send: Vec<f32>,
-    reverb: SpreadReverb,
+    reverb: SendReverb,
     /// One object's span.
     samples: Vec<f32>,
     control_clock: ControlClock,

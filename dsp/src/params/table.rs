@@ -143,7 +143,7 @@ table! {
         FDN_DOWNMIX: "fdn_downmix", "FDN input", one_of::<FdnInput>(), "", FIRST, Rebuild,
             "Feeds the FDN one sum of the speakers, or a left and a right one, with which the tail starts on the speaker's side.";
         FDN_CONTENT_GAIN: "fdn_content_gain", "FDN content gain", Kind::Switch, "", ON, Rebuild,
-            "Follows the signal per band, so that speakers which carry the same signal do not build up in the downmix.";
+            "Follows the signal per band, so that speakers which carry the same signal do not build up in the FDN input.";
         T60_LOW: "t60_low", "Low decay time (T60)", log(0.1, 10.0, 0.01), "s", 0.4, Curve,
             "The time that the tail takes to fall by 60 dB at the low frequency.";
         T60_LOW_HZ: "t60_low_hz", "Low decay frequency", log(10.0, 2000.0, 1.0), "Hz", 100.0, Curve,

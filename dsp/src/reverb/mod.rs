@@ -1,12 +1,12 @@
 //! Everything after the split: the room's own tails, one that all speakers share, or a synthesised one.
 
 mod content_gain;
-mod fdn;
+pub(crate) mod fdn;
 mod sends;
 mod shared;
 
 pub use fdn::CurvePoint;
-pub(crate) use fdn::{FdnTail, SpreadReverb, nearest_manual};
+pub(crate) use fdn::{FdnTail, nearest_manual};
 pub(crate) use sends::Sends;
 pub(crate) use shared::SharedTail;
 
@@ -22,7 +22,7 @@ pub(crate) enum Tail {
     /// The sends are the room's own tails, or silent.
     Exact,
     Shared(Box<SharedTail>),
-    /// Makes its own downmix, and has no use for the sends.
+    /// Makes its own input mix, and has no use for the sends.
     Fdn(Box<FdnTail>),
 }
 

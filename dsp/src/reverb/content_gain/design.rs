@@ -3,7 +3,7 @@
 use std::f32::consts::PI;
 
 use super::phases::{Input, Phases};
-use super::{Bus, ContentGain, Crossovers};
+use super::{ContentGain, Crossovers, InputSum};
 use crate::signal::fft::{Bins, Fft, SMALLEST};
 use crate::signal::simd::{LANES, Lanes};
 use crate::signal::stft::sine_window;
@@ -15,7 +15,7 @@ const HOP_TICKS: usize = 8;
 const SECONDS: f32 = 0.12;
 
 impl ContentGain {
-    /// `weights` holds, for each downmix, the gain of every input in it.
+    /// `weights` holds, for each mix, the gain of every input in it.
     pub fn new(weights: Vec<Vec<f32>>, rate: u32) -> Self {
         let hop = (HOP_TICKS * tick(rate)).max(2 * SMALLEST);
         let fft = Fft::new(hop / 2);
@@ -30,7 +30,7 @@ impl ContentGain {
             memory: (-(hop as f32) / (SECONDS * rate as f32)).exp(),
             frames: vec![None; weights[0].len()],
             samples: vec![vec![0.0; hop]; weights[0].len()],
-            buses: weights.into_iter().map(|weights| Bus::new(weights, &spectrum)).collect(),
+            sums: weights.into_iter().map(|weights| InputSum::new(weights, &spectrum)).collect(),
             spectrum,
             phases: None,
             crossovers: Crossovers::new(edges),
@@ -39,7 +39,7 @@ impl ContentGain {
         }
     }
 
-    /// For one downmix of two sums, of which the second lags by 90°. `gains` holds every input's gain in both.
+    /// For one mix of two sums, of which the second lags by 90°. `gains` holds every input's gain in both.
     pub fn in_quadrature(gains: &[[f32; 2]], rate: u32) -> Self {
         let weights: Vec<f32> = gains.iter().map(|[leading, lagging]| leading.hypot(*lagging)).collect();
         let plain = Self::new(vec![weights.clone()], rate);
@@ -71,6 +71,21 @@ impl ContentGain {
             std::array::from_fn(|lane| (b.im[lane] * a.re[lane] - b.re[lane] * a.im[lane]).signum())
         };
         earlier.iter().zip(&later).map(signs).collect()
+    }
+}
+
+impl InputSum {
+    fn new(weights: Vec<f32>, silence: &[Bins]) -> Self {
+        let zeros = [0.0; LANES];
+        Self {
+            weights,
+            spectrum: silence.to_vec(),
+            summed_energies: vec![zeros; silence.len()],
+            apart: zeros,
+            together: zeros,
+            gains: [[1.0; LANES]; 2],
+            filters: [zeros; 2],
+        }
     }
 }
 

@@ -1,7 +1,7 @@
-//! Undoes the build-up of correlated inputs in a downmix, band by band.
+//! Undoes the build-up of correlated inputs in a mix, band by band.
 //!
 //! Each band's gain is the root of the inputs' summed energies over the energy of their sum. It is
-//! measured on the inputs and applied to a downmix that lags them, so it is in place in time.
+//! measured on the inputs and applied to a mix that lags them, so it is in place in time.
 
 mod design;
 mod phases;
@@ -28,8 +28,8 @@ pub(super) struct ContentGain {
     samples: Vec<Vec<f32>>,
     frames: Vec<Option<usize>>,
     spectrum: Vec<Bins>,
-    buses: Vec<Bus>,
-    /// Only where the one downmix gives its inputs phases.
+    sums: Vec<InputSum>,
+    /// Only where the one mix gives its inputs phases.
     phases: Option<Phases>,
     crossovers: Crossovers,
     /// While sound goes on, every other hop is enough to measure. The first after silence always is.
@@ -40,10 +40,11 @@ pub(super) struct ContentGain {
 /// One state-variable low-pass per lane, by its three coefficients.
 struct Crossovers([Lanes; 3]);
 
-struct Bus {
+/// One weighted sum of the inputs, with its measurements and its band gains.
+struct InputSum {
     weights: Vec<f32>,
     /// Per bin, for the present hop: the sum of the inputs, and of their energies.
-    sum: Vec<Bins>,
+    spectrum: Vec<Bins>,
     summed_energies: Vec<Lanes>,
     /// Per band, averaged: the summed energies, and the energy of the sum.
     apart: Lanes,
@@ -54,13 +55,13 @@ struct Bus {
 }
 
 impl ContentGain {
-    /// Measures the feeds and scales the first `frames` samples of each downmix.
-    pub fn process(&mut self, feeds: &Feeds, downmixes: &mut [Vec<f32>], frames: usize) {
+    /// Measures the feeds and scales the first `frames` samples of each mix.
+    pub fn process(&mut self, feeds: &Feeds, mixes: &mut [Vec<f32>], frames: usize) {
         let hop = self.window.len();
         for piece in pieces(self.clock, frames, hop) {
             let filled = phase(self.clock, hop);
-            for (bus, downmix) in self.buses.iter_mut().zip(&mut *downmixes) {
-                with_simd!(|isa| bus.apply(isa, &self.crossovers, &mut downmix[piece.clone()], filled, hop));
+            for (sum, mix) in self.sums.iter_mut().zip(&mut *mixes) {
+                with_simd!(|isa| sum.apply(isa, &self.crossovers, &mut mix[piece.clone()], filled, hop));
             }
             for ((samples, frames), feed) in self.samples.iter_mut().zip(&mut self.frames).zip(feeds) {
                 let Some(feed) = feed.filter(|_| !self.is_resting) else { continue };
@@ -83,9 +84,11 @@ impl ContentGain {
         self.frames.fill(None);
         self.is_resting = false;
         self.phases.iter_mut().for_each(Phases::restart);
-        for bus in &mut self.buses {
-            (bus.apart, bus.together, bus.gains, bus.filters) =
-                ([0.0; LANES], [0.0; LANES], [[1.0; LANES]; 2], [[0.0; LANES]; 2]);
+        for sum in &mut self.sums {
+            sum.apart = [0.0; LANES];
+            sum.together = [0.0; LANES];
+            sum.gains = [[1.0; LANES]; 2];
+            sum.filters = [[0.0; LANES]; 2];
         }
     }
 
@@ -94,16 +97,18 @@ impl ContentGain {
         self.window.len()
     }
 
-    /// Whether the caller is to invert this input, in the downmix and in the feeds. It changes at the end of a hop.
+    /// Whether the caller is to invert this input, in the mix and in the feeds. It changes at the end of a hop.
     pub fn is_inverted(&self, input: usize) -> bool {
         self.phases.as_ref().is_some_and(|phases| phases.is_inverted(input))
     }
 
     /// What the band gains and the phases do to the energy of the present sound.
     pub fn overall_db(&self) -> f32 {
-        let (mut before, mut after) = (SILENT, SILENT);
-        for (energy, gain) in self.buses.iter().flat_map(|bus| bus.together.iter().zip(bus.gains[1])) {
-            (before, after) = (before + energy, after + energy * gain * gain);
+        let mut before = SILENT;
+        let mut after = SILENT;
+        for (energy, gain) in self.sums.iter().flat_map(|sum| sum.together.iter().zip(sum.gains[1])) {
+            before += energy;
+            after += energy * gain * gain;
         }
         10.0 * (after / before * self.phases.as_ref().map_or(1.0, Phases::power_gain)).log10()
     }
@@ -119,48 +124,34 @@ impl ContentGain {
             if let Some(phases) = &mut self.phases {
                 phases.turn(input, &mut self.spectrum);
             }
-            for bus in self.buses.iter_mut().filter(|bus| bus.weights[input] != 0.0) {
-                with_simd!(|isa| bus.add(isa, input, &self.spectrum));
+            for sum in self.sums.iter_mut().filter(|sum| sum.weights[input] != 0.0) {
+                with_simd!(|isa| sum.add(isa, input, &self.spectrum));
             }
         }
         self.is_resting = has_sound;
         let mut memory = self.memory;
         if let Some(phases) = &mut self.phases {
             phases.fade(memory);
-            if has_sound && phases.update(&self.buses[0].sum) {
+            if has_sound && phases.update(&self.sums[0].spectrum) {
                 memory = 0.0;
             }
         }
-        for bus in &mut self.buses {
-            bus.gains[0] = bus.gains[1];
-            (bus.apart, bus.together) =
-                (bus.apart.map(|energy| energy * memory), bus.together.map(|energy| energy * memory));
+        for sum in &mut self.sums {
+            sum.gains[0] = sum.gains[1];
+            sum.apart = sum.apart.map(|energy| energy * memory);
+            sum.together = sum.together.map(|energy| energy * memory);
             if has_sound {
-                bus.update(&self.bands);
+                sum.update(&self.bands);
             }
         }
     }
 }
 
-impl Bus {
-    fn new(weights: Vec<f32>, silence: &[Bins]) -> Self {
-        let zeros = [0.0; LANES];
-        let (sum, summed_energies) = (silence.to_vec(), vec![zeros; silence.len()]);
-        Self {
-            weights,
-            sum,
-            summed_energies,
-            apart: zeros,
-            together: zeros,
-            gains: [[1.0; LANES]; 2],
-            filters: [zeros; 2],
-        }
-    }
-
+impl InputSum {
     #[inline(always)]
     fn add<I: Isa>(&mut self, isa: I, input: usize, spectrum: &[Bins]) {
         let weight = isa.splat(self.weights[input]);
-        for ((sum, energies), bins) in self.sum.iter_mut().zip(&mut self.summed_energies).zip(spectrum) {
+        for ((sum, energies), bins) in self.spectrum.iter_mut().zip(&mut self.summed_energies).zip(spectrum) {
             let (re, im) = (weight * isa.load(&bins.re), weight * isa.load(&bins.im));
             *sum = Bins { re: (isa.load(&sum.re) + re).lanes(), im: (isa.load(&sum.im) + im).lanes() };
             *energies = isa.load(energies).add_product(re, re).add_product(im, im).lanes();
@@ -169,7 +160,7 @@ impl Bus {
 
     fn update(&mut self, bands: &[usize]) {
         for ((sum, energies), bands) in
-            self.sum.iter_mut().zip(&mut self.summed_energies).zip(bands.as_chunks::<LANES>().0)
+            self.spectrum.iter_mut().zip(&mut self.summed_energies).zip(bands.as_chunks::<LANES>().0)
         {
             let (sum, energies) = (std::mem::take(sum), std::mem::take(energies));
             for (lane, &band) in bands.iter().enumerate() {
@@ -191,8 +182,10 @@ impl Bus {
                 steps[band] = gains[band] - gains[band + 1];
             }
         }
-        let (from, change) = (isa.load(&steps[0]), isa.load(&steps[1]) - isa.load(&steps[0]));
-        let (top_from, top_change) = (self.gains[0][LANES - 1], self.gains[1][LANES - 1] - self.gains[0][LANES - 1]);
+        let from = isa.load(&steps[0]);
+        let change = isa.load(&steps[1]) - from;
+        let top_from = self.gains[0][LANES - 1];
+        let top_change = self.gains[1][LANES - 1] - top_from;
         let (first, second, third) =
             (isa.load(&crossovers.0[0]), isa.load(&crossovers.0[1]), isa.load(&crossovers.0[2]));
         let (mut band_state, mut low_state) = (isa.load(&self.filters[0]), isa.load(&self.filters[1]));

@@ -1,4 +1,4 @@
-//! For a downmix that gives each input a phase of its own: measures with those phases, and chooses the polarities.
+//! For a mix that gives each input a phase of its own: measures with those phases, and chooses the polarities.
 //!
 //! No gain can restore what has cancelled. So an input that the others cancel is inverted, for as long as that helps.
 
@@ -13,7 +13,7 @@ const RESTORE_BELOW: f32 = 0.2;
 /// So many measurements in a row must call for a change, as a single hop of unrelated sounds can cancel by chance.
 const PATIENCE: usize = 4;
 
-/// So many measurements pass while the downmix glides to a new polarity.
+/// So many measurements pass while the mix glides to a new polarity.
 const SETTLING: usize = 3;
 
 pub(super) struct Phases {

@@ -8,7 +8,7 @@ use crate::signal::simd::{Floats, Isa, LANES, Lanes, with_simd};
 
 pub(super) struct BankNetwork<const COUNT: usize> {
     pub bank: FilterBank,
-    /// One is enough where the inputs are the same.
+    /// One analyser for each input, or just one where the inputs are the same.
     pub analysers: Vec<Analyser>,
     pub synthesisers: [Synthesiser; 2],
     /// The bands of both inputs, then of both outputs.
@@ -61,11 +61,12 @@ impl<const COUNT: usize> Network for BankNetwork<COUNT> {
         for group in self.groups.iter_mut().skip(part).step_by(PARTS) {
             let per_frame = group.positions.map(|position| between(&per_frame, position));
             for line in 0..COUNT {
-                let (frames, turn) = (group.delay(line) as f32, &group.turns[line]);
+                let frames = group.delay(line) as f32;
+                let turn = &group.turns[line];
                 for (lane, per_frame) in per_frame.iter().enumerate() {
                     let gain = (per_frame * frames).exp() / (COUNT as f32).sqrt();
-                    (group.gains[line].re[lane], group.gains[line].im[lane]) =
-                        (gain * turn.re[lane], gain * turn.im[lane]);
+                    group.gains[line].re[lane] = gain * turn.re[lane];
+                    group.gains[line].im[lane] = gain * turn.im[lane];
                 }
             }
         }

@@ -3,10 +3,10 @@
 use std::f32::consts::SQRT_2;
 
 use super::bank::BankNetwork;
-use super::curves::{Curves, bands};
-use super::downmix::{Downmix, NetworkInput, Send};
+use super::curves::{Curves, bands, log_mean};
 use super::filters::Quadrature;
-use super::imitate::{imitate_in_bank, imitate_in_time, log_mean, measure, respond};
+use super::imitate::{imitate_in_bank, imitate_in_time, measure, respond};
+use super::input_mix::{InputMix, NetworkInput, Send};
 use super::lines::{LINES, Network};
 use super::networks::{BANK_SEEDS, TIME_SEED};
 use super::reverb::Reverb;
@@ -34,15 +34,17 @@ impl FdnTail {
         max_block: usize,
     ) -> Option<Self> {
         let (rate, kind) = (parts.rate, settings.chosen());
-        let downmixes = match settings.chosen() {
+        let input_count = match settings.chosen() {
             FdnInput::Mono => 1,
             FdnInput::LeftRight => 2,
         };
-        let is_mono = downmixes == 1;
+        let is_mono = input_count == 1;
         let network = || -> Box<dyn Network> {
             match kind {
                 FdnKind::Time => Box::new(TimeNetwork::<LINES>::new(TIME_SEED, rate)),
-                FdnKind::Bank | FdnKind::Captured => Box::new(BankNetwork::<LINES>::new(&BANK_SEEDS, downmixes, rate)),
+                FdnKind::Bank | FdnKind::Captured => {
+                    Box::new(BankNetwork::<LINES>::new(&BANK_SEEDS, input_count, rate))
+                }
             }
         };
         let (mut reverb, log_early) = match settings.chosen() {
@@ -55,7 +57,7 @@ impl FdnTail {
                 let room = measure(&parts.late, rate)?;
                 let reverb = match kind {
                     FdnKind::Time => imitate_in_time(&room, rate),
-                    FdnKind::Bank | FdnKind::Captured => imitate_in_bank(&room, downmixes, rate),
+                    FdnKind::Bank | FdnKind::Captured => imitate_in_bank(&room, input_count, rate),
                 };
                 (reverb, None)
             }
@@ -66,9 +68,9 @@ impl FdnTail {
             deep_bass::limit(parts, &respond(&mut reverb, [1.0; 2], length))
         });
         let pre_delay = Delay::new(parts.late_start.saturating_sub(reverb.latency()));
-        let inputs = vec![NetworkInput { pre_delay, high_pass: high_pass.flatten() }; downmixes];
+        let inputs = vec![NetworkInput { pre_delay, high_pass: high_pass.flatten() }; input_count];
         Some(Self {
-            downmix: downmix(parts, positions, inputs, settings.is_on(Param::FDN_CONTENT_GAIN), max_block),
+            input_mix: input_mix(parts, positions, inputs, settings.is_on(Param::FDN_CONTENT_GAIN), max_block),
             form: match kind {
                 FdnKind::Captured => capture(&mut reverb, is_mono, block_size, max_block),
                 FdnKind::Bank | FdnKind::Time => Form::Live(Box::new(reverb)),
@@ -78,13 +80,13 @@ impl FdnTail {
     }
 }
 
-fn downmix(
+fn input_mix(
     parts: &Parts,
     positions: &[SpeakerPosition],
     inputs: Vec<NetworkInput>,
     has_content_gain: bool,
     max_block: usize,
-) -> Downmix {
+) -> InputMix {
     let rate = parts.rate;
     let in_quadrature = has_content_gain && inputs.len() == 1;
     let sums = if in_quadrature { 2 } else { inputs.len() };
@@ -109,7 +111,7 @@ fn downmix(
         polarity: Smoother::new(1.0, rate),
         samples: silence.clone(),
     };
-    Downmix {
+    InputMix {
         sends: positions.iter().zip(gains).map(send).collect(),
         inputs,
         quadrature: in_quadrature.then(|| Quadrature::new(rate)),

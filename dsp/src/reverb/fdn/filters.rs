@@ -1,4 +1,4 @@
-//! The fixed filters of the downmix. Nothing here allocates.
+//! The fixed filters of the input mix. Nothing here allocates.
 
 use crate::signal::biquad::Biquad;
 use crate::signal::{add_scaled, sounding};

@@ -1,12 +1,12 @@
 //! Measures a room's tail per octave, and corrects a reverb until it measures the same.
 
 use super::bank::BankNetwork;
-use super::curves::{ByOctave, Curves, OCTAVES, T60_RANGE, bands, fill_gaps};
+use super::curves::{ByOctave, Curves, OCTAVES, T60_RANGE, bands, fill_gaps, log_mean};
 use super::lines::LINES;
 use super::networks::{BANK_SEEDS, TIME_SEED};
 use super::reverb::Reverb;
 use super::time::TimeNetwork;
-use crate::room::measure::{BandEnergy, band_energies, t60};
+use crate::room::measure::{band_energies, t60};
 use crate::signal::BinauralIr;
 
 const ROUNDS: usize = 3;
@@ -38,13 +38,6 @@ pub(super) fn measure(tails: &[BinauralIr], rate: u32) -> Option<Curves> {
         log_energy: log_mean(&energies, tails.len()),
         coherence: fill_gaps(&coherences).unwrap_or_default(),
     })
-}
-
-/// The logarithm of one speaker's energy per octave, where `energies` pools that of all.
-pub(super) fn log_mean(energies: &[BandEnergy], speakers: usize) -> ByOctave {
-    let logs: Vec<_> =
-        energies.iter().map(|energy| Some((energy.total() / speakers as f64).max(1e-20).ln() as f32)).collect();
-    fill_gaps(&logs).unwrap_or_default()
 }
 
 /// The `time` form's shelves cannot follow a decay that changes from octave to octave. But each

@@ -5,7 +5,7 @@ use std::ops::{Add, Sub};
 use super::curves::ByOctave;
 use crate::signal::simd::LANES;
 
-/// The fewest that are as dense as noise; see the measurements in `density.rs`.
+/// The fewest delay lines whose echoes are as dense as noise; see the measurements in `density.rs`.
 pub(super) const LINES: usize = 32;
 
 /// The lines' summed length, which is also the number of modes per hertz.

@@ -1,4 +1,4 @@
-//! A synthesised tail: feedback delay networks fed by a downmix of the speakers.
+//! A synthesised tail: feedback delay networks fed by a sum of the speakers.
 
 mod bank;
 mod calibration;
@@ -8,9 +8,10 @@ mod deep_bass;
 #[cfg(test)]
 mod density;
 mod design;
-mod downmix;
+mod energy_table;
 mod filters;
 mod imitate;
+mod input_mix;
 mod lines;
 mod nearest;
 mod networks;
@@ -18,16 +19,14 @@ mod ramp;
 mod reverb;
 #[cfg(test)]
 mod seed_search;
-mod spread;
 mod time;
 mod tone;
 
 pub use curves::CurvePoint;
-use curves::{ByOctave, Curves};
-use downmix::Downmix;
+pub(crate) use curves::{ByOctave, Curves, OCTAVES, T60_RANGE, centre, log_click_energy};
+use input_mix::InputMix;
 pub(crate) use nearest::nearest_manual;
-use reverb::Reverb;
-pub(crate) use spread::SpreadReverb;
+pub(crate) use reverb::Reverb;
 
 use super::content_gain::ContentGain;
 use crate::convolver::Convolver;
@@ -38,7 +37,7 @@ use crate::signal::{Feeds, sounding};
 const LOUDNESS_SHARES: [(f32, f32); 4] = [(88.0, 0.11), (350.0, 0.16), (1400.0, 0.25), (5600.0, 0.48)];
 
 pub(crate) struct FdnTail {
-    downmix: Downmix,
+    input_mix: InputMix,
     form: Form,
     /// What the manual DLR refers to; none while the room is imitated.
     log_early: Option<ByOctave>,
@@ -64,18 +63,18 @@ impl FdnTail {
 
     /// Writes the first `frames` samples of both ears.
     pub(super) fn process(&mut self, feeds: &Feeds, ears: &mut [Vec<f32>; 2], frames: usize) {
-        self.downmix.process(feeds, ears, frames);
+        self.input_mix.process(feeds, ears, frames);
         match &mut self.form {
             Form::Live(reverb) => reverb.process(ears, frames),
             Form::Captured { convolver, ears: spare } => {
-                convolver.process(&ears.each_ref().map(|downmix| sounding(&downmix[..frames])), spare, frames);
+                convolver.process(&ears.each_ref().map(|input| sounding(&input[..frames])), spare, frames);
                 std::mem::swap(ears, spare);
             }
         }
     }
 
     pub(super) fn restart(&mut self, clock: u64) {
-        self.downmix.restart(clock);
+        self.input_mix.restart(clock);
         match &mut self.form {
             Form::Live(reverb) => reverb.restart(clock),
             Form::Captured { convolver, .. } => convolver.restart(clock),
@@ -83,7 +82,7 @@ impl FdnTail {
     }
 
     pub(super) fn content_gain(&self) -> Option<&ContentGain> {
-        self.downmix.content_gain.as_ref()
+        self.input_mix.content_gain.as_ref()
     }
 
     pub(super) fn length(&self) -> usize {
@@ -91,6 +90,6 @@ impl FdnTail {
             Form::Live(reverb) => reverb.length(),
             Form::Captured { convolver, .. } => convolver.length(),
         };
-        self.downmix.length() + response
+        self.input_mix.length() + response
     }
 }

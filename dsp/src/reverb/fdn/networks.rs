@@ -13,7 +13,7 @@ use crate::signal::filter_bank::FilterBank;
 use crate::signal::simd::{LANES, Lanes};
 use crate::signal::tick;
 
-/// In samples at 48 kHz. The short ones fill the gaps between the echoes of the long ones.
+/// The input all-passes' lengths, in samples at 48 kHz. The short ones fill the gaps between the echoes of the long ones.
 const ALL_PASS_LENGTHS: [f32; 5] = [17.0, 37.0, 61.0, 127.0, 191.0];
 
 /// A narrow band of any one tail decays a little faster or slower than it should, by chance. These

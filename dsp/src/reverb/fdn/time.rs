@@ -81,9 +81,11 @@ impl<const COUNT: usize> Network for TimeNetwork<COUNT> {
 
             let mut mix = [gains[0]; 1 + 2 * SHELVES];
             for shelf in 1..=SHELVES {
-                let (gain, tangent) = (gains[shelf], self.cascade.sections[shelf].tangent * gains[shelf].sqrt());
+                let gain = gains[shelf];
+                let tangent = self.cascade.sections[shelf].tangent * gain.sqrt();
                 let low_pass = tangent / (1.0 + tangent);
-                (mix[shelf], mix[SHELVES + shelf]) = ((1.0 - gain) * (1.0 - low_pass), 2.0 * low_pass);
+                mix[shelf] = (1.0 - gain) * (1.0 - low_pass);
+                mix[SHELVES + shelf] = 2.0 * low_pass;
             }
             loss.mix.set_target(lane, mix, PARTS * self.block);
         }

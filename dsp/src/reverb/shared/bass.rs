@@ -20,7 +20,7 @@ pub(super) struct Bass {
     decimator: Taps<DECIMATOR_TICKS>,
     interpolator: Taps<INTERPOLATOR_TICKS>,
     inputs: Vec<Input>,
-    /// Per input: a batch of decimated samples, and the part of a tick that a call has left over.
+    /// Per input: a batch of decimated samples, and the part of a tick that a block has left over.
     decimated: Vec<f32>,
     unfinished: Vec<f32>,
     batch_results: [Vec<f32>; 2],

@@ -18,6 +18,10 @@ const RINGING_TICKS: [usize; 2] = [6, 12];
 /// From an input to the output that it first affects, beside the time spent gathering a batch.
 const FILTER_LATENCY_TICKS: usize = DECIMATOR_TICKS / 2 - 1 + INTERPOLATOR_TICKS / 2;
 
+/// The betas of the rate changers' Kaiser windows, which keep aliases 78 dB and images 100 dB down.
+const DECIMATOR_BETA: f32 = 7.8;
+const INTERPOLATOR_BETA: f32 = 10.5;
+
 pub(super) struct BassPlan {
     rate: u32,
     /// The tick at which the decimated tails begin, and the samples from there to the late part.
@@ -34,7 +38,7 @@ impl BassPlan {
         let earliest = FILTER_LATENCY_TICKS + SMALLEST_BATCH;
         let ringing = (parts.late_start / tick).checked_sub(earliest)?.min(RINGING_TICKS[1]);
         let start = parts.late_start / tick - ringing;
-        // Larger batches are cheaper, but must not stand out among the calls.
+        // Larger batches are cheaper, but must not stand out among the blocks.
         let batch = 1 << (4 * block_size / tick).clamp(SMALLEST_BATCH, start - FILTER_LATENCY_TICKS).ilog2();
         let plan = Self { rate: parts.rate, start, lead: parts.late_start - start * tick, batch };
         (tick >= LANES && ringing >= RINGING_TICKS[0]).then_some(plan)
@@ -76,8 +80,8 @@ impl BassPlan {
         let convolver = Convolver::new(&filters, self.batch);
         Bass::new(
             convolver,
-            low_pass(tick, 7.8, 1.0 / tick as f32),
-            low_pass(tick, 10.5, 1.0),
+            low_pass(tick, DECIMATOR_BETA, 1.0 / tick as f32),
+            low_pass(tick, INTERPOLATOR_BETA, 1.0),
             spectra.len(),
             self.batch,
         )

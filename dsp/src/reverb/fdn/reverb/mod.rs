@@ -1,11 +1,12 @@
 //! A network with its level and coherence, following curves that may move while it plays.
 
+mod design;
+
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use super::calibration::Calibration;
 use super::curves::{ByOctave, Curves, OCTAVES};
+use super::energy_table::EnergyTable;
 use super::lines::{Network, PARTS};
-use super::networks::block_length;
 use super::ramp::Tile;
 use super::tone::{self, SIGNALS, Tone};
 use crate::signal::simd::LANES;
@@ -28,9 +29,9 @@ const LENGTH_IN_T60S: f32 = 100.0 / 60.0;
 const INPUTS: [usize; 2] = [0, 1];
 const OUTPUTS: [usize; 2] = [2, 3];
 
-pub(super) struct Reverb {
+pub(crate) struct Reverb {
     network: Box<dyn Network>,
-    calibration: Calibration,
+    energies: EnergyTable,
     tone: Tone,
     tiles: Vec<Tile>,
     /// Holds the block being played, and is overwritten by the one being gathered.
@@ -41,8 +42,9 @@ pub(super) struct Reverb {
     targets: Curves,
     /// Whether the network's parts are taking up new decay times in this round.
     is_retuning: bool,
-    /// Samples until the network may stop, and the count that every sound sets.
+    /// The samples until the network may stop.
     awake_for: usize,
+    /// The longest that sound stays inside the network. Every sound sets `awake_for` to this.
     memory: usize,
     is_clear: bool,
     rate: u32,
@@ -50,29 +52,6 @@ pub(super) struct Reverb {
 }
 
 impl Reverb {
-    /// Allocates. No other method does.
-    pub fn new(mut network: Box<dyn Network>, curves: Curves, rate: u32) -> Self {
-        let block = [0, 1].map(|_| vec![0.0; block_length(rate)]);
-        let mut reverb = Self {
-            calibration: Calibration::measure(network.as_mut(), rate),
-            memory: network.memory(),
-            network,
-            tone: Tone::new(rate),
-            tiles: vec![[[0.0; LANES]; LANES]; block_length(rate) / LANES],
-            exchange: block.clone(),
-            block,
-            curves,
-            targets: curves,
-            is_retuning: true,
-            awake_for: 0,
-            is_clear: true,
-            rate,
-            clock: 0,
-        };
-        reverb.restart(0);
-        reverb
-    }
-
     pub fn set_target(&mut self, curves: Curves) {
         self.targets = curves;
     }
@@ -88,8 +67,11 @@ impl Reverb {
 
     /// Forgets all sound, sets the clock, and jumps to the curves last aimed at.
     pub fn restart(&mut self, clock: u64) {
-        (self.clock, self.awake_for) = (clock, 0);
-        self.exchange.iter_mut().chain(&mut self.block).for_each(|samples| samples.fill(0.0));
+        self.clock = clock;
+        self.awake_for = 0;
+        for samples in self.exchange.iter_mut().chain(&mut self.block) {
+            samples.fill(0.0);
+        }
         if !std::mem::replace(&mut self.is_clear, true) {
             self.network.clear();
             self.tone.clear();
@@ -97,7 +79,9 @@ impl Reverb {
         if std::mem::take(&mut self.is_retuning) || self.curves != self.targets {
             self.curves = self.targets;
             self.aim_tone();
-            (0..PARTS).for_each(|part| self.network.retune(part, &self.curves.log_t60));
+            for part in 0..PARTS {
+                self.network.retune(part, &self.curves.log_t60);
+            }
         }
         self.network.snap();
         self.tone.snap();
@@ -133,10 +117,12 @@ impl Reverb {
         }
     }
 
+    /// Sets the level at the inputs, and gives the mid (1 + c) / 2 and the side (1 - c) / 2 of the power,
+    /// which makes the ears' coherence c.
     fn aim_tone(&mut self) {
         let [mut input, mut mid, mut side]: [ByOctave; 3] = [[0.0; OCTAVES]; 3];
         for octave in 0..OCTAVES {
-            let [log_mid, log_side] = self.calibration.log_energies(octave, self.curves.log_t60[octave]);
+            let [log_mid, log_side] = self.energies.log_energies(octave, self.curves.log_t60[octave]);
             let log_both = (log_mid.exp() + log_side.exp()).ln();
             let coherence = self.curves.coherence[octave].clamp(-MAX_COHERENCE, MAX_COHERENCE);
             input[octave] = self.curves.log_energy[octave] - log_both;
@@ -152,7 +138,8 @@ impl Reverb {
     fn run_block(&mut self) {
         let exceeds = |block: &[Vec<f32>; 2], level: f32| block.iter().any(|samples| peak(samples) > level);
         if exceeds(&self.exchange, 0.0) || exceeds(&self.block, SILENT) {
-            (self.awake_for, self.is_clear) = (self.memory, false);
+            self.awake_for = self.memory;
+            self.is_clear = false;
         } else if self.awake_for == 0 {
             self.network.snap();
             self.tone.snap();
@@ -162,7 +149,9 @@ impl Reverb {
 
         for (rows, block) in [(INPUTS, &self.exchange), (OUTPUTS, &self.block)] {
             for (row, samples) in rows.into_iter().zip(block) {
-                self.tiles.iter_mut().zip(samples.as_chunks().0).for_each(|(tile, lanes)| tile[row] = *lanes);
+                for (tile, lanes) in self.tiles.iter_mut().zip(samples.as_chunks().0) {
+                    tile[row] = *lanes;
+                }
             }
         }
         self.tone.process(&mut self.tiles);
@@ -170,7 +159,8 @@ impl Reverb {
             let blocks =
                 self.block[ear].as_chunks_mut().0.iter_mut().zip(self.exchange[ear].as_chunks_mut::<LANES>().0);
             for (tile, (input, output)) in self.tiles.iter().zip(blocks) {
-                let (mid, side) = (tile[SIGNALS + OUTPUTS[0]], tile[SIGNALS + OUTPUTS[1]]);
+                let mid = tile[SIGNALS + OUTPUTS[0]];
+                let side = tile[SIGNALS + OUTPUTS[1]];
                 *input = tile[SIGNALS + INPUTS[ear]];
                 *output = std::array::from_fn(|at| FRAC_1_SQRT_2 * mid[at] + sign * side[at]);
             }

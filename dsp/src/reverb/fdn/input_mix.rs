@@ -6,7 +6,7 @@ use crate::signal::delay::Delay;
 use crate::signal::smoother::Smoother;
 use crate::signal::{Feeds, MAX_FEEDS, add_scaled, copy_feed, pieces, sounding};
 
-pub(super) struct Downmix {
+pub(super) struct InputMix {
     pub sends: Vec<Send>,
     /// One for each input of the network: mono, or left and right.
     pub inputs: Vec<NetworkInput>,
@@ -33,7 +33,7 @@ pub(super) struct NetworkInput {
     pub high_pass: Option<Sections<4>>,
 }
 
-impl Downmix {
+impl InputMix {
     /// Writes the first `frames` samples of the network's left and right input.
     pub fn process(&mut self, feeds: &Feeds, outputs: &mut [Vec<f32>; 2], frames: usize) {
         for piece in pieces(self.clock, frames, self.sums[0].len()) {

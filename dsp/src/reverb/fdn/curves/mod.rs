@@ -1,28 +1,27 @@
 //! What the network is to do in each octave, and the three parametric curves that can say so.
 
+mod design;
+
 use std::f32::consts::PI;
 
-use crate::params::{Param, Settings};
-use crate::room::measure::Band;
+pub(crate) use design::log_click_energy;
+pub(super) use design::{bands, fill_gaps, log_mean};
 
-pub(super) const OCTAVES: usize = 9;
+use crate::params::{Param, Settings};
+
+pub(crate) const OCTAVES: usize = 9;
 const LOWEST_HZ: f32 = 62.5;
 
-pub(super) type ByOctave = [f32; OCTAVES];
+pub(crate) type ByOctave = [f32; OCTAVES];
 
 /// The decay times that the networks can play.
-pub(super) const T60_RANGE: [f32; 2] = [0.05, 15.0];
+pub(crate) const T60_RANGE: [f32; 2] = [0.05, 15.0];
 
 /// Beyond its two points, T60 goes on to at most this many times the longer, or that share of the shorter.
 const EXTRAPOLATION: f32 = 3.0;
 
-pub(super) fn centre(octave: usize) -> f32 {
+pub(crate) fn centre(octave: usize) -> f32 {
     LOWEST_HZ * (1 << octave) as f32
-}
-
-/// The octaves that this rate carries.
-pub(super) fn bands(rate: u32) -> Vec<Band> {
-    Band::series(LOWEST_HZ, centre(OCTAVES - 1), 1, rate)
 }
 
 /// The parametric curves at one frequency.
@@ -41,7 +40,8 @@ impl CurvePoint {
     /// What `fdn_source=manual` aims at with these settings, before `decay_scale`.
     pub fn manual(settings: &Settings, hz: f32) -> Self {
         let value = |param| settings.get(param);
-        let (low, high) = (value(Param::T60_LOW), value(Param::T60_HIGH));
+        let low = value(Param::T60_LOW);
+        let high = value(Param::T60_HIGH);
         let span = (value(Param::T60_HIGH_HZ) / value(Param::T60_LOW_HZ)).ln();
         let along = (hz / value(Param::T60_LOW_HZ)).ln() / span.abs().max(0.1).copysign(span);
         let per_second = (1.0 - along) / low + along / high;
@@ -51,7 +51,8 @@ impl CurvePoint {
         let bass_cut = value(Param::HPF_SLOPE) * (value(Param::HPF_HZ) / hz).log10();
 
         let angle = PI * (hz / value(Param::COH_HZ)).clamp(1e-3, 1.0);
-        let (most, least) = (value(Param::COH_MAX), value(Param::COH_MIN));
+        let most = value(Param::COH_MAX);
+        let least = value(Param::COH_MIN);
         Self {
             t60: t60.clamp(T60_RANGE[0], T60_RANGE[1]),
             dlr_db: sloped.max(value(Param::DLR_MIN)) + bass_cut.max(0.0),
@@ -68,9 +69,9 @@ impl CurvePoint {
 
 /// Times and energies are natural logarithms, in which they glide evenly.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Curves {
+pub(crate) struct Curves {
     pub log_t60: ByOctave,
-    /// Of the response to a unit click, in both ears.
+    /// The energy of the response to a unit click, in both ears.
     pub log_energy: ByOctave,
     pub coherence: ByOctave,
 }
@@ -104,16 +105,6 @@ impl Curves {
             *value = if (target - *value).abs() < 1e-3 { target } else { *value + share * (target - *value) };
         }
     }
-}
-
-/// Takes each missing value from the nearest octave that has one.
-pub(super) fn fill_gaps(values: &[Option<f32>]) -> Option<ByOctave> {
-    let nearest = |octave: usize| {
-        let known = values.iter().enumerate().filter_map(|(other, value)| Some((other.abs_diff(octave), (*value)?)));
-        known.min_by_key(|(distance, _)| *distance).map(|(_, value)| value)
-    };
-    let filled: Vec<f32> = (0..OCTAVES).map(nearest).collect::<Option<_>>()?;
-    filled.try_into().ok()
 }
 
 /// The value between the octaves' centres, on a straight line over log frequency.

@@ -1,15 +1,16 @@
 //! Sets the level of four signals per octave: a bell in each, and a shelf at either end.
 
+mod design;
+
 use std::f32::consts::SQRT_2;
 
 use super::cascade::{Cascade, Section, Shape};
-use super::curves::{ByOctave, OCTAVES, centre};
+use super::curves::{ByOctave, OCTAVES};
 use super::ramp::{Ramp, Tile, load_by_sample, store_by_signal};
 use crate::signal::simd::{Floats, Isa, LANES, Lanes, with_simd};
 
+/// The Gauss-Newton steps of one fit.
 const ROUNDS: usize = 6;
-const BELL: Shape = Shape::Bell { q: 1.2 };
-const SHELF: Shape = Shape::HighShelf { order: 2 };
 
 /// The filters cannot fall faster than about 15 dB per octave, as a logarithm of power.
 const STEEPEST: f32 = 3.5;
@@ -23,7 +24,7 @@ const FILTERS: usize = OCTAVES.div_ceil(2);
 /// Every filter takes what the one before gave for the last sample, so none waits for another.
 pub(super) const LATENCY: usize = 2 * FILTERS - 1;
 
-/// Of a state-variable filter: three for its loop, then the shares of its input and its two states.
+/// A state-variable filter has three coefficients for its loop, then the shares of its input and its two states.
 const COEFFICIENTS: usize = 6;
 
 pub(super) struct Tone {
@@ -34,19 +35,6 @@ pub(super) struct Tone {
 }
 
 impl Tone {
-    pub fn new(rate: u32) -> Self {
-        let section = |octave: usize| match octave {
-            0 => (SHELF, SQRT_2 * centre(octave)),
-            top if top == OCTAVES - 1 => (SHELF, centre(octave) / SQRT_2),
-            _ => (BELL, centre(octave)),
-        };
-        Self {
-            cascade: Cascade::new(section, rate),
-            filters: std::array::from_fn(|_| Ramp::new()),
-            states: [[[0.0; LANES]; 3]; FILTERS],
-        }
-    }
-
     /// Moves some signals to these logarithms of power gain.
     pub fn set_target(&mut self, signals: &[usize], wanted: &ByOctave, samples: usize) {
         let reachable = std::array::from_fn(|octave| {
@@ -56,10 +44,11 @@ impl Tone {
         });
         let gains = self.cascade.fit(&reachable, &[1.0; OCTAVES], ROUNDS);
         for (term, (&section, gain)) in self.cascade.sections.iter().zip(gains).enumerate() {
-            let (filter, first_lane) = (&mut self.filters[term % FILTERS], term / FILTERS * SIGNALS);
-            signals
-                .iter()
-                .for_each(|signal| filter.set_target(first_lane + signal, coefficients(section, gain), samples));
+            let filter = &mut self.filters[term % FILTERS];
+            let first_lane = term / FILTERS * SIGNALS;
+            for signal in signals {
+                filter.set_target(first_lane + signal, coefficients(section, gain), samples);
+            }
         }
     }
 
@@ -112,7 +101,8 @@ fn coefficients(section: Section, gain: f32) -> [f32; COEFFICIENTS] {
         Shape::HighShelf { .. } => (section.tangent * root.sqrt(), SQRT_2, [gain, SQRT_2 * (root - gain), 1.0 - gain]),
     };
     let scale = 1.0 / (1.0 + tangent * (tangent + damping));
-    let (first, second) = (scale * tangent, scale * tangent * tangent);
+    let first = scale * tangent;
+    let second = scale * tangent * tangent;
     let direct = band * first + low * second;
     [2.0 * scale - 1.0, 2.0 * first, 2.0 * second, input + direct, band * scale + low * first, low - direct]
 }

@@ -1,20 +1,20 @@
 //! Fits a cascade of shelves and bells to a level per octave. Fitting does not allocate, so controls can move live.
 
-use std::f32::consts::PI;
+mod design;
 
-use super::curves::{ByOctave, OCTAVES, centre};
+use super::curves::{ByOctave, OCTAVES};
 use crate::signal::solve::solve_in_place;
 
 /// The natural logarithm of the largest power gain of one section: 30 dB.
 const LARGEST: f32 = 6.9;
 
-/// Newton's steps overshoot where a section saturates.
+/// The longest Gauss-Newton step, as steps overshoot where a section saturates.
 const LONGEST_STEP: f32 = 2.5;
 
-/// Keeps neighbouring sections from large gains that cancel.
+/// This penalty on the gains keeps neighbouring sections from large ones that cancel.
 const RIDGE: f32 = 3e-4;
 
-/// Holds the first step back, and fades by this factor with every round.
+/// The damping of the first step, and the factor by which it fades with every round.
 const DAMPING: [f32; 2] = [0.03, 0.1];
 
 /// A boost and a cut of as many decibels mirror each other, which keeps the fit nearly linear.
@@ -40,45 +40,16 @@ pub(super) struct Section {
 /// Per section, the `r` at one frequency, where amplitude gain `g` gives power `(1 + g r) / (1 + r / g)`.
 type Reach<const TERMS: usize> = [f32; TERMS];
 
-/// Each octave is judged at `POINTS` frequencies.
+/// Sections in series, whose response in each octave is judged at `POINTS` frequencies.
 pub(super) struct Cascade<const TERMS: usize, const POINTS: usize> {
-    /// The first is flat.
+    /// The first section is the broadband gain.
     pub sections: [Section; TERMS],
     octaves: [[Reach<TERMS>; POINTS]; OCTAVES],
-    /// Thirds of an octave, from 0 Hz to half the rate.
+    /// The reaches at every third of an octave, from 0 Hz to half the rate.
     everywhere: Vec<Reach<TERMS>>,
 }
 
-impl Section {
-    fn reach(self, tangent: f32) -> f32 {
-        let ratio = tangent / self.tangent;
-        let reach = match self.shape {
-            Shape::Flat => f32::MAX,
-            Shape::HighShelf { order } => ratio.powi(2 * order),
-            Shape::Bell { q } => (q * (ratio - 1.0 / ratio)).powi(-2),
-        };
-        reach.min(1e15)
-    }
-}
-
 impl<const TERMS: usize, const POINTS: usize> Cascade<TERMS, POINTS> {
-    /// `section` gives the shape and the frequency of each but the first.
-    pub fn new(section: impl Fn(usize) -> (Shape, f32), rate: u32) -> Self {
-        let tangent = |hz: f32, limit: f32| (PI * (hz / rate as f32).min(limit)).tan();
-        let sections: [Section; TERMS] = std::array::from_fn(|term| {
-            let (shape, hz) = term.checked_sub(1).map_or((Shape::Flat, 1.0), &section);
-            Section { shape, tangent: tangent(hz, 0.42) }
-        });
-        let reach = |tangent: f32| sections.map(|section| section.reach(tangent));
-        let within = |point: usize| ((point as f32 + 0.5) / POINTS as f32 - 0.5).exp2();
-        let octaves = std::array::from_fn(|octave| {
-            std::array::from_fn(|point| reach(tangent(centre(octave) * within(point), 0.47)))
-        });
-        let thirds =
-            (0..).map(|third| tangent(10.0, 0.5) * (third as f32 / 3.0).exp2()).take_while(|&tangent| tangent < 30.0);
-        Self { sections, octaves, everywhere: [1e-9].into_iter().chain(thirds).chain([1e6]).map(reach).collect() }
-    }
-
     /// The sections' amplitude gains that come nearest to these logarithms of power, by weighted least squares.
     pub fn fit(&self, wanted: &ByOctave, weights: &ByOctave, rounds: usize) -> [f32; TERMS] {
         let mut logs = [0.0; TERMS];
@@ -86,10 +57,11 @@ impl<const TERMS: usize, const POINTS: usize> Cascade<TERMS, POINTS> {
             / weights.iter().sum::<f32>();
         let amplitudes = |logs: [f32; TERMS]| logs.map(|log| (0.5 * log).exp());
         for round in 0..rounds {
-            let (mut normal, mut step) = ([[0.0; TERMS]; TERMS], [0.0; TERMS]);
+            let mut normal = [[0.0; TERMS]; TERMS];
+            let mut step = [0.0; TERMS];
             for term in 1..TERMS {
-                (normal[term][term], step[term]) =
-                    (RIDGE + DAMPING[0] * DAMPING[1].powi(round as i32), -RIDGE * logs[term]);
+                normal[term][term] = RIDGE + DAMPING[0] * DAMPING[1].powi(round as i32);
+                step[term] = -RIDGE * logs[term];
             }
             let gains = amplitudes(logs);
             for ((points, wanted), weight) in self.octaves.iter().zip(wanted).zip(weights) {
@@ -97,13 +69,19 @@ impl<const TERMS: usize, const POINTS: usize> Cascade<TERMS, POINTS> {
                 let miss = wanted - level - power.ln();
                 for (row, slope) in slopes.iter().enumerate() {
                     step[row] += weight * slope * miss;
-                    normal[row].iter_mut().zip(slopes).for_each(|(entry, other)| *entry += weight * slope * other);
+                    for (entry, other) in normal[row].iter_mut().zip(slopes) {
+                        *entry += weight * slope * other;
+                    }
                 }
             }
             solve_in_place(&mut normal, &mut step);
             let scale = LONGEST_STEP / step.iter().fold(LONGEST_STEP, |longest, step| longest.max(step.abs()));
-            logs.iter_mut().zip(step).for_each(|(log, step)| *log += scale * step);
-            logs[1..].iter_mut().for_each(|log| *log = log.clamp(-LARGEST, LARGEST));
+            for (log, step) in logs.iter_mut().zip(step) {
+                *log += scale * step;
+            }
+            for log in &mut logs[1..] {
+                *log = log.clamp(-LARGEST, LARGEST);
+            }
         }
         logs[0] += level;
         amplitudes(logs)
@@ -122,7 +100,8 @@ fn power(gain: f32, reach: f32) -> f32 {
 
 /// The mean power gain, and how its logarithm follows that of each section's.
 fn mean_response<const TERMS: usize>(points: &[Reach<TERMS>], gains: &[f32; TERMS]) -> (f32, [f32; TERMS]) {
-    let (mut sum, mut slopes) = (0.0, [0.0; TERMS]);
+    let mut sum = 0.0;
+    let mut slopes = [0.0; TERMS];
     for reach in points {
         let powers: [f32; TERMS] = std::array::from_fn(|term| power(gains[term], reach[term]));
         let total: f32 = powers.iter().product();
