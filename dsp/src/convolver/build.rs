@@ -82,8 +82,7 @@ fn partitions(inputs: usize, filters: &[Filter], segment: Segment) -> Partitions
     }
     let spectra = vec![Bins::default(); first_slot as usize * segment.size / LANES];
     let (size, fft) = (segment.size, Fft::new(segment.size));
-    let mut partitions =
-        Partitions { size, fft, sources, terms: all_terms, spectra, filters: Vec::new(), first_pair: 0 };
+    let mut partitions = Partitions { size, fft, sources, terms: all_terms, spectra, filters: Vec::new() };
     let length = lay_out(&mut partitions, segment.start == 0);
     partitions.filters = filter_spectra(&partitions, filters, segment, length);
     partitions

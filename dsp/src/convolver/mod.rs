@@ -68,28 +68,23 @@ impl Convolver {
         frames: usize,
     ) {
         outputs.iter_mut().for_each(|output| output[..frames].fill(0.0));
+        self.add_with(feed, outputs, frames);
+    }
+
+    /// The same, added to what the outputs hold.
+    pub fn add_with<'a>(&mut self, feed: impl Fn(usize) -> Option<&'a [f32]>, outputs: &mut [Vec<f32>], frames: usize) {
         for piece in pieces(self.clock, frames, self.quantum) {
             for (input, history) in self.histories.iter_mut().enumerate() {
                 history.push(self.clock, feed(input).map(|samples| &samples[piece.clone()]), piece.len(), self.quantum);
             }
-            if let Some(head) = self.head.as_mut().filter(|head| !head.partitions.is_idle()) {
+            if let Some(head) = &mut self.head {
                 head.run(&self.histories, self.clock, outputs, piece.clone());
             }
-            for stage in self.stages.iter_mut().filter(|stage| !stage.partitions.is_idle()) {
+            for stage in &mut self.stages {
                 stage.run(&self.histories, self.clock, outputs, piece.clone());
             }
             self.clock += piece.len() as u64;
         }
-    }
-
-    /// Saves the work for the first two outputs. They are wrong from then on, and for up to four times their filters'
-    /// length after they are wanted again.
-    pub fn skip_first_pair(&mut self, skips: bool) {
-        let (head, stages) = (
-            self.head.iter_mut().map(|head| &mut head.partitions),
-            self.stages.iter_mut().map(|stage| &mut stage.partitions),
-        );
-        head.chain(stages).for_each(|partitions| partitions.first_pair = skips.into());
     }
 
     /// Forgets all sound and sets the clock, which keeps partitions in step with the caller's blocks.

@@ -26,8 +26,6 @@ pub(super) struct Partitions {
     /// The slots of all sources.
     pub spectra: Vec<Bins>,
     pub filters: Vec<Bins>,
-    /// Pairs of outputs before this one are not worked out.
-    pub first_pair: usize,
 }
 
 /// One input's past spectra and the filters that read them. It holds no pointer, as following one
@@ -77,11 +75,6 @@ impl Partitions {
         self.sources.iter_mut().for_each(|source| source.sounding = 0);
     }
 
-    /// Whether all that it has is for outputs that are not wanted.
-    pub fn is_idle(&self) -> bool {
-        self.first_pair > 0 && self.terms.iter().all(|term| term.pair < self.first_pair)
-    }
-
     pub fn tiles(&self) -> usize {
         (self.size / LANES).div_ceil(TILE)
     }
@@ -122,7 +115,7 @@ impl Partitions {
             let filter;
             (filter, filters) = filters.split_at(width * term.products());
             let first_age = term.partitions.start.saturating_sub(1);
-            if term.pair < self.first_pair || source.sounding >> first_age & ((1 << term.partitions.len()) - 1) == 0 {
+            if source.sounding >> first_age & ((1 << term.partitions.len()) - 1) == 0 {
                 continue;
             }
             let mut inputs = [&SILENCE[..width]; LONGEST_RUN];

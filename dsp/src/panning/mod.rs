@@ -1,7 +1,6 @@
 //! Vector-base amplitude panning (VBAP) among any set of directions.
 
 pub(crate) mod moving;
-pub(crate) mod simplex;
 pub(crate) mod vbap;
 
 use crate::geometry::Direction;

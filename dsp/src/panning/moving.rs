@@ -9,7 +9,7 @@ use crate::signal::one_pole::OnePole;
 use crate::signal::{add_scaled, copy_feed};
 
 /// Two speakers add in amplitude in the bass and in power above, so midway a shelf takes 3 dB off below here.
-const SHELF_HZ: f32 = 200.0;
+pub(crate) const SHELF_HZ: f32 = 200.0;
 /// The share of the loudness of pink noise that lies under the shelf, and is made up for.
 const SHELF_SHARE: f32 = 0.14;
 /// Below this, the shelf's filter has rung out.
@@ -27,6 +27,14 @@ pub(crate) struct MovingPanner {
     /// The low shelf's gain less 1, which is how much of the low-passed input is added.
     shelf: Ramped,
     bass: OnePole,
+}
+
+/// The gain of the low shelf that goes with these panning gains, and the gains made up for its loss of loudness.
+pub(crate) fn shelved(mut gains: SpeakerGains) -> (SpeakerGains, f32) {
+    let bass = gains.sum().recip().clamp(FRAC_1_SQRT_2, 1.0);
+    let make_up = (1.0 - SHELF_SHARE * (1.0 - bass * bass)).sqrt().recip();
+    gains.map(|gain| gain * make_up);
+    (gains, bass)
 }
 
 impl RampedGains {
@@ -63,10 +71,7 @@ impl MovingPanner {
             self.ramps.move_to(None);
             self.shelf.move_to(self.shelf.to);
         } else {
-            let mut gains = vbap.gains(target, &mut self.hint);
-            let bass = gains.sum().recip().clamp(FRAC_1_SQRT_2, 1.0);
-            let make_up = (1.0 - SHELF_SHARE * (1.0 - bass * bass)).sqrt().recip();
-            gains.map(|gain| gain * make_up);
+            let (gains, bass) = shelved(vbap.gains(target, &mut self.hint));
             self.ramps.move_to(Some(gains));
             self.shelf.move_to(bass - 1.0);
         }

@@ -1,127 +1,93 @@
-//! Makes the response of a direction from those of its neighbours, without the comb that adding them would give.
+//! Makes a still speaker's response from the measurements around it, just as a moving sound is made: the direct
+//! sound by the HRIR interpolator, and the reflections by amplitude panning.
 
-use super::onset::ear_arrivals;
-use crate::signal::BinauralIr;
-use crate::signal::arrival::arrival;
-use crate::signal::spectrum::{Complex32, Transform, energy, excerpt, fast_size, ramp, samples_in, scale};
+use super::alignment::Alignment;
+use super::conversion::Conversion;
+use super::hrir::DirectWindow;
+use super::recipe::Share;
+use crate::error::Error;
+use crate::geometry::Direction;
+use crate::panning::moving::{SHELF_HZ, shelved};
+use crate::panning::vbap::SpeakerGains;
+use crate::signal::one_pole::OnePole;
+use crate::signal::spectrum::{excerpt, samples_in};
+use crate::signal::{BinauralIr, add_scaled};
 
-/// The direct sound is taken from this long before its arrival, and hands over to the room between the other two.
-const LEAD_MS: f32 = 1.5;
-const HANDOVER_MS: [f32; 2] = [3.0, 5.0];
-/// Neighbours' reflections add in phase below about here, and by power above.
-const COHERENT_HZ: f32 = 300.0;
+/// Silence is put before the responses meanwhile, as the interpolator reaches ahead of their first sound.
+const PADDING_MS: f32 = 2.0;
 
-struct Neighbour<'a> {
-    ears: &'a BinauralIr,
-    weight: f32,
-    arrival: usize,
-    ear_arrivals: [usize; 2],
+/// One of the measurements around the speaker.
+pub(super) struct Neighbour<'a> {
+    pub share: Share,
+    pub direction: Direction,
+    /// Its response as it was measured, and once converted.
+    pub measured: &'a BinauralIr,
+    pub ears: &'a BinauralIr,
+    pub alignment: Alignment,
 }
 
-/// Blends responses of one length by their panning gains. Arrival times are interpolated, for each ear, apart from
-/// the spectra; the power of the result is the weighted mean of theirs.
-pub(super) fn blend(parts: &[(&BinauralIr, f32)], rate: u32) -> BinauralIr {
-    if let [(only, _)] = parts {
-        return (*only).clone();
+/// The time and the levels of a speaker between its neighbours.
+pub(super) fn blended_alignment(neighbours: &[Neighbour]) -> Alignment {
+    let total: f32 = neighbours.iter().map(|part| part.share.weight).sum();
+    let mean = |value: fn(Alignment) -> f32| {
+        neighbours.iter().map(|part| part.share.weight * value(part.alignment)).sum::<f32>() / total
+    };
+    Alignment {
+        advance: mean(|alignment| alignment.advance as f32).round() as isize,
+        direct_level: mean(|alignment| alignment.direct_level),
+        room_level: mean(|alignment| alignment.room_level),
     }
-    let total: f32 = parts.iter().map(|part| part.1).sum();
-    let neighbours: Vec<_> = parts
-        .iter()
-        .map(|&(ears, gain)| Neighbour {
-            ears,
-            weight: gain / total,
-            arrival: arrival(ears).unwrap_or(0),
-            ear_arrivals: ear_arrivals(ears, rate),
-        })
-        .collect();
-    let arrival = neighbours.iter().map(|part| part.weight * part.arrival as f32).sum::<f32>().round() as isize;
-    let start = arrival - samples_in(LEAD_MS, rate) as isize;
-    let transform = Transform::new(2 * fast_size(samples_in(LEAD_MS + HANDOVER_MS[1], rate)));
-    [0, 1].map(|ear| {
-        let mut samples = reflections(&neighbours, ear, arrival, rate);
-        let direct = direct_sound(&neighbours, ear, start, &transform, rate);
-        let skipped = start.min(0).unsigned_abs();
-        samples.iter_mut().skip(start.max(0) as usize).zip(&direct[skipped..]).for_each(|(to, from)| *to += from);
-        samples
-    })
 }
 
-/// The share of a sample, `after` the arrival, that counts as the room and not as direct sound.
-fn room_share(after: isize, rate: u32) -> f32 {
-    ramp(after as f32 * 1000.0 / rate as f32, HANDOVER_MS[0], HANDOVER_MS[1])
-}
+/// The converted responses are all of one length. `hrir_ms` is their length if they are anechoic.
+pub(super) fn blend(
+    neighbours: &[Neighbour],
+    hrir_ms: Option<f32>,
+    conversion: Conversion,
+) -> Result<BinauralIr, Error> {
+    if let [only] = neighbours {
+        return Ok(only.ears.clone());
+    }
+    let [_, rate] = conversion.rates;
+    let own = blended_alignment(neighbours);
+    let padding = samples_in(PADDING_MS, rate);
+    let length = padding + neighbours[0].ears[0].len();
+    let in_step = |part: &Neighbour| {
+        let start = part.alignment.advance - own.advance - padding as isize;
+        part.ears.each_ref().map(|ear| excerpt(ear, start, length))
+    };
+    let responses: Vec<BinauralIr> = neighbours.iter().map(in_step).collect();
 
-/// One ear's direct sound, from sample `start` on.
-fn direct_sound(neighbours: &[Neighbour], ear: usize, start: isize, transform: &Transform, rate: u32) -> Vec<f32> {
-    let lead = samples_in(LEAD_MS, rate) as isize;
-    let aligned: Vec<Vec<f32>> = neighbours
-        .iter()
-        .map(|part| {
-            let from = part.ear_arrivals[ear] as isize - lead;
-            let mut samples = excerpt(&part.ears[ear], from, transform.size());
-            for (at, sample) in (from..).zip(&mut samples) {
-                *sample *= 1.0 - room_share(at - part.arrival as isize, rate);
-            }
-            samples
-        })
-        .collect();
-    let strongest = (0..aligned.len()).max_by(|&a, &b| neighbours[a].weight.total_cmp(&neighbours[b].weight));
-    let reference = &aligned[strongest.unwrap_or(0)];
+    let padded = Conversion { lead: conversion.lead + padding, ..conversion };
+    let mut window = DirectWindow::new(padded, hrir_ms, vec![1.0]);
+    let mut weights = SpeakerGains::default();
+    let mut gains = SpeakerGains::default();
+    for (part, index) in neighbours.iter().zip(0..) {
+        let advance = part.alignment.advance - own.advance;
+        window.add(part.direction, part.measured, Alignment { advance, ..part.alignment });
+        weights.add(index, part.share.weight);
+        gains.add(index, part.share.gain);
+    }
+    let interpolator = window.finish()?;
 
-    let mut sum = vec![Complex32::ZERO; transform.bins()];
-    let mut power = vec![0.0; transform.bins()];
-    let mut delay = 0.0;
-    for (part, samples) in neighbours.iter().zip(&aligned) {
-        let lag = best_lag(samples, reference, samples_in(0.1, rate) as isize);
-        delay += part.weight * ((part.ear_arrivals[ear] as isize - lead - start) as f32 + lag);
-        for (bin, value) in transform.forward(samples).into_iter().enumerate() {
-            sum[bin] += part.weight * value * transform.delay(bin, -lag);
-            power[bin] += part.weight * value.norm_sqr();
+    // What the window leaves of an HRIR is much alike from one direction to the next, unlike a room's reflections.
+    let (gains, bass) = if hrir_ms.is_some() { (weights, 1.0) } else { shelved(gains) };
+    let mut blended = [0, 1].map(|_| vec![0.0; length]);
+    for ((part, ears), (index, gain)) in neighbours.iter().zip(&responses).zip(gains.iter()) {
+        let mut alone = SpeakerGains::default();
+        alone.add(index as u16, 1.0);
+        let gain = gain * own.room_level / part.alignment.room_level;
+        for ((sum, ear), direct) in blended.iter_mut().zip(ears).zip(interpolator.mixed_response(&alone)) {
+            add_scaled(sum, ear, gain);
+            add_scaled(sum, &direct, -gain * part.alignment.direct_level);
         }
     }
-    for (bin, (value, power)) in sum.iter_mut().zip(power).enumerate() {
-        // The limit keeps a bin that cancelled, whose phase means nothing, from ringing.
-        let restored = (power / value.norm_sqr().max(f32::MIN_POSITIVE)).sqrt().min(4.0);
-        *value *= restored * transform.delay(bin, delay);
+    for (ear, direct) in blended.iter_mut().zip(interpolator.mixed_response(&weights)) {
+        let mut lows = ear.clone();
+        OnePole::new(SHELF_HZ, rate).process(&mut lows);
+        add_scaled(ear, &lows, bass - 1.0);
+        add_scaled(ear, &direct, own.direct_level);
+        ear.drain(..padding);
     }
-    transform.inverse(sum)
-}
-
-/// How many samples, within `reach`, `samples` comes after `reference`.
-fn best_lag(samples: &[f32], reference: &[f32], reach: isize) -> f32 {
-    let likeness =
-        |lag: isize| excerpt(samples, lag, reference.len()).iter().zip(reference).map(|(a, b)| a * b).sum::<f32>();
-    let best = (-reach..=reach).map(|lag| (lag, likeness(lag))).max_by(|a, b| a.1.total_cmp(&b.1));
-    let Some((lag, top)) = best.filter(|best| best.1 > 0.0) else { return 0.0 };
-    let (before, after) = (likeness(lag - 1), likeness(lag + 1));
-    let bend = before - 2.0 * top + after;
-    lag as f32 + if bend < 0.0 { (0.5 * (before - after) / bend).clamp(-0.5, 0.5) } else { 0.0 }
-}
-
-/// All that follows one ear's direct sound. Both ears move together here, which keeps their coherence.
-fn reflections(neighbours: &[Neighbour], ear: usize, arrival: isize, rate: u32) -> Vec<f32> {
-    let length = neighbours[0].ears[ear].len();
-    let pole = (-std::f32::consts::TAU * COHERENT_HZ / rate as f32).exp();
-    let mut bands = [vec![0.0; length], vec![0.0; length]];
-    let mut wanted = [0.0; 2];
-    for part in neighbours {
-        let mut samples = excerpt(&part.ears[ear], part.arrival as isize - arrival, length);
-        for (at, sample) in (0..=arrival + samples_in(HANDOVER_MS[1], rate) as isize).zip(&mut samples) {
-            *sample *= room_share(at - arrival, rate);
-        }
-        let mut low = 0.0f32;
-        for (at, sample) in samples.into_iter().enumerate() {
-            // Silence would otherwise leave the filter stuck among slow subnormal numbers.
-            low = if low.abs() < 1e-30 { 0.0 } else { pole * low } + (1.0 - pole) * sample;
-            for (band, value) in [low, sample - low].into_iter().enumerate() {
-                bands[band][at] += part.weight * value;
-                wanted[band] += f64::from(part.weight) * f64::from(value).powi(2);
-            }
-        }
-    }
-    for (band, wanted) in bands.iter_mut().zip(wanted) {
-        let gain = (wanted / energy(band).max(f64::MIN_POSITIVE)).sqrt().min(4.0);
-        scale(band, gain as f32);
-    }
-    bands[0].iter().zip(&bands[1]).map(|(low, high)| low + high).collect()
+    Ok(blended)
 }

@@ -4,22 +4,28 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use super::ResponseSet;
-use super::blend::blend;
+use super::alignment::Alignment;
+use super::blend::{Neighbour, blend};
+use super::conversion::Conversion;
+use super::recipe::{Recipes, Share};
 use crate::error::Error;
 use crate::geometry::Direction;
-use crate::panning::simplex::SimplexPanner;
 use crate::signal::BinauralIr;
 use crate::signal::arrival::{arrival, first_arrival};
 use crate::signal::spectrum::{Transform, excerpt, fade_out, samples_in};
 
 /// What is kept before sound from the front arrives: enough for the nearer ear of any other direction.
 pub(crate) const LEAD_MS: f32 = 0.75;
-pub(crate) const LENGTH_MS: f32 = 4.0;
+const LENGTH_MS: f32 = 4.0;
+/// What the interpolator keeps of an HRIR. It begins a little before the onset.
+pub(crate) const INTERPOLATED_MS: f32 = LENGTH_MS - LEAD_MS + 0.2;
+/// A measurement within this many degrees is the direction itself.
+const SAME_PLACE: f32 = 0.02;
 
 /// Reads a set's directions as they are needed, and cuts them to one short window.
 pub(crate) struct Hrtf<'a> {
     set: &'a ResponseSet,
-    panner: SimplexPanner,
+    recipes: Recipes,
     window: HrirWindow,
     read: BTreeMap<usize, BinauralIr>,
 }
@@ -57,15 +63,15 @@ impl<'a> Hrtf<'a> {
     }
 
     pub fn with_length(set: &'a ResponseSet, ms: f32) -> Result<Self, Error> {
-        let panner = SimplexPanner::new(set.directions());
-        let front = set.read(panner.nearest(Direction::default()))?;
+        let recipes = Recipes::new(set.directions().to_vec());
+        let front = set.read(recipes.nearest(Direction::default()))?;
         if arrival(&front).is_none() {
             return Err(Error::Room("the head's response to the front is silent".into()));
         }
         let start = first_arrival(&[front]) as isize - samples_in(LEAD_MS, set.rate()) as isize;
         Ok(Self {
             set,
-            panner,
+            recipes,
             window: HrirWindow { start, length: samples_in(ms, set.rate()) },
             read: BTreeMap::new(),
         })
@@ -97,16 +103,29 @@ impl<'a> Hrtf<'a> {
 
     /// The measurement nearest to `direction`: cheap, and close enough for a reflection.
     pub fn nearest(&mut self, direction: Direction) -> Result<&BinauralIr, Error> {
-        self.measured(self.panner.nearest(direction))
+        self.measured(self.recipes.nearest(direction))
     }
 
     /// The response at exactly `direction`.
     pub fn at(&mut self, direction: Direction) -> Result<BinauralIr, Error> {
-        let gains = self.panner.gains(direction);
-        for &(index, _) in &gains {
-            self.measured(index)?;
+        let mut recipe = self.recipes.of(direction, SAME_PLACE);
+        for share in &recipe {
+            self.measured(share.index)?;
         }
-        Ok(blend(&gains.iter().map(|(index, gain)| (&self.read[index], *gain)).collect::<Vec<_>>(), self.rate()))
+        // A silent measurement counts as one that was never made.
+        recipe.retain(|share| arrival(&self.read[&share.index]).is_some());
+        if recipe.is_empty() {
+            return self.nearest(direction).cloned();
+        }
+        let neighbour = |&share: &Share| Neighbour {
+            share,
+            direction: self.set.directions()[share.index],
+            measured: &self.read[&share.index],
+            ears: &self.read[&share.index],
+            alignment: Alignment::NONE,
+        };
+        let unchanged = Conversion { rates: [self.rate(); 2], start: None, lead: 0, gain: 1.0 };
+        blend(&recipe.iter().map(neighbour).collect::<Vec<_>>(), Some(INTERPOLATED_MS), unchanged)
     }
 
     /// Averages over `points` directions spread evenly on the sphere, however the set's own are spread.
@@ -116,7 +135,7 @@ impl<'a> Hrtf<'a> {
             let up = (2 * point + 1) as f32 / points as f32 - 1.0;
             let golden_angle = 137.507_77;
             let direction = Direction::new(point as f32 * golden_angle, up.asin().to_degrees());
-            *shares.entry(self.panner.nearest(direction)).or_insert(0.0) += 1.0 / points as f32;
+            *shares.entry(self.recipes.nearest(direction)).or_insert(0.0) += 1.0 / points as f32;
         }
         let mut power = vec![0.0; transform.bins()];
         let mut cross = vec![0.0; transform.bins()];

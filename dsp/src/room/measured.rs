@@ -1,20 +1,26 @@
 //! Gives each speaker its response from a measured set.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::ResponseSet;
-use super::blend::blend;
 use super::onset::side_heard;
+use super::picked::Picked;
+use super::recipe::{Recipe, Recipes};
 use super::trim::trim;
 use crate::error::Error;
 use crate::geometry::Direction;
-use crate::panning::simplex::SimplexPanner;
+use crate::geometry::vector::spread_out;
 use crate::params::{Param, Settings};
 use crate::signal::BinauralIr;
 use crate::signal::arrival::arrival;
 
 /// A measurement within this many degrees of a speaker is used as it is.
 const NEAR_ENOUGH: f32 = 4.0;
+/// A set that ends this soon after its first sound is an HRTF.
+const HRIR_MS: f32 = 6.0;
+/// The interpolator keeps this much more than an HRIR's length, since it begins before the onset.
+const SLACK_MS: f32 = 0.5;
+const MAX_SILENT_ROUNDS: usize = 2;
 /// The sine of the angle off the median plane from which a direction clearly has a side.
 const LATERAL: f32 = 0.3;
 
@@ -41,12 +47,7 @@ pub(crate) struct Measurements<'a> {
     /// What has been read so far, by index in the set.
     read: BTreeMap<usize, BinauralIr>,
     trim: bool,
-    /// Where trimming began the responses that were given last.
-    pub start: Option<isize>,
 }
-
-/// The entries that make up one speaker, with their gains.
-type Recipe = Vec<(usize, f32)>;
 
 impl<'a> Measurements<'a> {
     pub fn new(set: &'a ResponseSet, settings: &Settings) -> Self {
@@ -69,27 +70,42 @@ impl<'a> Measurements<'a> {
                 ..entry
             }));
         }
-        Self { set, entries, read: BTreeMap::new(), trim: settings.is_on(Param::TRIM), start: None }
+        Self { set, entries, read: BTreeMap::new(), trim: settings.is_on(Param::TRIM) }
     }
 
-    /// Responses of one length at the set's rate, and for each whether it had to be made from others.
-    pub fn responses(&mut self, directions: &[Direction]) -> Result<(Vec<BinauralIr>, Vec<bool>), Error> {
-        let recipes = self.audible_recipes(directions)?;
-        let mut used: Vec<usize> = recipes.iter().flatten().map(|part| part.0).collect();
+    /// Reads and trims the measurements that speakers in these directions are made from.
+    pub fn pick(&mut self, directions: &[Direction]) -> Result<Picked, Error> {
+        let mut recipes = self.audible_recipes(directions)?;
+        let is_panned = |(recipe, &direction): (&Recipe, &Direction)| {
+            let first = self.entries[recipe[0].index];
+            recipe.len() > 1 || first.borrowed || first.direction.angle_to(direction) > NEAR_ENOUGH
+        };
+        let panned = recipes.iter().zip(directions).map(is_panned).collect();
+
+        let mut used: Vec<usize> = recipes.iter().flatten().map(|share| share.index).collect();
         used.sort_unstable();
         used.dedup();
-        let mut sources: Vec<BinauralIr> = used.iter().map(|&entry| self.ears(self.entries[entry])).collect();
-        let length = sources.iter().flatten().map(Vec::len).max().unwrap_or(0);
-        sources.iter_mut().flatten().for_each(|ear| ear.resize(length, 0.0));
-        self.start = self.trim.then(|| trim(&mut sources, self.set.rate()));
-
-        let source = |&(entry, gain): &(usize, f32)| (&sources[used.partition_point(|&other| other < entry)], gain);
-        let ears = recipes.iter().map(|recipe| blend(&recipe.iter().map(source).collect::<Vec<_>>(), self.set.rate()));
-        let panned = recipes.iter().zip(directions).map(|(recipe, &direction)| {
-            let first = self.entries[recipe[0].0];
-            recipe.len() > 1 || first.borrowed || first.direction.angle_to(direction) > NEAR_ENOUGH
-        });
-        Ok((ears.collect(), panned.collect()))
+        for share in recipes.iter_mut().flatten() {
+            share.index = used.partition_point(|&entry| entry < share.index);
+        }
+        let used: Vec<Entry> = used.iter().map(|&entry| self.entries[entry]).collect();
+        let mut responses: Vec<BinauralIr> = used.iter().map(|&entry| self.ears(entry)).collect();
+        let length = responses.iter().flatten().map(Vec::len).max().unwrap_or(0);
+        for ear in responses.iter_mut().flatten() {
+            ear.resize(length, 0.0);
+        }
+        let hrir_ms = hrir_ms(responses.iter().filter_map(ringing).max().unwrap_or(0), self.set.rate());
+        let start = self.trim.then(|| trim(&mut responses, self.set.rate()));
+        Ok(Picked {
+            rate: self.set.rate(),
+            speakers: directions.to_vec(),
+            sources: used.iter().map(|entry| entry.direction).collect(),
+            responses,
+            recipes,
+            panned,
+            start,
+            hrir_ms,
+        })
     }
 
     pub fn directions(&self) -> Vec<Direction> {
@@ -109,37 +125,51 @@ impl<'a> Measurements<'a> {
 
     /// Reads what the directions need. A silent measurement counts as one that was never made.
     fn audible_recipes(&mut self, directions: &[Direction]) -> Result<Vec<Recipe>, Error> {
-        while !self.entries.is_empty() {
-            let recipes = self.recipes(directions);
-            let mut silent = Vec::new();
-            let indices = recipes.iter().flatten().map(|part| self.entries[part.0].index);
+        for round in 0.. {
+            if self.entries.is_empty() {
+                break;
+            }
+            let recipes = Recipes::new(self.directions());
+            let recipes: Vec<Recipe> = directions.iter().map(|&speaker| recipes.of(speaker, NEAR_ENOUGH)).collect();
+            let mut silent = BTreeSet::new();
+            let indices = recipes.iter().flatten().map(|share| self.entries[share.index].index);
             for index in self.set.announced(indices.collect()) {
-                if self.read.contains_key(&index) || silent.contains(&index) {
-                    continue;
-                }
-                let ears = self.set.read(index)?;
-                if arrival(&ears).is_some() {
-                    self.read.insert(index, ears);
-                } else {
-                    silent.push(index);
+                if !(self.read.contains_key(&index) || silent.contains(&index)) {
+                    match self.set.read(index)? {
+                        ears if arrival(&ears).is_some() => _ = self.read.insert(index, ears),
+                        _ => _ = silent.insert(index),
+                    }
                 }
             }
             if silent.is_empty() {
                 return Ok(recipes);
+            }
+            // A mostly silent set would be triangulated anew for every few directions, so it is sifted at once.
+            if round == MAX_SILENT_ROUNDS {
+                let indices = self.set.announced(self.entries.iter().map(|entry| entry.index).collect());
+                let is_silent = |&index: &usize| self.set.read(index).is_ok_and(|ears| arrival(&ears).is_none());
+                silent.extend(indices.into_iter().filter(is_silent));
             }
             self.entries.retain(|entry| !silent.contains(&entry.index));
         }
         Err(Error::Room("every response is silent".into()))
     }
 
-    fn recipes(&self, directions: &[Direction]) -> Vec<Recipe> {
-        let panner = SimplexPanner::new(&self.directions());
-        let recipe = |&direction: &Direction| match panner.nearest(direction) {
-            nearest if self.entries[nearest].direction.angle_to(direction) <= NEAR_ENOUGH => vec![(nearest, 1.0)],
-            _ => panner.gains(direction),
-        };
-        directions.iter().map(recipe).collect()
+    /// How many samples the set's responses go on for after their first sound, judged by a few of them.
+    pub fn ringing(&self) -> usize {
+        let probes = self.fetch(spread_out(&self.directions(), 6));
+        probes.filter_map(|(_, ears)| ringing(&ears)).max().unwrap_or(0)
     }
+}
+
+fn ringing(ears: &BinauralIr) -> Option<usize> {
+    Some(ears[0].len().max(ears[1].len()) - arrival(ears)?)
+}
+
+/// The length that the interpolator is to keep of responses that ring for so many samples, if they are HRIRs.
+pub(crate) fn hrir_ms(ringing: usize, rate: u32) -> Option<f32> {
+    let ms = 1000.0 * ringing as f32 / rate as f32;
+    (ms <= HRIR_MS).then_some(ms + SLACK_MS)
 }
 
 /// What the user should know about the responses that `speakers` got.

@@ -1,9 +1,11 @@
 //! Rooms, measured or modelled, and the responses that they give for a set of speakers.
 
+pub(crate) mod alignment;
 mod blend;
 pub(crate) mod conversion;
 pub(crate) mod echo;
 mod equalise;
+pub(crate) mod hrir;
 pub(crate) mod hrtf;
 pub(crate) mod loudness;
 pub(crate) mod measure;
@@ -11,7 +13,9 @@ pub(crate) mod measured;
 mod model;
 mod onset;
 pub(crate) mod own_hrtf;
+pub(crate) mod picked;
 mod pre_ringing;
+mod recipe;
 mod response_set;
 mod speaker_position;
 mod speakers;

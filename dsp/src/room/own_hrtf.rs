@@ -4,7 +4,7 @@ use super::ResponseSet;
 use super::equalise::equalised;
 use crate::error::Error;
 use crate::geometry::Direction;
-use crate::panning::simplex::SimplexPanner;
+use crate::geometry::vector::{nearest, vectors};
 use crate::params::{Param, Settings};
 use crate::signal::arrival::arrival;
 use crate::signal::spectrum::{energy, samples_in};
@@ -58,7 +58,7 @@ fn mirrored_or_swapped(set: &ResponseSet, mirror: bool, swap_ears: bool) -> Resu
 }
 
 fn is_reverberant(set: &ResponseSet) -> Result<bool, Error> {
-    let front = set.read(SimplexPanner::new(set.directions()).nearest(Direction::default()))?;
+    let front = set.read(nearest(&vectors(set.directions()), Direction::default()))?;
     let late = arrival(&front).unwrap_or(0) + samples_in(LATE_MS, set.rate());
     let from = |start: usize| front.iter().map(|ear| energy(ear.get(start..).unwrap_or_default())).sum::<f64>();
     Ok(from(late) > LATE_SHARE * from(0))
@@ -66,11 +66,11 @@ fn is_reverberant(set: &ResponseSet) -> Result<bool, Error> {
 
 /// Looks from the horizon upwards, since hardly any head is measured from below.
 fn gap_warning(set: &ResponseSet) -> Option<String> {
-    let panner = SimplexPanner::new(set.directions());
+    let units = vectors(set.directions());
     let probes = (0..=6u8).flat_map(|up| (0..24u8).map(move |round| [round, up].map(|step| 15.0 * f32::from(step))));
     let gap = |[azimuth, elevation]: [f32; 2]| {
         let probe = Direction::new(azimuth, elevation);
-        set.directions()[panner.nearest(probe)].angle_to(probe)
+        set.directions()[nearest(&units, probe)].angle_to(probe)
     };
     let widest = probes.map(gap).fold(0.0, f32::max);
     (widest > WIDEST_GAP).then(|| {

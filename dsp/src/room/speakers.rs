@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
+use super::alignment::{Aligner, Alignment};
 use super::conversion::Conversion;
-use super::echo::Reflected;
+use super::echo::Echo;
 use super::loudness::pair_gain;
 use super::measured::{self, Measurements};
 use super::model::{Design, Model};
 use super::onset::{direct_peak, mixing_time};
 use super::own_hrtf::{as_head, as_room};
-use super::split::latest_early_reflection_ms;
+use super::picked::{Brirs, Provenance};
 use super::{ResponseSet, Room};
 use crate::error::Error;
 use crate::geometry::Direction;
@@ -53,22 +54,23 @@ pub(crate) struct SpeakerResponses {
     pub(crate) conversion: Conversion,
     /// The filter that a built-in room's speakers have in common, at the room's rate.
     pub(crate) colour: Vec<f32>,
-    /// For a built-in room and a head that turns: each speaker's strongest reflections, at the room's rate.
-    pub(crate) reflected: Vec<Reflected>,
+    /// In a built-in room, each speaker's strongest reflections.
+    pub(crate) echoes: Vec<Vec<Echo>>,
+    pub(crate) provenance: Provenance,
 }
 
-/// The speakers' BRIRs at the room's own rate and level.
+/// The speakers' BRIRs at the room's own level.
 struct RawBrirs {
-    ears: Vec<BinauralIr>,
+    brirs: Brirs,
     panned: Vec<bool>,
-    /// The BRIRs of [`FRONT_PAIR`] set the gain. They are made apart, so that the layout has no say in it.
+    /// The BRIRs of [`FRONT_PAIR`] set the gain. They are made apart, at the room's rate, so that the layout has no say in it.
     front_pair: Vec<BinauralIr>,
     metres: f32,
     earliest_split_ms: f32,
     /// The sample that trimming made the first, if it did.
     start: Option<isize>,
     colour: Vec<f32>,
-    reflected: Vec<Reflected>,
+    echoes: Vec<Vec<Echo>>,
 }
 
 /// Makes each speaker's BRIR, resamples it to `rate` and normalises it. `speakers` are labels and directions.
@@ -82,20 +84,19 @@ pub(crate) fn speaker_responses(
     let directions: Vec<Direction> = speakers.iter().map(|speaker| speaker.1).collect();
     let mut warnings = Vec::new();
     let raw = match room.model {
-        Some(design) => modelled_brirs(design, &room.set, speakers, settings, &mut warnings)?,
-        None => measured_brirs(&room.set, &directions, settings, &mut warnings)?,
+        Some(design) => modelled_brirs(design, &room.set, speakers, settings, rate, &mut warnings)?,
+        None => measured_brirs(&room.set, &directions, settings, rate, &mut warnings)?,
     };
-    let RawBrirs { mut ears, panned, front_pair, metres, earliest_split_ms, start, colour, reflected } = raw;
+    let RawBrirs { brirs, panned, front_pair, metres, earliest_split_ms, start, colour, echoes } = raw;
+    let Brirs { mut ears, lead, provenance } = brirs;
     if !room.set.is_finished_head() {
-        warnings.extend(measured::warnings(speakers, &ears, &panned, room.rate()));
+        warnings.extend(measured::warnings(speakers, &ears, &panned, rate));
     }
 
     let loudness = pair_gain(&front_pair, room.rate(), rate);
     if !PLAUSIBLE_GAINS.contains(&loudness) {
         return Err(Error::Room("the level of its front responses is too far from full scale to be sound".into()));
     }
-    check_size(&ears, f64::from(rate) / f64::from(room.rate()) * f64::from(settings.get(Param::DECAY_SCALE).max(1.0)))?;
-    let lead = resample(&mut ears, room.rate(), rate);
     let normalize = settings.is_on(Param::NORMALIZE);
     if normalize {
         ears.iter_mut().flatten().for_each(|ear| scale(ear, 1.0 / loudness));
@@ -123,7 +124,8 @@ pub(crate) fn speaker_responses(
             gain: if normalize { 1.0 / loudness } else { 1.0 },
         },
         colour,
-        reflected,
+        echoes,
+        provenance,
     })
 }
 
@@ -133,23 +135,15 @@ fn modelled_brirs(
     hrtf: &ResponseSet,
     speakers: &[(&str, Direction)],
     settings: &Settings,
+    rate: u32,
     warnings: &mut Vec<String>,
 ) -> Result<RawBrirs, Error> {
-    let rate = hrtf.rate();
     let hrtf = as_head(hrtf, settings, warnings)?;
     let mut model = Model::new(design, &hrtf, settings)?;
     warnings.extend(model.distance_warning(speakers));
     let earliest_split_ms = model.earliest_split_ms();
-    let ears = speakers.iter().map(|&(_, direction)| model.response(direction)).collect::<Result<Vec<_>, _>>()?;
-
-    let mut reflected = Vec::new();
-    if settings.is_on(Param::HEAD_TURNING) {
-        let mixing_ms = || 1000.0 * mixing_time(&ears, first_arrival(&ears), rate) as f32 / rate as f32;
-        let split_ms = settings.manual(Param::IDD).unwrap_or_else(|| mixing_ms().max(earliest_split_ms));
-        for speaker in 0..ears.len() {
-            reflected.push(model.reflected(speaker, latest_early_reflection_ms(split_ms))?);
-        }
-    }
+    let mut ears = speakers.iter().map(|&(_, direction)| model.response(direction)).collect::<Result<Vec<_>, _>>()?;
+    let echoes = model.echoes();
 
     let mut front_pair = Vec::new();
     for front in FRONT_PAIR {
@@ -158,15 +152,22 @@ fn modelled_brirs(
             None => model.response(front)?,
         });
     }
+    check_size(ears.iter().flatten().map(Vec::len).sum(), [hrtf.rate(), rate], settings)?;
+    let lead = resample(&mut ears, hrtf.rate(), rate);
+    let provenance = Provenance {
+        speakers: speakers.iter().map(|&(_, direction)| (direction, Alignment::NONE)).collect(),
+        sources: Vec::new(),
+        aligner: Aligner::NONE,
+    };
     Ok(RawBrirs {
-        ears,
+        brirs: Brirs { ears, lead, provenance },
         panned: vec![false; speakers.len()],
         front_pair,
         metres: model.metres().unwrap_or(USUAL_METRES),
         earliest_split_ms,
         start: None,
         colour: model.colour(),
-        reflected,
+        echoes,
     })
 }
 
@@ -175,29 +176,29 @@ fn measured_brirs(
     set: &ResponseSet,
     directions: &[Direction],
     settings: &Settings,
+    rate: u32,
     warnings: &mut Vec<String>,
 ) -> Result<RawBrirs, Error> {
     let set = as_room(set, settings, warnings)?;
     let mut measurements = Measurements::new(&set, settings);
-    let (ears, panned) = measurements.responses(directions)?;
-    // Making the front pair trims anew, so the speakers' start is read first.
-    let start = measurements.start;
-    let (front_pair, _) = measurements.responses(&FRONT_PAIR)?;
+    let picked = measurements.pick(directions)?;
+    check_size(picked.samples(), [set.rate(), rate], settings)?;
     Ok(RawBrirs {
-        ears,
-        panned,
-        front_pair,
+        panned: picked.panned.clone(),
+        start: picked.start,
+        brirs: picked.into_brirs(rate)?,
+        front_pair: measurements.pick(&FRONT_PAIR)?.into_brirs(set.rate())?.ears,
         metres: USUAL_METRES,
         earliest_split_ms: 0.0,
-        start,
         colour: vec![1.0],
-        reflected: Vec::new(),
+        echoes: Vec::new(),
     })
 }
 
-/// `growth` is what resampling and `decay_scale` will multiply the length by.
-fn check_size(ears: &[BinauralIr], growth: f64) -> Result<(), Error> {
-    let samples = growth * ears.iter().flatten().map(Vec::len).sum::<usize>() as f64;
+/// Refuses responses of so many `samples` if resampling and `decay_scale` would make them too long.
+fn check_size(samples: usize, [from, to]: [u32; 2], settings: &Settings) -> Result<(), Error> {
+    let stretch = settings.get(Param::DECAY_SCALE).max(1.0);
+    let samples = samples as f64 * f64::from(to) / f64::from(from) * f64::from(stretch);
     if samples <= MAX_SAMPLES {
         return Ok(());
     }

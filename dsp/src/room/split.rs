@@ -3,7 +3,7 @@
 use super::stretch::stretch;
 use crate::room::SpeakerPosition;
 use crate::signal::BinauralIr;
-use crate::signal::spectrum::{ramp, scale};
+use crate::signal::spectrum::{ramp, samples_in, scale};
 use crate::signal::tick;
 
 /// The early part cross-fades into the late part over this time, which ends at the split.
@@ -29,6 +29,11 @@ pub(super) fn latest_early_reflection_ms(idd_ms: f32) -> f32 {
 pub(crate) fn split_point(onset: usize, idd: usize, rate: u32) -> usize {
     let grid = (1 << (idd / FEWEST_GRID_STEPS).max(1).ilog2()).min(COARSEST_GRID_TICKS * tick(rate));
     (onset + idd + grid / 2) / grid * grid
+}
+
+/// The latest sample at which a reflection can reach the head and be over before the cross-fade to the late part.
+pub(crate) fn early_end(split: usize, rate: u32) -> usize {
+    split.saturating_sub(FADE_TICKS * tick(rate) + samples_in(REFLECTION_MS, rate))
 }
 
 pub(crate) struct Parts {

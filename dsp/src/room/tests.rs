@@ -154,18 +154,21 @@ fn swapped_sides_are_named_and_either_switch_cures_them() {
 fn a_panned_speaker_has_no_comb_and_its_neighbours_level() {
     let mut responses = generated(&[30.0, -30.0, 90.0, -90.0]);
     // Real speakers are not equally far away.
-    responses[2].1.iter_mut().for_each(|ear| *ear = excerpt(ear, -100, ear.len()));
+    for (index, (_, ears)) in responses.iter_mut().enumerate() {
+        ears.iter_mut().for_each(|ear| *ear = excerpt(ear, if index == 2 { -130 } else { -30 }, ear.len()));
+    }
     let found = play(&room_of(responses), &[60.0, 30.0], &raw());
     assert_eq!(found.panned, [true, false]);
     assert!(found.warnings.len() == 1 && found.warnings[0].contains("M+060:"));
-    for (ear, arrival) in found.ears[0].iter().zip([53, 71]) {
+    for (ear, arrival) in found.ears[0].iter().zip([83, 101]) {
         assert!(ear[arrival] > 0.99);
         for hz in (100..20_000).step_by(137) {
             assert!((response_at(&ear[..200], f64::from(hz), RATE).norm() - 1.0).abs() < 0.01);
         }
     }
-    let tail = |ears: &BinauralIr| energy(&ears[0][300..]) + energy(&ears[1][300..]);
-    assert!(db(tail(&found.ears[0]) / tail(&found.ears[1])).abs() < 0.3);
+    let tail = |ears: &BinauralIr| energy(&ears[0][330..]) + energy(&ears[1][330..]);
+    // The panner raises the treble by 0.3 dB, which makes up for its shelf in the loudness of pink noise.
+    assert!((db(tail(&found.ears[0]) / tail(&found.ears[1])) - 0.3).abs() < 0.3);
 }
 
 #[test]

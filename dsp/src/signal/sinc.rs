@@ -1,5 +1,7 @@
 //! Band-limited interpolation between samples.
 
+use std::sync::Arc;
+
 use super::spectrum::kaiser_sinc;
 
 /// Fine enough that rounding to one is 55 dB down at 20 kHz.
@@ -9,7 +11,7 @@ const BETA: f32 = 5.0;
 #[derive(Clone)]
 pub(crate) struct Sinc {
     /// Phase by phase.
-    weights: Vec<f32>,
+    weights: Arc<[f32]>,
     taps: usize,
 }
 

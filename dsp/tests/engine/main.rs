@@ -11,3 +11,4 @@ mod measuring;
 mod objects;
 mod shared_tail;
 mod support;
+mod turning;

@@ -1,11 +1,12 @@
 //! Builds the renderer of moving sounds from a room's responses.
 
 use super::voice::{Voice, VoiceMixer};
-use super::{HrirInterpolator, MovingSounds, PreparedResponses, Sound};
+use super::{MovingSounds, PreparedResponses, Sound};
 use crate::convolver::{Convolver, pair_filters};
 use crate::geometry::Direction;
 use crate::panning::moving::MovingPanner;
 use crate::panning::vbap::Vbap;
+use crate::room::hrir::HrirInterpolator;
 use crate::signal::BinauralIr;
 use crate::signal::buses::Buses;
 use crate::signal::control::period;
@@ -28,7 +29,10 @@ impl DirectionalResponses {
             reflections.push(brir);
             directions.push(direction);
         }
-        PreparedResponses { direct, bed: (!directions.is_empty()).then(|| (Vbap::new(&directions), first_bus)) }
+        PreparedResponses {
+            direct,
+            bed: (!directions.is_empty()).then(|| (Vbap::of_measurements(&directions), first_bus)),
+        }
     }
 }
 

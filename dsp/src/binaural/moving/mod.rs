@@ -4,17 +4,14 @@
 //! is panned among a bed of fixed responses, of which only those in use cost anything.
 
 mod design;
-mod interpolator;
 mod voice;
-mod window;
 
 pub(crate) use self::design::DirectionalResponses;
-pub(crate) use self::interpolator::{AlignedHrir, Fir, HrirInterpolator, LEAST_DELAY, SHIFT_TAPS};
 use self::voice::{Voice, VoiceMixer};
-pub(crate) use self::window::DirectWindow;
 use crate::convolver::Convolver;
 use crate::panning::moving::MovingPanner;
 use crate::panning::vbap::Vbap;
+use crate::room::hrir::HrirInterpolator;
 use crate::signal::add_scaled;
 use crate::signal::buses::Buses;
 use crate::signal::control::Span;

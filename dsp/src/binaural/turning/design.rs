@@ -1,34 +1,30 @@
 //! Builds what plays the speakers' early sound under head tracking.
 
 use super::echoes::Echoes;
-use super::room::HeadTrackedRoom;
-use super::{HeadTrackedRenderer, Lookup, TrackedReflections};
+use super::room::{HeadTrackedRoom, Kind};
+use super::{HeadTrackedRenderer, Lookup, Speaker, TrackedReflections};
 use crate::binaural::head_motion::OrientationSmoother;
-use crate::binaural::moving::{DirectionalResponses, HrirInterpolator, MovingSounds};
+use crate::binaural::moving::{DirectionalResponses, MovingSounds};
 use crate::convolver::{Convolver, pair_filters};
 use crate::geometry::Direction;
-use crate::panning::AROUND;
 use crate::room::SpeakerPosition;
-use crate::signal::BinauralIr;
-use crate::signal::add_scaled;
+use crate::room::alignment::Alignment;
+use crate::room::echo::{CARRIERS, Echo};
+use crate::room::hrir::HrirInterpolator;
 use crate::signal::buses::Buses;
 use crate::signal::control::{ControlClock, Ramped, control_rate, period};
-use crate::signal::one_pole::OnePole;
+use crate::signal::delay::Delay;
 use crate::signal::smoother::Smoother;
+use crate::signal::spectrum::scale;
+use crate::signal::{BinauralIr, add_scaled};
 
-/// Below here the taps' errors are made up for, so that the room's bass is the same as at rest.
-const BASS_HZ: f32 = 500.0;
-/// The head must look ahead for this long, and for as long as the fixed responses take to fill again.
+/// The head must look ahead for this long before the fixed responses take over again.
 const REST_SECONDS: f32 = 0.5;
-/// Reflections ride with the speakers' own sounds, and with virtual ones that are this far from any, in degrees.
-const GAP_DEGREES: f32 = 35.0;
-/// Two of the longest blocks, since the fixed responses can start again only between blocks.
-const HAND_BACK_FRAMES: usize = 2 * 8192;
 
 impl HeadTrackedRenderer {
     /// `early` are the speakers' responses at rest, with the gains of their distances.
     pub fn new(
-        room: HeadTrackedRoom,
+        HeadTrackedRoom { kind, speakers }: HeadTrackedRoom,
         early: Vec<BinauralIr>,
         positions: &[SpeakerPosition],
         rate: u32,
@@ -36,87 +32,79 @@ impl HeadTrackedRenderer {
         max_block: usize,
     ) -> Self {
         let count = positions.len();
-        let early_length = early.first().map_or(0, |ears| ears[0].len());
-        let mut lookups: Vec<Lookup> =
-            positions.iter().map(|position| Lookup::Direction(position.direction.vector())).collect();
-        let (sets, sounds, reflections) = match room {
-            HeadTrackedRoom::Panned(set) => (vec![set], vec![0; count], None),
-            HeadTrackedRoom::Oriented { sets, is_level } => {
-                lookups.fill(Lookup::LookDirection { is_level });
-                (sets, (0..count).collect(), None)
-            }
-            HeadTrackedRoom::Modelled(direct, reflected) => {
-                let carriers = carrier_directions(positions);
-                let mut remainders = early;
-                let mut echoes = Vec::new();
-                for ((remainder, position), reflected) in remainders.iter_mut().zip(positions).zip(reflected) {
-                    let taps = Echoes::new(&reflected.echoes, &carriers, rate);
-                    let played = taps.response(&direct, &carriers, early_length);
-                    subtract_moving_parts(remainder, position, &direct, reflected.heard, played, rate);
-                    echoes.push(taps);
+        let mut directions: Vec<Direction> = speakers.iter().map(|(direction, _)| *direction).collect();
+        let mut look_direction = None;
+        let (sets, remainders, reflections) = match kind {
+            Kind::Panned { set, mut remainders } => {
+                for (ears, position) in remainders.iter_mut().zip(positions) {
+                    ears.iter_mut().for_each(|ear| scale(ear, position.early_gain));
                 }
-                lookups.extend(carriers[count..].iter().map(|direction| Lookup::Direction(direction.vector())));
-                let reflections = TrackedReflections {
-                    echoes,
-                    carriers: Buses::new(carriers.len(), period(rate)),
-                    inputs: Buses::new(count, max_block),
-                    remainders: Convolver::new(&pair_filters(&remainders, 0, 0).collect::<Vec<_>>(), block_size),
-                    ears: [0, 1].map(|_| vec![0.0; max_block]),
-                };
-                (vec![DirectionalResponses { direct, bed: Vec::new() }], vec![0; lookups.len()], Some(reflections))
+                (vec![set], remainders, None)
+            }
+            Kind::Oriented { sets, is_level } => {
+                look_direction = Some(Lookup::LookDirection { is_level });
+                (sets, Vec::new(), None)
+            }
+            Kind::Modelled(direct, echoes) => {
+                let mut remainders = early;
+                let reflections = modelled(&direct, &echoes, positions, &mut directions, &mut remainders, rate);
+                (vec![DirectionalResponses { direct, bed: Vec::new() }], remainders, Some(reflections))
             }
         };
-        let rest_frames = (REST_SECONDS * rate as f32) as usize + 4 * early_length + HAND_BACK_FRAMES;
+        let set_of = |sound: usize| if look_direction.is_some() { sound } else { 0 };
+        let sounds: Vec<usize> = (0..directions.len()).map(set_of).collect();
+        let speaker = |((_, own), position): (&(Direction, Alignment), &SpeakerPosition)| Speaker {
+            delay: Delay::new(own.advance.unsigned_abs()),
+            awake_for: 0,
+            direct_gain: own.direct_level * position.early_gain,
+            room_gain: own.room_level * position.early_gain,
+        };
         Self {
             sounds: MovingSounds::new(sets, &sounds, rate, block_size, max_block),
-            lookups,
-            gains: positions.iter().map(|position| position.early_gain).collect(),
+            lookups: directions.iter().map(|at| look_direction.unwrap_or(Lookup::Direction(at.vector()))).collect(),
+            speakers: speakers.iter().zip(positions).map(speaker).collect(),
             reflections,
+            remainders: Convolver::new(&pair_filters(&remainders, 0, 0).collect::<Vec<_>>(), block_size),
             orientation: OrientationSmoother::new(rate),
             periods_ahead: 0,
-            periods_to_rest: rest_frames / period(rate),
+            periods_to_rest: (REST_SECONDS * control_rate(rate) as f32) as usize,
             fade: Smoother::new(0.0, control_rate(rate)),
             share: Ramped::default(),
             awake_for: 0,
-            fixed_share: vec![0.0; max_block],
-            scaled: vec![0.0; period(rate)],
+            still_feeds: Buses::new(count, max_block),
+            moving_feeds: Buses::new(count, max_block),
+            scratch: [0, 1].map(|_| vec![0.0; period(rate)]),
             ears: [0, 1].map(|_| vec![0.0; max_block]),
             control_clock: ControlClock::new(rate),
-            rate,
         }
     }
 }
 
-/// The speakers' directions, and then those of virtual speakers in the gaps between them.
-fn carrier_directions(positions: &[SpeakerPosition]) -> Vec<Direction> {
-    let speakers = || positions.iter().map(|position| position.direction);
-    let is_in_gap = |extra: &Direction| speakers().all(|speaker| speaker.angle_to(*extra) > GAP_DEGREES);
-    speakers().chain(AROUND.into_iter().filter(is_in_gap)).collect()
-}
-
-/// Takes the direct sound and the strongest reflections out of a speaker's early BRIR. `exact` is those reflections
-/// as the BRIR holds them, and `played` as the taps give them; the bass of their difference is taken out too.
-fn subtract_moving_parts(
-    early: &mut BinauralIr,
-    position: &SpeakerPosition,
+/// Gives the carriers moving sounds, adding `directions` where no speaker has one, and takes all that moves out of the
+/// speakers' `early` responses. From the front, the moving sounds and what is left then add up to those exactly.
+fn modelled(
     direct: &HrirInterpolator,
-    exact: BinauralIr,
-    played: BinauralIr,
+    echoes: &[Vec<Echo>],
+    positions: &[SpeakerPosition],
+    directions: &mut Vec<Direction>,
+    early: &mut [BinauralIr],
     rate: u32,
-) {
-    direct.subtract(position.direction, position.early_gain, early);
-    for ((ear, exact), mut error) in early.iter_mut().zip(exact).zip(played) {
-        add_scaled(&mut error, &exact, -1.0);
-        keep_bass(&mut error, rate);
-        add_scaled(ear, &exact, -position.early_gain);
-        add_scaled(ear, &error, -position.early_gain);
+) -> TrackedReflections {
+    let mut sounds = [0; CARRIERS.len()];
+    for carrier in echoes.iter().flatten().map(|echo| echo.carrier) {
+        sounds[carrier] = directions.iter().position(|&known| known == CARRIERS[carrier]).unwrap_or_else(|| {
+            directions.push(CARRIERS[carrier]);
+            directions.len() - 1
+        });
     }
-}
-
-/// A low-pass that is run both ways, and so has no delay.
-fn keep_bass(samples: &mut [f32], rate: u32) {
-    for _ in 0..2 {
-        OnePole::new(BASS_HZ, rate).process(samples);
-        samples.reverse();
+    let hrirs: Vec<BinauralIr> = directions.iter().map(|&direction| direct.response(direction)).collect();
+    let taps: Vec<Echoes> = echoes.iter().map(|echoes| Echoes::new(echoes, &sounds, rate)).collect();
+    for ((ears, position), taps) in early.iter_mut().zip(positions).zip(&taps) {
+        direct.subtract(position.direction, position.early_gain, ears);
+        let played = taps.response(&hrirs, ears[0].len());
+        for (ear, played) in ears.iter_mut().zip(played) {
+            add_scaled(ear, &played, -position.early_gain);
+        }
     }
+    TrackedReflections { echoes: taps, carriers: Buses::new(directions.len(), period(rate)) }
 }

@@ -1,7 +1,8 @@
 //! Keeps the speakers where they are while the head turns.
 //!
-//! Once the head leaves the front, the speakers' early sound is handed from their fixed responses
-//! to sounds that move. It goes back when the head has periods_ahead there, and then this costs nothing.
+//! Once the head leaves the front, the speakers' input is cross-faded from their fixed responses to sounds that
+//! move, which give the same response from the front. It goes back when the head has rested there, and then this
+//! costs nothing.
 
 mod design;
 mod echoes;
@@ -9,23 +10,27 @@ mod room;
 
 use self::echoes::Echoes;
 pub(crate) use self::room::head_tracked_room;
+use super::BlockContext;
 use super::head_motion::{HeadMotion, OrientationSmoother};
-use super::moving::MovingSounds;
+use super::moving::{MovingSounds, SoundFeeds};
 use crate::convolver::Convolver;
 use crate::signal::buses::Buses;
 use crate::signal::control::{ControlClock, Ramped, Span};
+use crate::signal::delay::Delay;
 use crate::signal::smoother::Smoother;
-use crate::signal::{Feeds, add_scaled};
+use crate::signal::{Feeds, add_scaled, copy_feed};
 
 /// A head that looks straight up or down has no azimuth, and this nudge makes it the front.
 const FRONT_BIAS: f32 = 1e-3;
 
 pub(crate) struct HeadTrackedRenderer {
-    /// The speakers; then, in a modelled room, virtual ones for the reflections that come from none.
+    /// The speakers; then, in a modelled room, those carriers of reflections that are no speakers.
     sounds: MovingSounds,
     lookups: Vec<Lookup>,
-    gains: Vec<f32>,
+    speakers: Vec<Speaker>,
     reflections: Option<TrackedReflections>,
+    /// The faint or diffuse rest of each speaker's early sound, which has no direction to keep.
+    remainders: Convolver,
     orientation: OrientationSmoother,
     /// The control periods for which the head has looked ahead.
     periods_ahead: usize,
@@ -36,12 +41,21 @@ pub(crate) struct HeadTrackedRenderer {
     share: Ramped,
     /// Frames until the moving sounds have rung out.
     awake_for: usize,
-    /// For each frame of the block, the gain of the fixed responses' output.
-    fixed_share: Vec<f32>,
-    scaled: Vec<f32>,
+    /// The block's input, divided by `share`.
+    still_feeds: Buses,
+    moving_feeds: Buses,
+    scratch: [Vec<f32>; 2],
     ears: [Vec<f32>; 2],
     control_clock: ControlClock,
-    rate: u32,
+}
+
+/// What a speaker keeps wherever the head looks: its own arrival time and levels.
+struct Speaker {
+    delay: Delay,
+    /// Frames until the delay has emptied.
+    awake_for: usize,
+    direct_gain: f32,
+    room_gain: f32,
 }
 
 /// What a sound's responses are looked up by.
@@ -53,97 +67,88 @@ enum Lookup {
     LookDirection { is_level: bool },
 }
 
-/// A modelled room's early sound, apart from the direct sound.
+/// A modelled room's strongest reflections.
 struct TrackedReflections {
     echoes: Vec<Echoes>,
-    /// The input of each moving sound: a speaker's feed, and the reflections from near its direction.
+    /// The input of each moving sound: a speaker's feed, and the reflections that it carries.
     carriers: Buses,
-    /// The inputs of `remainders`.
-    inputs: Buses,
-    /// The faint and diffuse rest of each speaker's early sound, which has no direction to keep.
-    remainders: Convolver,
-    ears: [Vec<f32>; 2],
 }
 
 impl HeadTrackedRenderer {
     /// How long it sounds after its input, while it is in use.
     pub fn sounding_length(&self) -> usize {
-        if self.share.is(0.0) { 0 } else { self.sounds.length() }
+        if self.share.is(0.0) { 0 } else { self.length() }
     }
 
     /// The frames for which an input stays in its delay lines and convolvers.
     fn length(&self) -> usize {
-        let longest = |reflections: &TrackedReflections| {
-            reflections.echoes.iter().map(Echoes::length).fold(reflections.remainders.length(), usize::max)
-        };
-        self.sounds.length() + self.reflections.as_ref().map_or(0, longest)
+        let delays = self.speakers.iter().map(|speaker| speaker.delay.frames());
+        let echoes = self.reflections.iter().flat_map(|reflections| &reflections.echoes).map(Echoes::length);
+        (self.sounds.length() + delays.chain(echoes).max().unwrap_or(0)).max(self.remainders.length())
     }
 
     /// Forgets all sound, and jumps to where the head is.
-    pub fn restart(&mut self, clock: u64, seconds: f64, head: &HeadMotion) {
+    pub fn restart(&mut self, context: BlockContext) {
         if std::mem::take(&mut self.awake_for) > 0 {
             self.reflections.iter_mut().flat_map(|reflections| &mut reflections.echoes).for_each(Echoes::clear);
+            self.speakers.iter_mut().for_each(|speaker| speaker.delay.reset());
         }
         self.periods_ahead = self.periods_to_rest;
-        self.step(head, seconds, true);
+        self.step(context.head, context.seconds(0), true);
         self.share.move_to(self.share.to);
         self.sounds.snap();
-        self.wake(clock);
+        self.wake(context.clock);
     }
 
-    /// Whether nothing of the fixed responses will be heard for a while, so that they need not run.
-    pub fn has_taken_over(&self) -> bool {
-        self.share.is(1.0) && self.periods_ahead == 0 && self.fixed_share[0] == 0.0
-    }
-
-    /// Plays a block, or returns false if there is nothing to do. After true, [`HeadTrackedRenderer::mix_into`] must follow.
-    pub fn process(&mut self, feeds: &Feeds, frames: usize, clock: u64, position: i64, head: &HeadMotion) -> bool {
+    /// Plays a block, or returns false if the fixed responses are to play all of it.
+    pub fn process(&mut self, feeds: &Feeds, frames: usize, context: BlockContext) -> bool {
         if self.awake_for == 0 {
-            if head.stays_ahead() && self.share.is(0.0) {
+            if context.head.stays_ahead() && self.share.is(0.0) {
                 return false;
             }
-            self.wake(clock);
+            self.wake(context.clock);
         }
-        self.ears.iter_mut().for_each(|ear| ear[..frames].fill(0.0));
+        self.still_feeds.begin(frames);
+        self.moving_feeds.begin(frames);
         self.sounds.begin_block(frames);
-        if let Some(reflections) = &mut self.reflections {
-            reflections.inputs.begin(frames);
+        for ear in &mut self.ears {
+            ear[..frames].fill(0.0);
         }
         let control_clock = std::mem::take(&mut self.control_clock);
         let ringing = 3 * (self.length() + control_clock.period());
-        for span in control_clock.spans(clock, frames) {
+        for span in control_clock.spans(context.clock, frames) {
             if span.begins_period() {
-                self.step(head, (position as f64 + span.range.start as f64) / f64::from(self.rate), false);
+                self.step(context.head, context.seconds(span.range.start), false);
             }
-            self.play(feeds, &span, clock + span.range.start as u64);
+            self.divide(feeds, &span);
+            self.play(&span, context.clock + span.range.start as u64);
             self.awake_for = if self.share.is(0.0) { self.awake_for.saturating_sub(span.ramp.len()) } else { ringing };
         }
         self.control_clock = control_clock;
         self.sounds.end_block(&mut self.ears, frames);
-        if let Some(TrackedReflections { inputs, remainders, ears, .. }) = &mut self.reflections {
-            remainders.process_with(|speaker| inputs.feed(speaker), ears, frames);
-            for (sum, ear) in self.ears.iter_mut().zip(ears) {
-                add_scaled(&mut sum[..frames], ear, 1.0);
-            }
-        }
+        self.remainders.add_with(|speaker| self.moving_feeds.feed(speaker), &mut self.ears, frames);
         true
     }
 
-    /// Cross-fades `early`, which holds the fixed responses' output, with the moving sounds.
-    pub fn mix_into(&self, early: &mut [Vec<f32>; 2], frames: usize) {
-        for (early, moving) in early.iter_mut().zip(&self.ears) {
-            for ((early, moving), share) in early[..frames].iter_mut().zip(moving).zip(&self.fixed_share) {
-                *early = share * *early + moving;
-            }
-        }
+    /// The part of the last block's input that is left to the fixed responses.
+    pub fn still_feed(&self, speaker: usize) -> Option<&[f32]> {
+        self.still_feeds.feed(speaker)
+    }
+
+    /// The part whose early sound was played here, and which needs only its tail.
+    pub fn moving_feed(&self, speaker: usize) -> Option<&[f32]> {
+        self.moving_feeds.feed(speaker)
+    }
+
+    /// The early sound of the last block.
+    pub fn ears(&self) -> &[Vec<f32>; 2] {
+        &self.ears
     }
 
     /// Sets the convolvers' clocks, which stood still while the head was at rest.
     fn wake(&mut self, clock: u64) {
         self.sounds.restart(clock);
-        if let Some(reflections) = &mut self.reflections {
-            reflections.remainders.restart(clock);
-        }
+        self.remainders.restart(clock);
     }
 
     /// Begins a control period. With `jumps`, the orientation and the cross-fade are not smoothed.
@@ -166,32 +171,35 @@ impl HeadTrackedRenderer {
         }
     }
 
-    fn play(&mut self, feeds: &Feeds, span: &Span, clock: u64) {
-        let frames = span.ramp.len();
-        for (share, &along) in self.fixed_share[span.range.clone()].iter_mut().zip(span.ramp) {
-            *share = 1.0 - self.share.at(along);
+    /// Divides a span of the input between the fixed responses and the moving sounds.
+    fn divide(&mut self, feeds: &Feeds, span: &Span) {
+        let rest = Ramped { from: 1.0 - self.share.from, to: 1.0 - self.share.to };
+        for (speaker, &feed) in feeds.iter().enumerate().take(self.speakers.len()) {
+            let Some(samples) = span.of(feed) else { continue };
+            for (share, buses) in [(rest, &mut self.still_feeds), (self.share, &mut self.moving_feeds)] {
+                if !share.is(0.0) {
+                    share.add(&mut buses.open(speaker)[span.range.clone()], samples, span.ramp);
+                }
+            }
         }
+    }
+
+    fn play(&mut self, span: &Span, clock: u64) {
+        let frames = span.ramp.len();
         if let Some(reflections) = &mut self.reflections {
             reflections.carriers.begin(frames);
         }
-        for (speaker, (&feed, &gain)) in feeds.iter().zip(&self.gains).enumerate() {
-            let mut feed = span.of(feed).filter(|_| !self.share.is(0.0));
-            if let (Some(samples), Some(reflections)) = (feed, &mut self.reflections) {
-                self.share.add(&mut reflections.inputs.open(speaker)[span.range.clone()], samples, span.ramp);
-            }
-            let gain = Ramped { from: gain * self.share.from, to: gain * self.share.to };
-            if let Some(samples) = feed.filter(|_| !gain.is(1.0)) {
-                self.scaled[..frames].copy_from_slice(samples);
-                gain.scale(&mut self.scaled, span.ramp);
-                feed = Some(&self.scaled[..frames]);
-            }
-            if let Some(TrackedReflections { echoes, carriers, .. }) = &mut self.reflections {
-                if let Some(samples) = feed {
-                    add_scaled(carriers.open(speaker), samples, 1.0);
+        for (index, speaker) in self.speakers.iter_mut().enumerate() {
+            let [direct, room] = self.scratch.each_mut().map(|samples| &mut samples[..frames]);
+            let is_heard = speaker.process(span.of(self.moving_feeds.feed(index)), direct, room);
+            let [direct, room] = [&*direct, &*room].map(|samples| is_heard.then_some(samples));
+            if let Some(TrackedReflections { echoes, carriers }) = &mut self.reflections {
+                if let Some(samples) = direct {
+                    add_scaled(carriers.open(index), samples, 1.0);
                 }
-                echoes[speaker].add(feed, span, clock, carriers);
+                echoes[index].add(room, span, clock, carriers);
             } else {
-                self.sounds.add(speaker, feed, span);
+                self.sounds.add_feeds(index, SoundFeeds { room, ..SoundFeeds::same(direct) }, span);
             }
         }
         if let Some(TrackedReflections { carriers, .. }) = &self.reflections {
@@ -200,5 +208,25 @@ impl HeadTrackedRenderer {
             }
         }
         self.sounds.end_span(span, &mut self.ears);
+    }
+}
+
+impl Speaker {
+    /// Writes the feeds of the direct sound and of the reflections, or returns false for silence.
+    fn process(&mut self, feed: Option<&[f32]>, direct: &mut [f32], room: &mut [f32]) -> bool {
+        if feed.is_some() {
+            self.awake_for = self.delay.frames();
+        } else if self.awake_for == 0 {
+            return false;
+        } else {
+            self.awake_for = self.awake_for.saturating_sub(direct.len());
+        }
+        copy_feed(feed, direct);
+        self.delay.process(direct);
+        for (direct, room) in direct.iter_mut().zip(room) {
+            *room = *direct * self.room_gain;
+            *direct *= self.direct_gain;
+        }
+        true
     }
 }

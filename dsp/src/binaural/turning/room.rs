@@ -1,21 +1,23 @@
 //! Gathers the responses that head tracking needs from a room.
 
-use crate::binaural::moving::DirectWindow;
-use crate::binaural::moving::{DirectionalResponses, HrirInterpolator};
+use crate::binaural::moving::DirectionalResponses;
 use crate::binaural::surroundings::{Surroundings, bed_entries, surroundings};
 use crate::error::Error;
 use crate::geometry::Direction;
 use crate::geometry::vector::spread_out;
 use crate::params::{Param, Settings};
+use crate::room::alignment::Alignment;
 use crate::room::conversion::Conversion;
-use crate::room::echo::{Echo, Reflected};
+use crate::room::echo::Echo;
+use crate::room::hrir::{DirectWindow, HrirInterpolator};
 use crate::room::measured::Measurements;
 use crate::room::own_hrtf::as_room;
-use crate::room::split::Parts;
+use crate::room::split::{Parts, early_end};
 use crate::room::{ResponseSet, Room, SpeakerResponses};
-use crate::signal::BinauralIr;
+use crate::signal::arrival::arrival;
 use crate::signal::resample::resample_after;
 use crate::signal::spectrum::{excerpt, samples_in, scale};
+use crate::signal::{BinauralIr, add_scaled};
 
 /// The most head orientations that are used: every ten degrees, or finer over a part of the circle.
 const MAX_ORIENTATIONS: usize = 36;
@@ -23,64 +25,98 @@ const MAX_ORIENTATIONS: usize = 36;
 const MARGIN_MS: f32 = 5.0;
 /// A head that was measured within this many degrees of the horizon counts as level.
 const LEVEL_DEGREES: f32 = 5.0;
+/// Speakers that arrive within this time of each other have early parts of practically one length.
+const SAME_LENGTH_MS: f32 = 0.5;
 
-pub(crate) enum HeadTrackedRoom {
-    /// Speakers are panned among the measured directions.
-    Panned(DirectionalResponses),
+pub(crate) struct HeadTrackedRoom {
+    pub(super) kind: Kind,
+    /// For each speaker: the direction that it is looked up by, and its own time and level.
+    pub(super) speakers: Vec<(Direction, Alignment)>,
+}
+
+pub(super) enum Kind {
+    /// Speakers are panned among the measured directions. Where they arrive at different times, the bed has the early
+    /// part's length of the latest, and the others keep the end of theirs as `remainders`.
+    Panned { set: DirectionalResponses, remainders: Vec<BinauralIr> },
     /// Each speaker's own BRIRs, by look direction.
     Oriented { sets: Vec<DirectionalResponses>, is_level: bool },
-    /// The HRTF, and each speaker's strongest reflections.
-    Modelled(HrirInterpolator, Vec<Reflected>),
+    /// The HRTF, and each speaker's strongest reflections, at the engine's rate.
+    Modelled(HrirInterpolator, Vec<Vec<Echo>>),
 }
 
 /// `split` is the sample at which the early part of `responses` ends.
 pub(crate) fn head_tracked_room(
     room: &Room,
-    speakers: &[Direction],
-    responses: &mut SpeakerResponses,
+    directions: &[Direction],
+    responses: &SpeakerResponses,
     split: usize,
     settings: &Settings,
 ) -> Result<HeadTrackedRoom, Error> {
-    let SpeakerResponses { conversion, onset, .. } = *responses;
-    let early = |ears: &BinauralIr| early_part(ears, conversion, onset, split);
     if !room.set.turned_heads().is_empty() && room.model.is_none() {
-        return oriented(&room.set, speakers, conversion, &early, settings);
+        let kind = oriented(&room.set, directions, responses, split, settings)?;
+        return Ok(HeadTrackedRoom { kind, speakers: directions.iter().map(|&at| (at, Alignment::NONE)).collect() });
     }
     let Surroundings { direct, needs_bed } = surroundings(room, settings, responses)?;
-    if room.model.is_some() && needs_bed {
-        let convert = |Reflected { echoes, heard }| {
-            let [from, to] = conversion.rates.map(|rate| rate as f32);
-            let echoes = echoes
-                .into_iter()
-                .map(|echo: Echo| Echo { delay: (echo.delay as f32 * to / from).round() as usize, ..echo });
-            Reflected { echoes: echoes.collect(), heard: early(&heard) }
-        };
-        return Ok(HeadTrackedRoom::Modelled(
-            direct,
-            std::mem::take(&mut responses.reflected).into_iter().map(convert).collect(),
-        ));
-    }
-    let mut bed = Vec::new();
-    if needs_bed {
-        let set = as_room(&room.set, settings, &mut Vec::new())?;
-        let measurements = Measurements::new(&set, settings);
-        let found = measurements.fetch(bed_entries(&set, &measurements.directions()));
-        bed.extend(found.filter(|(_, ears)| is_audible(ears)).map(|(direction, ears)| (direction, early(&ears))));
-    }
-    Ok(HeadTrackedRoom::Panned(DirectionalResponses { direct, bed }))
+    let kind = match (needs_bed, room.model) {
+        (false, _) => Kind::Panned { set: DirectionalResponses { direct, bed: Vec::new() }, remainders: Vec::new() },
+        (true, Some(_)) => Kind::Modelled(direct, early_echoes(responses, split)),
+        (true, None) => panned(&as_room(&room.set, settings, &mut Vec::new())?, direct, responses, split, settings),
+    };
+    Ok(HeadTrackedRoom { kind, speakers: responses.provenance.speakers.clone() })
 }
 
-fn is_audible(ears: &BinauralIr) -> bool {
-    crate::signal::arrival::arrival(ears).is_some()
+/// The reflections that have passed before the split.
+fn early_echoes(responses: &SpeakerResponses, split: usize) -> Vec<Vec<Echo>> {
+    let [from, to] = responses.conversion.rates.map(|rate| rate as f32);
+    let latest = early_end(split, responses.rate).saturating_sub(responses.direct);
+    let converted = |echo: &Echo| Echo { delay: (echo.delay as f32 * to / from).round() as usize, ..*echo };
+    let early = |echoes: &Vec<Echo>| echoes.iter().map(converted).filter(|echo| echo.delay < latest).collect();
+    responses.echoes.iter().map(early).collect()
+}
+
+fn panned(
+    set: &ResponseSet,
+    direct: HrirInterpolator,
+    responses: &SpeakerResponses,
+    split: usize,
+    settings: &Settings,
+) -> Kind {
+    let SpeakerResponses { conversion, provenance, rate, .. } = responses;
+    let delays = || provenance.speakers.iter().map(|(_, own)| own.advance.unsigned_abs());
+    let latest = delays().max().filter(|&latest| latest > samples_in(SAME_LENGTH_MS, *rate));
+    // A speaker that comes later than the split has no early sound that could turn.
+    let bed_end = split.saturating_sub(latest.unwrap_or(0)).max(split.min(responses.onset + direct.size()));
+
+    let measurements = Measurements::new(set, settings);
+    let mut bed = Vec::new();
+    for (direction, ears) in measurements.fetch(bed_entries(&measurements, set.rate(), &provenance.sources)) {
+        if arrival(&ears).is_some() {
+            let alignment = provenance.aligner.of(&ears, *conversion);
+            let mut brir = converted(&ears, *conversion, bed_end + alignment.advance.max(0) as usize);
+            alignment.apply(&mut brir, &direct.response(direction));
+            bed.push((direction, cut(brir, bed_end, *rate)));
+        }
+    }
+    let remainder = |(ears, delay): (&BinauralIr, usize)| {
+        let start = |end: usize| cut(ears.each_ref().map(|ear| excerpt(ear, 0, end)), end, *rate);
+        let mut remainder = start(split);
+        for (ear, played) in remainder.iter_mut().zip(start(bed_end + delay)) {
+            add_scaled(ear, &played, -1.0);
+        }
+        remainder
+    };
+    let remainders = responses.ears.iter().zip(delays()).filter(|_| latest.is_some()).map(remainder).collect();
+    Kind::Panned { set: DirectionalResponses { direct, bed }, remainders }
 }
 
 fn oriented(
     set: &ResponseSet,
     speakers: &[Direction],
-    conversion: Conversion,
-    early: &dyn Fn(&BinauralIr) -> BinauralIr,
+    responses: &SpeakerResponses,
+    split: usize,
     settings: &Settings,
-) -> Result<HeadTrackedRoom, Error> {
+) -> Result<Kind, Error> {
+    let SpeakerResponses { conversion, rate, .. } = *responses;
     let side = if settings.is_on(Param::MIRROR) { -1.0 } else { 1.0 };
     let others =
         set.turned_heads().iter().map(|(look, set)| (Direction::new(side * look.azimuth, look.elevation), set));
@@ -92,25 +128,33 @@ fn oriented(
         speakers.iter().map(|_| (DirectWindow::new(conversion, None, vec![1.0]), Vec::new())).collect();
     for index in spread_out(&looks, MAX_ORIENTATIONS) {
         // An orientation that cannot be read counts as not measured.
-        let responses =
-            Measurements::new(sets[index], &untrimmed).responses(speakers).map(|found| found.0).unwrap_or_default();
-        for ((window, bed), ears) in parts.iter_mut().zip(responses) {
-            window.add(looks[index], &ears);
-            bed.push((looks[index], early(&ears)));
+        let picked = Measurements::new(sets[index], &untrimmed).pick(speakers);
+        let Ok(brirs) = picked.and_then(|picked| picked.into_brirs(set.rate())) else { continue };
+        for ((window, bed), ears) in parts.iter_mut().zip(brirs.ears) {
+            window.add(looks[index], &ears, Alignment::NONE);
+            bed.push((looks[index], cut(converted(&ears, conversion, split), split, rate)));
         }
     }
     let finish = |(window, bed): (DirectWindow, _)| Ok(DirectionalResponses { direct: window.finish()?, bed });
     let is_level = looks.iter().all(|look| look.elevation.abs() < LEVEL_DEGREES);
-    Ok(HeadTrackedRoom::Oriented { sets: parts.into_iter().map(finish).collect::<Result<_, Error>>()?, is_level })
+    Ok(Kind::Oriented { sets: parts.into_iter().map(finish).collect::<Result<_, Error>>()?, is_level })
 }
 
-/// A response as the room has it, in the time and at the level of the speakers' early parts.
-fn early_part(ears: &BinauralIr, conversion: Conversion, onset: usize, split: usize) -> BinauralIr {
+/// A response of the room in the time and at the level of the speakers', up to a little after the sample `end`.
+fn converted(ears: &BinauralIr, conversion: Conversion, end: usize) -> BinauralIr {
     let Conversion { rates: [from, to], lead, gain, .. } = conversion;
     let start = conversion.start_of(ears);
-    let length = (split as f64 * f64::from(from) / f64::from(to)) as usize + samples_in(MARGIN_MS, from);
-    let mut cut = vec![ears.each_ref().map(|ear| excerpt(ear, start, length))];
-    resample_after(&mut cut, from, to, lead);
-    cut.iter_mut().flatten().for_each(|ear| scale(ear, gain));
-    Parts::new(cut, onset, split, to).early.remove(0)
+    let length = (end as f64 * f64::from(from) / f64::from(to)) as usize + samples_in(MARGIN_MS, from);
+    let mut part = [ears.each_ref().map(|ear| excerpt(ear, start, length))];
+    resample_after(&mut part, from, to, lead);
+    let [mut part] = part;
+    for ear in &mut part {
+        scale(ear, gain);
+    }
+    part
+}
+
+/// Fades a response out as the early part is at a split.
+fn cut(ears: BinauralIr, end: usize, rate: u32) -> BinauralIr {
+    Parts::new(vec![ears], 0, end, rate).early.remove(0)
 }

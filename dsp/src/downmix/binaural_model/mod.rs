@@ -6,9 +6,9 @@ use std::ops::Range;
 
 use super::matrix::{Complex64, Covariance, widen};
 use super::side_info::{BANDS, hop};
-use crate::binaural::moving::{Fir, HrirInterpolator};
 use crate::objects::{EarGains, depth_filters};
 use crate::panning::vbap::{TriangleHint, Vbap};
+use crate::room::hrir::{Fir, HrirInterpolator};
 use crate::signal::spectrum::Complex32;
 use crate::signal::stft::RealtimeStft;
 

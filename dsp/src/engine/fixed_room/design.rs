@@ -37,6 +37,9 @@ impl FixedRoom {
         let pans = positions.iter().map(|position| position.pan().map(|pan| pan * position.early_gain)).collect();
         let room = Self {
             convolver: Convolver::new(&filters, block_size),
+            sends: (plays_early && settings.is_on(Param::HEAD_TURNING))
+                .then(|| Convolver::new(&sends.filters(0).collect::<Vec<_>>(), block_size)),
+            sends_ringing: 0,
             buses: vec![vec![0.0; max_block]; 2 + sends.buses()],
             tail,
             late_gain: Smoother::new(1.0, rate),

@@ -5,6 +5,7 @@ mod fold_down;
 
 use self::fold_down::FoldDown;
 use crate::convolver::Convolver;
+use crate::geometry::MAX_CHANNELS;
 use crate::params::Settings;
 use crate::reverb::Tail;
 use crate::signal::smoother::Smoother;
@@ -13,6 +14,9 @@ use crate::signal::{Feeds, add_scaled, first_frames, first_pair};
 pub(super) struct FixedRoom {
     /// Gives the early sound at both ears, then the tail's buses.
     convolver: Convolver,
+    /// Gives the sends alone, for sound whose early part is played elsewhere. It sleeps while `sends_ringing` is 0.
+    sends: Option<Convolver>,
+    sends_ringing: usize,
     buses: Vec<Vec<f32>>,
     tail: Tail,
     late_gain: Smoother,
@@ -27,7 +31,7 @@ impl FixedRoom {
     }
 
     pub fn restart(&mut self, clock: u64) {
-        self.convolver.skip_first_pair(false);
+        self.sends_ringing = 0;
         self.convolver.restart(clock);
         self.tail.restart(clock);
         self.late_gain.snap();
@@ -42,18 +46,28 @@ impl FixedRoom {
         self.tail.applied_g_db(settings)
     }
 
-    /// Saves the early convolution. Its output stays wrong for a while after it is wanted again.
-    pub fn skip_early(&mut self, skips: bool) {
-        self.convolver.skip_first_pair(skips);
-    }
-
     /// Begins a block, and gives the early sound to be added to.
     pub fn early(&mut self, feeds: &Feeds, frames: usize) -> &mut [Vec<f32>; 2] {
         self.convolver.process(feeds, &mut self.buses, frames);
         first_pair(&mut self.buses)
     }
 
-    /// Ends the block with the same feeds: adds the tail, and hands both ears over to `outputs`.
+    /// After [`FixedRoom::early`], sends more sound to the tail but not to the early responses.
+    pub fn add_sends<'a>(&mut self, feed: impl Fn(usize) -> Option<&'a [f32]>, clock: u64, frames: usize) {
+        let Some(sends) = &mut self.sends else { return };
+        if (0..MAX_CHANNELS).any(|speaker| feed(speaker).is_some()) {
+            if self.sends_ringing == 0 {
+                sends.restart(clock);
+            }
+            self.sends_ringing = sends.length() + frames;
+        }
+        if self.sends_ringing > 0 {
+            sends.add_with(feed, &mut self.buses[2..], frames);
+            self.sends_ringing = self.sends_ringing.saturating_sub(frames);
+        }
+    }
+
+    /// Ends the block with all the feeds: adds the tail, and hands both ears over to `outputs`.
     pub fn finish(&mut self, feeds: &Feeds, frames: usize, outputs: &mut [Vec<f32>]) {
         let (ears, sends) = self.buses.split_at_mut(2);
         let late = self.tail.process(feeds, sends, frames);

@@ -19,14 +19,14 @@ const DELAY_STEPS: u8 = 16;
 const RANGE_HZ: [f32; 2] = [31.5, 200.0];
 
 #[derive(Clone, Copy)]
-pub(in crate::engine) struct Alignment {
+pub(in crate::engine) struct LfeAlignment {
     /// In samples after the input.
     pub delay: usize,
     /// Each ear's share of one speaker of the room, negative where the LFE is inverted.
     pub gain: f32,
 }
 
-impl Alignment {
+impl LfeAlignment {
     /// The choice that loses least in any band, against the louder of the two alone, when the LFE at its default level
     /// and the speaker nearest the front carry one signal.
     pub fn new(responses: &SpeakerResponses) -> Self {

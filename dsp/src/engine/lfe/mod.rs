@@ -2,7 +2,7 @@
 
 mod alignment;
 
-pub(super) use alignment::Alignment;
+pub(super) use alignment::LfeAlignment;
 
 use super::inputs::Faded;
 use crate::params::{Param, Settings};
@@ -35,7 +35,7 @@ pub(super) struct Lfe {
 }
 
 impl Lfe {
-    pub fn new(channels: Vec<usize>, alignment: Alignment, rate: u32, max_block: usize) -> Self {
+    pub fn new(channels: Vec<usize>, alignment: LfeAlignment, rate: u32, max_block: usize) -> Self {
         Self {
             channels,
             filters: QS.map(|q| Biquad::low_pass(CUTOFF_HZ, q, rate)),

@@ -6,9 +6,17 @@ use crate::binaural::surroundings::{Surroundings, bed_directions, surroundings};
 use crate::engine::fixed_room::FixedRoom;
 use crate::error::Error;
 use crate::geometry::Direction;
+use crate::geometry::vector::{nearest, vectors};
 use crate::layout::ChannelMap;
-use crate::params::{Param, Settings};
-use crate::room::{Report, Room, SpeakerPosition, survey_speakers};
+use crate::params::Settings;
+use crate::room::alignment::{Aligner, Alignment};
+use crate::room::{Report, Room, SpeakerPosition, SpeakerResponses, survey_speakers};
+use crate::signal::spectrum::samples_in;
+
+/// A room whose directions arrive within this time of each other, and within this factor of the front's level, was
+/// aligned by those who measured it. It is left as it is, so that an object at a speaker sounds like that speaker.
+const ALIGNED_MS: f32 = 0.5;
+const ALIGNED_LEVEL: f32 = 1.5;
 
 pub(super) struct OpenRoom {
     /// The virtual speakers that reflections and the tail are panned among.
@@ -26,12 +34,13 @@ impl OpenRoom {
         let bed = bed_directions(room, settings)?;
         let labels: Vec<String> = bed.iter().map(|at| format!("{:.0}°/{:.0}°", at.azimuth, at.elevation)).collect();
         let speakers: Vec<(&str, Direction)> = labels.iter().map(String::as_str).zip(bed.iter().copied()).collect();
-        // The bed's reflections turn as a whole, so the model need not single out the strongest.
-        let mut still = settings.clone();
-        still.set(Param::HEAD_TURNING, 0.0);
         let (mut responses, mut report) =
-            survey_speakers(room, ChannelMap::of_objects(), &speakers, &still, timing.rate)?;
+            survey_speakers(room, ChannelMap::of_objects(), &speakers, settings, timing.rate)?;
+        let alignments = choose_alignment(&mut responses, &bed);
         let Surroundings { direct, needs_bed } = surroundings(room, settings, &responses)?;
+        for ((brir, alignment), &direction) in responses.ears.iter_mut().zip(alignments).zip(&bed) {
+            alignment.apply(brir, &direct.response(direction));
+        }
         let positions: Vec<SpeakerPosition> = bed
             .iter()
             .map(|&direction| SpeakerPosition::new(direction, responses.metres, responses.metres, 0.0))
@@ -41,4 +50,23 @@ impl OpenRoom {
             DirectionalResponses { direct, bed: bed.iter().copied().zip(early).filter(|_| needs_bed).collect() };
         Ok(Self { bed, field, tail, direct_peak: responses.direct, report })
     }
+}
+
+/// Where a moving object would change its pitch or its level from one direction to the next, sets `responses` to be
+/// aligned with the front, and gives what does that to each of the bed's speakers.
+fn choose_alignment(responses: &mut SpeakerResponses, bed: &[Direction]) -> Vec<Alignment> {
+    let provenance = &mut responses.provenance;
+    let (_, front) = provenance.speakers[nearest(&vectors(bed), Direction::default())];
+    let alignments: Vec<Alignment> = provenance.speakers.iter().map(|(_, own)| own.relative_to(front)).collect();
+    let is_aligned = |own: &Alignment| {
+        own.advance.unsigned_abs() <= samples_in(ALIGNED_MS, responses.rate)
+            && (ALIGNED_LEVEL.recip()..=ALIGNED_LEVEL).contains(&own.direct_level)
+    };
+    if alignments.iter().all(is_aligned) {
+        provenance.aligner = Aligner::NONE;
+        return Vec::new();
+    }
+    provenance.aligner = provenance.aligner.levelled_to(front);
+    responses.direct = responses.direct.saturating_add_signed(-front.advance);
+    alignments
 }

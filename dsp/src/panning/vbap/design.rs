@@ -1,6 +1,6 @@
 //! Triangulates a set of speakers, and closes its gaps with imaginary ones.
 
-use super::hull::Hull;
+use super::hull::{Hull, Tilt};
 use super::{MAX_GAINS, Vbap};
 use crate::geometry::Direction;
 use crate::geometry::vector::{Vector, dot, vector};
@@ -14,8 +14,12 @@ const NEARLY_AS_NEAR: f64 = 10.0;
 const MAX_STAND_INS: usize = 24;
 /// Of two directions within this many degrees, only the first is used.
 const SAME_PLACE: f64 = 0.5;
-/// The sphere is deformed by this much, to decide how four speakers in one plane are split into triangles.
-const TILT: f64 = 1e-6;
+/// Four speakers in one plane can be split into triangles in two ways. The two triangulations take one each.
+const ODD_TILT: f64 = 1e-6;
+/// In a dense set this tilt makes them agree off the median plane, so that mostly three directions are mixed.
+const EVEN_TILT: f64 = 1e-4;
+/// A set with no direction farther back than this share of its radius has only a front.
+const BEHIND: f32 = -0.02;
 
 /// The triangulation while it grows.
 struct Builder {
@@ -26,16 +30,24 @@ struct Builder {
 }
 
 impl Vbap {
-    /// Takes from one to some thousand directions. A set with few is panned symmetrically if it is symmetric.
+    /// Takes from one to some thousand directions. A symmetric set is panned symmetrically.
     pub fn new(directions: &[Direction]) -> Self {
-        let tilts: &[f64] = if directions.len() <= MAX_GAINS { &[TILT, -TILT] } else { &[TILT] };
-        let hulls = tilts.iter().map(|&tilt| Hull::new(tilt)).collect();
+        let even = if directions.len() <= MAX_GAINS { 0.0 } else { EVEN_TILT };
+        let hulls = [ODD_TILT, -ODD_TILT].map(|odd| Hull::new(Tilt { even, odd })).into();
         let mut builder = Builder { hulls, real: Vec::new(), vertex_speakers: Vec::new() };
         for (&direction, index) in directions.iter().zip(0..) {
             builder.add_real(vector(direction), index);
         }
         builder.close_gaps();
-        Self { hulls: builder.hulls.iter().map(Hull::faces).collect(), vertex_speakers: builder.vertex_speakers }
+        let hulls = builder.hulls.iter().map(Hull::faces).collect();
+        Self { hulls, vertex_speakers: builder.vertex_speakers, folds_to_front: false }
+    }
+
+    /// The same for directions at which a head or a room was measured. Where all are in front, a sound from behind
+    /// is played from its mirror image there, which has the same ITD and ILD.
+    pub fn of_measurements(directions: &[Direction]) -> Self {
+        let folds_to_front = directions.iter().all(|direction| direction.vector()[0] > BEHIND);
+        Self { folds_to_front, ..Self::new(directions) }
     }
 }
 
@@ -69,8 +81,7 @@ impl Builder {
     fn add_imaginary(&mut self, unit: Vector) {
         let reach = self.degrees_to_nearest(unit) + NEARLY_AS_NEAR;
         let near = self.real.iter().filter(|&&(known, _)| degrees_between(known, unit) <= reach);
-        let near: Vec<u16> = near.map(|&(_, index)| index).collect();
-        self.add_vertex(unit, near.iter().copied().step_by(near.len().div_ceil(MAX_STAND_INS)).collect());
+        self.add_vertex(unit, thinned(near.copied().collect()));
     }
 
     fn add_vertex(&mut self, unit: Vector, speakers: Vec<u16>) {
@@ -83,6 +94,19 @@ impl Builder {
     fn degrees_to_nearest(&self, unit: Vector) -> f64 {
         self.real.iter().map(|&(known, _)| degrees_between(known, unit)).fold(180.0, f64::min)
     }
+}
+
+/// At most [`MAX_STAND_INS`] of the speakers. Mirror images are kept or dropped together.
+fn thinned(mut speakers: Vec<(Vector, u16)>) -> Vec<u16> {
+    if speakers.len() <= MAX_STAND_INS {
+        return speakers.iter().map(|&(_, index)| index).collect();
+    }
+    let place =
+        |&([front, left, up], _): &(Vector, u16)| [up, front, left.abs()].map(|part| (1e3 * part).round() as i32);
+    speakers.sort_by_key(place);
+    let pairs: Vec<_> = speakers.chunk_by(|a, b| place(a) == place(b)).collect();
+    let step = (2 * pairs.len()).div_ceil(MAX_STAND_INS);
+    pairs.into_iter().skip(step / 2).step_by(step).flatten().map(|&(_, index)| index).collect()
 }
 
 fn degrees_between(a: Vector, b: Vector) -> f64 {

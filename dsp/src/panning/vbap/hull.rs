@@ -20,7 +20,16 @@ pub(super) struct Hull {
     /// The seeds, then the points in the order in which they were added.
     points: Vec<Vector>,
     planes: Vec<Plane>,
-    tilt: f64,
+    tilt: Tilt,
+}
+
+/// How the sphere is deformed, to decide how four points in one plane are split into triangles.
+#[derive(Clone, Copy)]
+pub(super) struct Tilt {
+    /// This part is the same on the left and the right.
+    pub even: f64,
+    /// This part is opposite. Its sign picks one split, or its mirror image.
+    pub odd: f64,
 }
 
 /// Its corners run anticlockwise, seen from outside.
@@ -40,8 +49,7 @@ pub(super) struct Face {
 }
 
 impl Hull {
-    /// Four points in a plane split into triangles in two ways. The sign of `tilt` picks one, or its mirror image.
-    pub fn new(tilt: f64) -> Self {
+    pub fn new(tilt: Tilt) -> Self {
         let mut hull = Self { points: SEEDS.into(), planes: Vec::new(), tilt };
         hull.planes = [[0, 1, 2], [0, 3, 1], [0, 2, 3], [1, 3, 2]].map(|corners| hull.plane(corners)).into();
         hull
@@ -51,7 +59,8 @@ impl Hull {
     pub fn add(&mut self, unit: Vector) {
         let [front, left, up] = unit;
         let jitter = (self.points.len() as f64 * JITTER_STEP).fract();
-        let radius = 1.0 + self.tilt * left * (up + TILT_SKEW * front) + JITTER * jitter;
+        let tilt = self.tilt.even * left.abs() + self.tilt.odd * left;
+        let radius = 1.0 + tilt * (up + TILT_SKEW * front) + JITTER * jitter;
         let point = unit.map(|part| part * radius);
         let seen = self.planes.extract_if(.., |plane| dot(plane.normal, point) > plane.distance + IN_PLANE);
         let edges: Vec<[usize; 2]> =

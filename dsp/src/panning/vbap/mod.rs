@@ -1,4 +1,4 @@
-//! Vector-base amplitude panning (VBAP) for sounds that move: continuous everywhere, on any set of directions.
+//! Vector-base amplitude panning (VBAP): continuous everywhere, on any set of directions.
 //!
 //! Imaginary speakers close the gaps in the set, and hand their share to the nearest real ones.
 
@@ -14,10 +14,11 @@ pub(crate) const MAX_GAINS: usize = 32;
 
 #[derive(Clone)]
 pub(crate) struct Vbap {
-    /// One triangulation, or that and its mirror image.
+    /// Two triangulations, whose gains are added. In a symmetric set each is the mirror image of the other.
     hulls: Vec<Vec<Face>>,
     /// For each vertex, the speakers that play it: its own, or several that stand in for an imaginary one.
     vertex_speakers: Vec<Vec<u16>>,
+    folds_to_front: bool,
 }
 
 /// The triangle of each triangulation in which the last search ended, and the next one starts.
@@ -37,7 +38,10 @@ impl Vbap {
     }
 
     /// The gains of the vertices around `target`, real or imaginary, on no particular scale.
-    pub fn vertex_gains(&self, target: [f32; 3], hint: &mut TriangleHint) -> SpeakerGains {
+    pub fn vertex_gains(&self, mut target: [f32; 3], hint: &mut TriangleHint) -> SpeakerGains {
+        if self.folds_to_front {
+            target[0] = target[0].abs();
+        }
         let mut gains = SpeakerGains::default();
         for (faces, at) in self.hulls.iter().zip(&mut hint.0) {
             let mut shares = [0.0; 3];
@@ -135,6 +139,36 @@ mod tests {
                 .iter()
                 .all(|(_, gain)| (gain - 0.5).abs() < 1e-4)
         );
+    }
+
+    #[test]
+    fn a_symmetric_set_of_any_size_is_panned_symmetrically() {
+        let mut random = fastrand::Rng::with_seed(4);
+        for (step, lowest) in [(45, 0), (30, -30), (10, -40), (5, -40)] {
+            let rings = (lowest..90).step_by(step.max(10));
+            let grid = rings.flat_map(|up| (0..360).step_by(step).map(move |round| (round as f32, up as f32)));
+            let set: Vec<Direction> = grid.map(|(round, up)| Direction::new(round, up)).collect();
+            let mirrored = |at: Direction| Direction::new(-at.azimuth, at.elevation);
+            let vbap = Vbap::of_measurements(&set);
+            for round in 0..300 {
+                let mut target = random_direction(&mut random);
+                target.azimuth *= f32::from(round % 3 > 0);
+                let [own, other] =
+                    [target, mirrored(target)].map(|at| vbap.gains(at.vector(), &mut TriangleHint::default()));
+                for (speaker, gain) in own.iter() {
+                    let twin = set.iter().position(|at| at.angle_to(mirrored(set[speaker])) < 0.1).unwrap();
+                    assert!((other.of(twin) - gain).abs() < 0.01, "every {step} degrees: {target:?}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_frontal_arc_plays_the_rear_from_the_same_cone_of_confusion() {
+        let arc: Vec<Direction> = (-6..=6).map(|step| Direction::new(15.0 * step as f32, 0.0)).collect();
+        let gains =
+            Vbap::of_measurements(&arc).gains(Direction::new(135.0, 0.0).vector(), &mut TriangleHint::default());
+        assert!(gains.of(9) > 0.999);
     }
 
     #[test]

@@ -62,12 +62,6 @@ impl Calibration {
         gains
     }
 
-    /// Gives a part of a response the filter whose `gains` the whole was given.
-    pub fn filter(&self, ears: &mut BinauralIr, gains: &[f32]) {
-        let spectra = ears.each_ref().map(|ear| self.long.forward(ear));
-        self.filter_spectra(ears, spectra, gains);
-    }
-
     fn filter_spectra(&self, ears: &mut BinauralIr, spectra: [Vec<Complex32>; 2], gains: &[f32]) {
         let filter = self.short.inverse(self.short.minimum_phase(gains.iter().copied()));
         let filter = self.long.forward(&filter[..filter.len() / 2]);

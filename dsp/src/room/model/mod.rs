@@ -2,6 +2,7 @@
 
 mod calibration;
 mod diffuse;
+mod phantoms;
 mod reflections;
 mod table;
 
@@ -9,13 +10,16 @@ pub(crate) use table::{DESIGNS, Design};
 
 use self::calibration::Calibration;
 use self::diffuse::Diffuse;
-use self::reflections::{Image, Reflections};
+use self::phantoms::with_phantoms;
+use self::reflections::Reflections;
 use self::table::Shoebox;
 use super::ResponseSet;
-use super::echo::Reflected;
+use super::echo::{CARRIERS, Echo};
 use super::hrtf::Hrtf;
+use super::split::latest_early_reflection_ms;
 use crate::error::Error;
 use crate::geometry::Direction;
+use crate::panning::vbap::Vbap;
 use crate::params::{Param, Settings};
 use crate::signal::BinauralIr;
 use crate::signal::spectrum::fade_out;
@@ -25,8 +29,8 @@ const DECAY_DB: f32 = 72.0;
 const LONGEST_OVERRUN: f32 = 0.07;
 /// In this many last seconds of the handover, reflections are lost in the tail.
 const FAINT_REFLECTIONS: f32 = 0.02;
-/// So many of each speaker's reflections follow a turning head.
-const TURNING_REFLECTIONS: usize = 12;
+/// The automatic split never comes sooner, so reflections before it can always turn with the head.
+const SHORTEST_EARLY_MS: f32 = 20.0;
 
 /// Makes a built-in room's BRIRs, at the rate of its HRTF. A direction always gets the same one.
 pub(super) struct Model<'a> {
@@ -35,8 +39,8 @@ pub(super) struct Model<'a> {
     room: Option<Enclosure>,
     /// The distance that the user asked for.
     wanted_metres: Option<f32>,
-    /// For each speaker so far: the amplitudes of its calibration, and its images.
-    made: Vec<(Vec<f32>, Vec<Image>)>,
+    /// For each speaker so far: the amplitudes of its calibration, and its strongest reflections.
+    made: Vec<(Vec<f32>, Vec<Echo>)>,
 }
 
 /// A shoebox, and what makes each part of its BRIRs.
@@ -45,6 +49,7 @@ struct Enclosure {
     reflections: Reflections,
     diffuse: Diffuse,
     calibration: Calibration,
+    carriers: Vbap,
 }
 
 impl Design {
@@ -67,8 +72,9 @@ impl<'a> Model<'a> {
         let length = (seconds * head.rate() as f32) as usize;
         let diffuse = Diffuse::new(&shoebox, &mut head, length)?;
         let calibration = Calibration::new(&mut head, diffuse.start_length())?;
+        let reflections = Reflections::new(shoebox, &mut head)?;
         Ok(Self {
-            room: Some(Enclosure { shoebox, reflections: Reflections::new(shoebox, &head), diffuse, calibration }),
+            room: Some(Enclosure { shoebox, reflections, diffuse, calibration, carriers: Vbap::new(&CARRIERS) }),
             head,
             wanted_metres,
             made: Vec::new(),
@@ -112,23 +118,14 @@ impl<'a> Model<'a> {
         taps
     }
 
-    /// The strongest reflections up to `latest_ms` of a speaker, which is counted in the order of the calls to
-    /// [`Model::response`].
-    pub fn reflected(&mut self, speaker: usize, latest_ms: f32) -> Result<Reflected, Error> {
-        let Some(Enclosure { reflections, calibration, .. }) = &self.room else { return Ok(Reflected::default()) };
-        let (filter, images) = &mut self.made[speaker];
-        let energy = |image: &Image| image.gains.iter().map(|gain| gain * gain).sum::<f32>();
-        images.retain(|image| 1000.0 * image.delay < latest_ms);
-        images.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
-        images.truncate(TURNING_REFLECTIONS);
-        let mut heard = reflections.render(images, &mut self.head)?;
-        calibration.filter(&mut heard, filter);
-        Ok(Reflected { echoes: images.iter().map(|image| image.echo(self.head.rate())).collect(), heard })
+    /// The strongest reflections of each speaker so far.
+    pub fn echoes(&self) -> Vec<Vec<Echo>> {
+        self.made.iter().map(|(_, echoes)| echoes.clone()).collect()
     }
 
     pub fn response(&mut self, speaker: Direction) -> Result<BinauralIr, Error> {
         let direct = self.head.at(speaker)?;
-        let Some(Enclosure { shoebox, reflections, diffuse, calibration }) = &self.room else {
+        let Some(Enclosure { shoebox, reflections, diffuse, calibration, carriers }) = &self.room else {
             return Ok(direct);
         };
         let [azimuth, elevation] = [speaker.azimuth, speaker.elevation].map(|degrees| (degrees * 10.0).round() as i64);
@@ -136,7 +133,8 @@ impl<'a> Model<'a> {
         // Levels are relative to the direct sound, so a speaker that had to move closer has less tail.
         let nearness = shoebox.distance_of(speaker) / shoebox.speaker_distance;
         let mut ears = diffuse.start(nearness, &mut random);
-        let images = reflections.images(speaker, &mut random);
+        let turning_ms = latest_early_reflection_ms(self.earliest_split_ms().max(SHORTEST_EARLY_MS));
+        let images = with_phantoms(reflections.images(speaker, &mut random), turning_ms / 1000.0, carriers);
         for part in [&direct, &reflections.render(&images, &mut self.head)?] {
             for (ear, part) in ears.iter_mut().zip(part) {
                 for (to, from) in ear.iter_mut().zip(part) {
@@ -146,7 +144,7 @@ impl<'a> Model<'a> {
         }
         let filter = calibration.apply(&mut ears, &direct);
         diffuse.finish(&mut ears, nearness, &filter, &mut random);
-        self.made.push((filter, images));
+        self.made.push((filter, images.iter().filter_map(|image| image.echo(self.head.rate())).collect()));
         for ear in &mut ears {
             let fade = ear.len() / 10;
             fade_out(ear, fade);

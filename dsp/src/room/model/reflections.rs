@@ -3,7 +3,7 @@
 use super::table::{AIR, BANDS, ByBand, Shoebox, band_shares, radiated};
 use crate::error::Error;
 use crate::geometry::{Direction, SPEED_OF_SOUND};
-use crate::room::echo::Echo;
+use crate::room::echo::{CARRIERS, Echo};
 use crate::room::hrtf::Hrtf;
 use crate::signal::BinauralIr;
 use crate::signal::spectrum::{Complex32, Transform, fast_size, ramp};
@@ -15,17 +15,19 @@ pub(super) struct Image {
     /// Amplitude relative to the direct sound.
     pub gains: ByBand,
     pub order: u32,
+    /// The carrier that it comes from, if it is part of a phantom source.
+    pub carrier: Option<usize>,
 }
 
 impl Image {
-    /// The image as a single reflection, with the gains of the lower midrange and of the treble.
-    pub fn echo(&self, rate: u32) -> Echo {
+    /// Part of a phantom source as a tap, with the gains of the lower midrange and of the treble.
+    pub fn echo(&self, rate: u32) -> Option<Echo> {
         let gain = |hz: f32| band_shares(hz).iter().zip(self.gains).map(|(share, gain)| share * gain).sum();
-        Echo {
+        Some(Echo {
             delay: (self.delay * rate as f32).round() as usize,
             gains: [400.0, 6000.0].map(gain),
-            direction: self.direction,
-        }
+            carrier: self.carrier?,
+        })
     }
 }
 
@@ -68,7 +70,7 @@ pub(super) fn images(room: &Shoebox, speaker: Direction, seconds: f32) -> Vec<Im
             pattern[band] * kept.sqrt() * distance / path
         });
         let direction = Direction::from_vector([x.0, y.0, z.0]);
-        images.push(Image { direction, delay: (path - distance) / SPEED_OF_SOUND, gains, order });
+        images.push(Image { direction, delay: (path - distance) / SPEED_OF_SOUND, gains, order, carrier: None });
     }
     images
 }
@@ -79,16 +81,19 @@ pub(super) struct Reflections {
     transform: Transform,
     /// For each bin, the response of each band's filter.
     shares: Vec<[Complex32; BANDS]>,
+    /// The HRIRs of the carriers.
+    carriers: Vec<BinauralIr>,
 }
 
 impl Reflections {
-    pub fn new(room: Shoebox, head: &Hrtf) -> Self {
+    pub fn new(room: Shoebox, head: &mut Hrtf) -> Result<Self, Error> {
         // The second half takes the ringing of the band filters.
         let transform =
             Transform::new(2 * fast_size((room.handover()[1] * head.rate() as f32) as usize + head.length()));
         let filters = |hz: f32| band_shares(hz).map(|share| share * room.bass_trap(hz));
         let shares = transform.frequencies(head.rate()).map(filters).collect();
-        Self { room, transform, shares }
+        let carriers = CARRIERS.iter().map(|&direction| head.at(direction)).collect::<Result<_, _>>()?;
+        Ok(Self { room, transform, shares, carriers })
     }
 
     /// A speaker's image sources, with the gains that they are heard at.
@@ -112,7 +117,11 @@ impl Reflections {
         for image in images {
             let start = (image.delay * rate).round() as usize;
             first = first.min(start);
-            for (bands, ear) in bands.iter_mut().zip(head.nearest(image.direction)?) {
+            let hrirs = match image.carrier {
+                Some(carrier) => &self.carriers[carrier],
+                None => head.nearest(image.direction)?,
+            };
+            for (bands, ear) in bands.iter_mut().zip(hrirs) {
                 for (band, gain) in bands.iter_mut().zip(image.gains) {
                     band.iter_mut().skip(start).zip(ear).for_each(|(to, from)| *to += gain * from);
                 }

@@ -1,8 +1,8 @@
 //! Allocates the voices and their mixer.
 
 use super::{FADES, Voice, VoiceMixer};
-use crate::binaural::moving::HrirInterpolator;
 use crate::panning::vbap::TriangleHint;
+use crate::room::hrir::HrirInterpolator;
 use crate::signal::fft::{Bins, Fft};
 use crate::signal::simd::LANES;
 

@@ -6,8 +6,8 @@
 mod design;
 
 use super::SoundFeeds;
-use super::interpolator::{Fir, HrirInterpolator};
 use crate::panning::vbap::TriangleHint;
+use crate::room::hrir::{Fir, HrirInterpolator};
 use crate::signal::control::{Ramped, Span};
 use crate::signal::copy_feed;
 use crate::signal::fft::{Bins, Fft};

@@ -1,8 +1,6 @@
 //! Turns a speaker's reflections into taps, and works out the response that the taps give.
 
 use super::{Echoes, Tap};
-use crate::binaural::moving::HrirInterpolator;
-use crate::geometry::Direction;
 use crate::room::echo::Echo;
 use crate::signal::control::period;
 use crate::signal::one_pole::OnePole;
@@ -12,12 +10,12 @@ use crate::signal::{BinauralIr, add_scaled};
 const CROSSOVER_HZ: f32 = 1500.0;
 
 impl Echoes {
-    /// `carriers` are the directions of the moving sounds that the reflections may feed.
-    pub fn new(echoes: &[Echo], carriers: &[Direction], rate: u32) -> Self {
-        let tap = |&Echo { delay, gains: [bass, treble], direction }: &Echo| {
-            let nearest = (0..carriers.len())
-                .min_by(|&a, &b| carriers[a].angle_to(direction).total_cmp(&carriers[b].angle_to(direction)));
-            Tap { delay, gains: [treble, bass - treble], carrier: nearest.unwrap_or(0) }
+    /// `sounds` has the moving sound of each carrier.
+    pub fn new(echoes: &[Echo], sounds: &[usize], rate: u32) -> Self {
+        let tap = |&Echo { delay, gains: [bass, treble], carrier }: &Echo| Tap {
+            delay,
+            gains: [treble, bass - treble],
+            carrier: sounds[carrier],
         };
         let size = (echoes.iter().map(|echo| echo.delay).max().unwrap_or(0) + period(rate)).next_power_of_two();
         let mut taps: Vec<Tap> = echoes.iter().map(tap).collect();
@@ -31,11 +29,11 @@ impl Echoes {
         }
     }
 
-    /// What the ears hear of the taps while the head looks ahead.
-    pub fn response(&self, direct: &HrirInterpolator, carriers: &[Direction], length: usize) -> BinauralIr {
+    /// What the ears hear of the taps through the moving sounds' `hrirs`.
+    pub fn response(&self, hrirs: &[BinauralIr], length: usize) -> BinauralIr {
         let mut sum = [0, 1].map(|_| vec![0.0; length]);
         for &Tap { delay, gains: [whole, lows], carrier } in &self.taps {
-            for (sum, mut ear) in sum.iter_mut().zip(direct.response(carriers[carrier])) {
+            for (sum, mut ear) in sum.iter_mut().zip(hrirs[carrier].clone()) {
                 let sum = sum.get_mut(delay..).unwrap_or_default();
                 add_scaled(sum, &ear, whole);
                 ear.resize(2 * ear.len(), 0.0);

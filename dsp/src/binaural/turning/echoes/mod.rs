@@ -1,4 +1,4 @@
-//! A modelled room's strongest reflections, as taps that feed the moving sound nearest to where each comes from.
+//! A modelled room's strongest reflections, as taps that feed the moving sounds of their carriers.
 
 mod design;
 

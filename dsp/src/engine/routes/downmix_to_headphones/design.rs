@@ -8,8 +8,8 @@ use crate::engine::routes::Timing;
 use crate::engine::routes::open_room::OpenRoom;
 use crate::error::Error;
 use crate::geometry::Direction;
+use crate::geometry::vector::{nearest, vectors};
 use crate::objects::Motion;
-use crate::panning::simplex::SimplexPanner;
 use crate::params::Settings;
 use crate::room::{Report, Room};
 use crate::signal::delay::Delay;
@@ -29,7 +29,7 @@ impl DownmixToHeadphones {
         let decoder = Decoder::new(info, motions, model, settings, rate, block_size);
         let route = Self {
             decoded: [0; 3].map(|_| vec![0.0; max_block]),
-            front: SimplexPanner::new(&bed).nearest(Direction::default()),
+            front: nearest(&vectors(&bed), Direction::default()),
             room: tail,
             delayed: [0, 1].map(|_| (Delay::new(decoder.latency()), vec![0.0; max_block])),
             decoder,

@@ -3,7 +3,7 @@
 use super::SpeakersToHeadphones;
 use crate::binaural::turning::{HeadTrackedRenderer, head_tracked_room};
 use crate::engine::fixed_room::FixedRoom;
-use crate::engine::lfe::{Alignment, Lfe};
+use crate::engine::lfe::{Lfe, LfeAlignment};
 use crate::engine::routes::Timing;
 use crate::error::Error;
 use crate::layout::{Bus, ChannelMap, Role};
@@ -19,9 +19,8 @@ impl SpeakersToHeadphones {
         let directions: Vec<_> = positions.iter().map(|position| position.direction).collect();
         let split = responses.onset + samples_in(report.idd_ms, rate);
         let turns = settings.is_on(Param::HEAD_TURNING) && !positions.is_empty();
-        let turned =
-            turns.then(|| head_tracked_room(room, &directions, &mut responses, split, settings)).transpose()?;
-        let alignment = Alignment::new(&responses);
+        let turned = turns.then(|| head_tracked_room(room, &directions, &responses, split, settings)).transpose()?;
+        let alignment = LfeAlignment::new(&responses);
         let (fixed, early) = FixedRoom::design(&mut responses, &positions, true, &mut report, settings, timing);
         let channels = report.map.channels.iter().enumerate();
         let lfe_channels = channels.filter(|(_, channel)| channel.role == Role::Lfe).map(|(index, _)| index).collect();

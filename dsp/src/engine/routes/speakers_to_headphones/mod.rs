@@ -41,7 +41,7 @@ impl Route for SpeakersToHeadphones {
     fn restart(&mut self, context: BlockContext) {
         self.room.restart(context.clock);
         if let Some(turning) = &mut self.turning {
-            turning.restart(context.clock, context.seconds(0), context.head);
+            turning.restart(context);
         }
         self.lfe.reset();
     }
@@ -50,12 +50,16 @@ impl Route for SpeakersToHeadphones {
         let frames = inputs.frames();
         let feeds = self.feeds(inputs);
         if let Some(turning) = &mut self.turning
-            && turning.process(&feeds, frames, context.clock, context.position, context.head)
+            && turning.process(&feeds, frames, context)
         {
-            self.room.skip_early(turning.has_taken_over());
-            turning.mix_into(self.room.early(&feeds, frames), frames);
+            let still: [_; MAX_CHANNELS] = std::array::from_fn(|speaker| turning.still_feed(speaker));
+            for (sum, ear) in self.room.early(&still, frames).iter_mut().zip(turning.ears()) {
+                add_scaled(&mut sum[..frames], ear, 1.0);
+            }
+            self.room.add_sends(|speaker| turning.moving_feed(speaker), context.clock, frames);
         } else {
             self.room.early(&feeds, frames);
+            self.room.add_sends(|_| None, context.clock, frames);
         }
         self.room.finish(&feeds, frames, ears);
         self.lfe.process(inputs, frames);

@@ -1,8 +1,11 @@
 //! Windows the direct sound out of HRIRs or BRIRs, and aligns it in time for the interpolator.
 
+use std::sync::LazyLock;
+
 use super::{AlignedHrir, HrirInterpolator, LEAST_DELAY, SHIFT_TAPS};
 use crate::error::Error;
 use crate::geometry::Direction;
+use crate::room::alignment::Alignment;
 use crate::room::conversion::{Conversion, EARLIEST_MS};
 use crate::signal::BinauralIr;
 use crate::signal::add_scaled;
@@ -28,6 +31,13 @@ const DIRECT_MS: f32 = 2.3;
 /// The zero crossings on each side of the resampling sinc.
 const SINC_ZEROS: f32 = 16.0;
 
+/// A sinc takes longer to tabulate than a few HRIRs take to window, so the usual one is kept.
+static FULL_BAND: LazyLock<Sinc> = LazyLock::new(|| resampling_sinc(1.0));
+
+fn resampling_sinc(cutoff: f32) -> Sinc {
+    Sinc::new(2 * (SINC_ZEROS / cutoff).ceil() as usize, cutoff)
+}
+
 pub(crate) struct DirectWindow {
     conversion: Conversion,
     sinc: Sinc,
@@ -49,15 +59,15 @@ impl DirectWindow {
         let [kept, pre_ringing] =
             hrir_ms.map_or([DIRECT_MS, 0.0], |ms| [ms, PRE_RINGING_MS]).map(|ms| samples_in(ms, to));
         let size = (kept + pre_ringing + SHIFT_TAPS).next_power_of_two().max(period(to)).max(SMALLEST);
-        let sinc = Sinc::new(2 * (SINC_ZEROS / cutoff).ceil() as usize, cutoff);
+        let sinc = if to < from { resampling_sinc(cutoff) } else { FULL_BAND.clone() };
         Self { conversion, sinc, kept, size, colour, hrirs: Vec::new() }
     }
 
     /// A silent direction counts as one that was not measured.
-    pub fn add(&mut self, direction: Direction, ears: &BinauralIr) {
+    pub fn add(&mut self, direction: Direction, ears: &BinauralIr, alignment: Alignment) {
         let Some(arrival) = arrival(ears) else { return };
         let origin = self.conversion.start_of(ears);
-        self.hrirs.push((direction, ears.each_ref().map(|ear| self.aligned(ear, arrival, origin))));
+        self.hrirs.push((direction, ears.each_ref().map(|ear| self.aligned(ear, arrival, origin, alignment))));
     }
 
     pub fn finish(self) -> Result<HrirInterpolator, Error> {
@@ -71,8 +81,10 @@ impl DirectWindow {
     ///
     /// `arrival_in` is where sound reaches the nearer ear, and `origin_in` is the sample that is played first. Names
     /// that end in `_in` count samples at the room's rate, and those in `_out` at the engine's.
-    fn aligned(&self, ear: &[f32], arrival_in: usize, origin_in: isize) -> AlignedHrir {
-        let Conversion { rates: [room_rate, engine_rate], lead: padding_out, gain, .. } = self.conversion;
+    fn aligned(&self, ear: &[f32], arrival_in: usize, origin_in: isize, alignment: Alignment) -> AlignedHrir {
+        let Conversion { rates: [room_rate, engine_rate], lead, gain, .. } = self.conversion;
+        let padding_out = lead as isize - alignment.advance;
+        let gain = gain / alignment.direct_level;
         let in_per_out = room_rate as f32 / engine_rate as f32;
         let search_in = samples_in(SEARCH_MS, room_rate);
         let pre_ringing_out = samples_in(PRE_RINGING_MS, engine_rate);

@@ -1,8 +1,10 @@
 //! Builds the interpolator's tables from time-aligned HRIRs, and gives its responses as impulse responses.
 
+use std::sync::LazyLock;
+
 use super::{Fir, HrirInterpolator, LEAST_DELAY, PreRinging, SHIFT_TAPS, SHIFTS};
 use crate::geometry::Direction;
-use crate::panning::vbap::{TriangleHint, Vbap};
+use crate::panning::vbap::{SpeakerGains, TriangleHint, Vbap};
 use crate::signal::fft::{Bins, Fft};
 use crate::signal::simd::{LANES, dot};
 use crate::signal::sinc::Sinc;
@@ -31,7 +33,7 @@ impl HrirInterpolator {
     /// `size` is that of the transform, and no less than an HRIR's taps and [`SHIFT_TAPS`] together.
     pub fn new(hrirs: &[(Direction, [AlignedHrir; 2])], size: usize) -> Self {
         let directions: Vec<Direction> = hrirs.iter().map(|(direction, _)| *direction).collect();
-        let vbap = Vbap::new(&directions);
+        let vbap = Vbap::of_measurements(&directions);
         let fft = Fft::new(size);
         let measured = Measured { hrirs, vbap: &vbap, fft: &fft, size };
         let longest_delay = measured.ears().map(|hrir| hrir.delay).fold(0.0, f32::max);
@@ -55,8 +57,13 @@ impl HrirInterpolator {
 
     /// The HRIR pair that a sound at rest in this direction is played through.
     pub fn response(&self, direction: Direction) -> BinauralIr {
+        self.mixed_response(&self.vbap.vertex_gains(direction.vector(), &mut TriangleHint::default()))
+    }
+
+    /// The HRIR pair from these weights of the measurements, which must all lie in different directions.
+    pub fn mixed_response(&self, weights: &SpeakerGains) -> BinauralIr {
         let mut filters = [0, 1].map(|_| self.silent_filter());
-        self.interpolate(direction.vector(), &mut TriangleHint::default(), &mut filters);
+        self.mix_vertices(weights, &mut filters);
         filters.map(|mut filter| {
             let delay = filter.delay;
             let mut response = vec![0.0; delay + self.size];
@@ -118,8 +125,8 @@ impl Measured<'_> {
     }
 
     fn fractional_delays(&self) -> Vec<Bins> {
-        let sinc = Sinc::new(SHIFT_TAPS, 1.0);
-        self.spectra((0..SHIFTS).map(|step| sinc.at(step as f32 / SHIFTS as f32).1), self.inverse_gain())
+        static SINC: LazyLock<Sinc> = LazyLock::new(|| Sinc::new(SHIFT_TAPS, 1.0));
+        self.spectra((0..SHIFTS).map(|step| SINC.at(step as f32 / SHIFTS as f32).1), self.inverse_gain())
     }
 
     /// Gives `None` where the delays differ by more than the transform has room for beside the taps.

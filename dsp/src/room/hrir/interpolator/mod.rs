@@ -6,7 +6,7 @@
 mod design;
 
 pub(crate) use self::design::AlignedHrir;
-use crate::panning::vbap::{TriangleHint, Vbap};
+use crate::panning::vbap::{SpeakerGains, TriangleHint, Vbap};
 use crate::signal::fft::{Bins, Fft};
 use crate::signal::simd::{Floats, Isa, LANES, with_simd};
 
@@ -64,7 +64,11 @@ impl HrirInterpolator {
 
     /// Writes each ear's filter for a sound in the direction of the vector `target`.
     pub fn interpolate(&self, target: [f32; 3], hint: &mut TriangleHint, filters: &mut [Fir; 2]) {
-        let gains = self.vbap.vertex_gains(target, hint);
+        self.mix_vertices(&self.vbap.vertex_gains(target, hint), filters);
+    }
+
+    #[inline(always)]
+    fn mix_vertices(&self, gains: &SpeakerGains, filters: &mut [Fir; 2]) {
         let total = gains.sum();
         let count = self.size / LANES;
         with_simd!(|isa| for (ear, filter) in filters.iter_mut().enumerate() {
