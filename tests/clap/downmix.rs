@@ -2,9 +2,9 @@
 
 use crate::assert_same;
 use auricle_tests::RATE;
-use auricle_tests::command::{read_wav, run_in, write_wav};
+use auricle_tests::command::{generated_downmix, read_wav, run_in};
 use auricle_tests::host::Track;
-use auricle_tests::signal::{Audio, excerpt, noise};
+use auricle_tests::signal::{Audio, excerpt};
 use clack_extensions::render::RenderMode::Realtime;
 use serde_json::json;
 
@@ -14,16 +14,7 @@ const SETTLED: usize = 4096;
 
 #[test]
 fn seeks_and_loops_play_what_the_command_renders_there() {
-    let folder = tempfile::tempdir().unwrap();
-    for (name, quiet) in [("a.wav", 0), ("b.wav", 1)] {
-        let mut stem = noise(1, 3 * STRETCH, quiet as u64);
-        stem[0].chunks_mut(7000).skip(quiet).step_by(2).flatten().for_each(|sample| *sample *= 0.1);
-        write_wav(&folder.path().join(name), &stem, RATE);
-    }
-    let scene =
-        "[[object]]\nfile='a.wav'\n[[object.keyframe]]\ntime=3\nazimuth=300\n[[object]]\nfile='b.wav'\nazimuth=-20";
-    std::fs::write(folder.path().join("scene.toml"), scene).unwrap();
-    run_in(folder.path(), "pack scene.toml mix.wav");
+    let folder = generated_downmix(3 * STRETCH);
     run_in(folder.path(), "render mix.wav out.wav --objects mix.objects --room anechoic --set obj2_azimuth=-70");
     let [mix, wanted]: [Audio; 2] = ["mix.wav", "out.wav"].map(|name| read_wav(&folder.path().join(name)));
 

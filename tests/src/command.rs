@@ -64,6 +64,21 @@ pub fn generated_room(seconds: f32, seed: u64) -> TempDir {
     folder
 }
 
+/// A folder with `mix.wav` and `mix.objects`: two noises of this length, one of which circles the listener.
+pub fn generated_downmix(frames: usize) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    for (name, quiet) in [("a.wav", 0), ("b.wav", 1)] {
+        let mut stem = noise(1, frames, quiet as u64);
+        stem[0].chunks_mut(7000).skip(quiet).step_by(2).flatten().for_each(|sample| *sample *= 0.1);
+        write_wav(&folder.path().join(name), &stem, RATE);
+    }
+    let scene =
+        "[[object]]\nfile='a.wav'\n[[object.keyframe]]\ntime=3\nazimuth=300\n[[object]]\nfile='b.wav'\nazimuth=-20";
+    std::fs::write(folder.path().join("scene.toml"), scene).unwrap();
+    run_in(folder.path(), "pack scene.toml mix.wav");
+    folder
+}
+
 pub fn write_wav(path: &Path, audio: &Audio, sample_rate: u32) {
     let channels = audio.len() as u16;
     let spec = WavSpec { channels, sample_rate, bits_per_sample: 32, sample_format: SampleFormat::Float };

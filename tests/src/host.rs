@@ -233,6 +233,16 @@ impl Track {
     /// Plays `input` in calls of these sizes, in turn, and returns the two ears. Panics unless
     /// every other output is silent.
     pub fn play(&mut self, input: &Audio, blocks: &[usize]) -> Audio {
+        self.play_with(input, blocks, |_, _| ())
+    }
+
+    /// Like [`Track::play`], with a turn for `before_call` ahead of each call's frames.
+    pub fn play_with(
+        &mut self,
+        input: &Audio,
+        blocks: &[usize],
+        mut before_call: impl FnMut(&mut Self, Range<usize>),
+    ) -> Audio {
         let frames = input[0].len();
         let mut input = input.clone();
         // NaN shows up any sample that the plugin leaves unwritten.
@@ -240,6 +250,7 @@ impl Track {
         let (mut start, mut sizes) = (0, blocks.iter().cycle());
         while start < frames {
             let end = frames.min(start + sizes.next().unwrap());
+            before_call(self, start..end);
             self.call(&mut input, &mut output, start..end);
             start = end;
         }
