@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::first_partitions::FirstPartitions;
 use super::history::History;
-use super::partitions::{LONGEST_RUN, Partitions, Source, Sum, Term, Terms, products};
+use super::partitions::{LONGEST_RUN, PREFETCH_REACH, Partitions, Source, Sum, Term, Terms, products};
 use super::plan::{Segment, plan};
 use super::schedule::schedule;
 use super::stage::{Results, Stage};
@@ -114,7 +114,7 @@ fn lay_out(partitions: &mut Partitions, is_head: bool) -> usize {
 
 fn filter_spectra(partitions: &Partitions, filters: &[Filter], segment: Segment, length: usize) -> Vec<Bins> {
     let (size, width) = (segment.size, segment.size / LANES / partitions.tiles());
-    let mut bins = vec![Bins::default(); length];
+    let mut bins = vec![Bins::default(); length + PREFETCH_REACH];
     let (mut block, zeros, mut spectrum) = (vec![0.0; size], vec![0.0; size], vec![Bins::default(); size / LANES]);
     for (input, terms) in
         partitions.sources.iter().flat_map(|source| [(source.input, &source.prompt), (source.input, &source.ahead)])

@@ -15,6 +15,9 @@ pub(super) const TILE: usize = 64;
 /// The most partitions that share one load and store of the sums.
 pub(super) const LONGEST_RUN: usize = 3;
 
+/// How many [`Bins`] before their use the filters are prefetched. As many spare ones follow the last.
+pub(super) const PREFETCH_REACH: usize = 32;
+
 static SILENCE: [Bins; TILE] = [Bins { re: [0.0; LANES], im: [0.0; LANES] }; TILE];
 
 pub(super) struct Partitions {
@@ -112,6 +115,7 @@ impl Partitions {
         let length = self.size / LANES;
         let (width, mut filters) = (length.min(TILE), &self.filters[terms.filters + tile * terms.stride..]);
         with_simd!(|isa| for term in self.list(terms) {
+            let upcoming = &filters[PREFETCH_REACH..];
             let filter;
             (filter, filters) = filters.split_at(width * term.products());
             let first_age = term.partitions.start.saturating_sub(1);
@@ -128,8 +132,10 @@ impl Partitions {
             }
             let inputs = &inputs[..term.partitions.len()];
             match &mut sums[term.pair][term.sides.clone()] {
-                [left, right] => add_run(isa, [left.tile(tile, width), right.tile(tile, width)], inputs, filter),
-                one => add_run(isa, [one[0].tile(tile, width)], inputs, filter),
+                [left, right] => {
+                    add_run(isa, [left.tile(tile, width), right.tile(tile, width)], inputs, filter, upcoming)
+                }
+                one => add_run(isa, [one[0].tile(tile, width)], inputs, filter, upcoming),
             }
         })
     }
@@ -183,11 +189,17 @@ pub(super) fn silence(sums: &mut [[Sum; 2]]) {
 }
 
 #[inline(always)]
-fn add_run<I: Isa, const SIDES: usize>(isa: I, sums: [&mut [Bins]; SIDES], inputs: &[&[Bins]], filter: &[Bins]) {
+fn add_run<I: Isa, const SIDES: usize>(
+    isa: I,
+    sums: [&mut [Bins]; SIDES],
+    inputs: &[&[Bins]],
+    filter: &[Bins],
+    upcoming: &[Bins],
+) {
     match *inputs {
-        [a] => add_products(isa, sums, [a], filter),
-        [a, b] => add_products(isa, sums, [a, b], filter),
-        [a, b, c] => add_products(isa, sums, [a, b, c], filter),
+        [a] => add_products(isa, sums, [a], filter, upcoming),
+        [a, b] => add_products(isa, sums, [a, b], filter, upcoming),
+        [a, b, c] => add_products(isa, sums, [a, b, c], filter, upcoming),
         _ => {}
     }
 }
@@ -198,11 +210,16 @@ fn add_products<I: Isa, const SIDES: usize, const RUN: usize>(
     sums: [&mut [Bins]; SIDES],
     inputs: [&[Bins]; RUN],
     filter: &[Bins],
+    upcoming: &[Bins],
 ) {
+    let upcoming = upcoming[..filter.len()].as_chunks::<SIDES>().0.as_chunks::<RUN>().0;
     let filter = filter.as_chunks::<SIDES>().0.as_chunks::<RUN>().0;
     // Equal lengths spare the loop its bounds checks.
     let (mut sums, inputs) = (sums.map(|sum| &mut sum[..filter.len()]), inputs.map(|input| &input[..filter.len()]));
-    for (at, filter) in filter.iter().enumerate() {
+    for (at, (filter, upcoming)) in filter.iter().zip(upcoming).enumerate() {
+        for bins in upcoming.as_flattened() {
+            isa.prefetch(bins);
+        }
         let mut totals = [sums[0][at].load(isa); SIDES];
         for side in 1..SIDES {
             totals[side] = sums[side][at].load(isa);

@@ -123,9 +123,9 @@ table! {
     }
     "Tail" for Room {
         TAIL: "tail", "Tail", one_of::<TailKind>(), "", FIRST, Rebuild,
-            "The late reverberation: one tail averaged from the room's, one made by feedback delay networks, every speaker's own, or none.";
+            "The late reverberation: a few tails averaged from the room's, one made by feedback delay networks, every speaker's own, or none.";
         IDD: "idd", "Early/late split (iDD)", Kind::Number { min: 5.0, max: 300.0, step: 0.1, log: true, auto: true }, "ms", AUTO, Rebuild,
-            "iDD: the time after the first sound at which the exact early part ends and the tail begins. Auto finds where the echoes turn dense.";
+            "iDD: the time after the first sound at which the exact early part ends and the tail begins. Auto finds where the echoes turn dense and no longer come from one side.";
         GAIN_MODE: "gain_mode", "Tail gain mode", one_of::<GainMode>(), "", FIRST, Rebuild,
             "How the shared tail avoids building up when speakers carry the same signal: by decorrelating them as the room does, by following the signal per band, or by the constant G.";
         GAIN_G: "gain_g", "Tail gain (G)", linear(-24.0, 6.0, 0.1), "dB", -3.0, Live,

@@ -1,4 +1,4 @@
-//! Everything after the split: the room's own tails, one that all speakers share, or a synthesised one.
+//! Everything after the split: the room's own tails, a few that the speakers share, or a synthesised one.
 
 mod content_gain;
 pub(crate) mod fdn;
@@ -36,23 +36,24 @@ impl Tail {
         block_size: usize,
         max_block: usize,
     ) -> (Sends, Self) {
-        let kind = settings.chosen();
+        let kind: TailKind = settings.chosen();
         // Its curves refer to the room as it is, so it comes before the distances.
         let fdn = (kind == TailKind::Fdn && !positions.is_empty())
             .then(|| FdnTail::design(parts, positions, settings, block_size, max_block))
             .flatten();
         parts.apply_distances(positions);
-        match (fdn, kind) {
-            (Some(tail), _) => (Sends::default(), Self::Fdn(Box::new(tail))),
-            (None, TailKind::Off) => (Sends::default(), Self::Exact),
-            (None, TailKind::Shared) if SharedTail::is_worthwhile(parts, settings) => {
-                let (sends, tail) = SharedTail::design(parts, settings, block_size, max_block);
-                (sends, Self::Shared(Box::new(tail)))
-            }
-            (None, TailKind::Shared | TailKind::Fdn | TailKind::Exact) => {
-                (Sends::to_ears(std::mem::take(&mut parts.late), parts.late_start), Self::Exact)
-            }
+        if let Some(tail) = fdn {
+            return (Sends::default(), Self::Fdn(Box::new(tail)));
         }
+        if kind == TailKind::Off {
+            return (Sends::default(), Self::Exact);
+        }
+        if kind == TailKind::Shared
+            && let Some((sends, tail)) = SharedTail::design(parts, positions, settings, block_size, max_block)
+        {
+            return (sends, Self::Shared(Box::new(tail)));
+        }
+        (Sends::to_ears(std::mem::take(&mut parts.late), parts.late_start), Self::Exact)
     }
 
     /// Follows the settings that need no new engine.

@@ -17,6 +17,7 @@ pub(crate) mod picked;
 mod pre_ringing;
 mod recipe;
 mod response_set;
+mod sides;
 mod speaker_position;
 mod speakers;
 pub(crate) mod split;

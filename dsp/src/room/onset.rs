@@ -1,5 +1,7 @@
 //! At which ear a response's direct sound arrives first, and when the response has become diffuse.
 
+use super::sides::balanced_from;
+use super::split::with_room_to_round;
 use crate::signal::arrival::{ARRIVED, arrival, first_above};
 use crate::signal::spectrum::{energy, excerpt, samples_in};
 use crate::signal::{BinauralIr, peak};
@@ -46,9 +48,14 @@ pub(super) fn side_heard(ears: &BinauralIr, rate: u32) -> i32 {
     (by_time + by_level).signum()
 }
 
+/// Samples from `onset` to where the room is diffuse: its echoes are dense, and no longer come from one side.
+pub(super) fn mixing_time(responses: &[BinauralIr], onset: usize, rate: u32) -> usize {
+    dense_from(responses, onset, rate).max(with_room_to_round(balanced_from(responses, onset, rate), rate))
+}
+
 /// Samples from `onset` to where the responses are, on average, nearly as dense as noise (Abel and Huang's echo
 /// density), within 20 to 80 ms.
-pub(super) fn mixing_time(responses: &[BinauralIr], onset: usize, rate: u32) -> usize {
+fn dense_from(responses: &[BinauralIr], onset: usize, rate: u32) -> usize {
     let width = samples_in(10.0, rate);
     let density = |ear: &Vec<f32>, centre: usize| {
         let window = excerpt(ear, (onset + centre - width / 2) as isize, width);

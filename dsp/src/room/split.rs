@@ -27,13 +27,22 @@ pub(super) fn latest_early_reflection_ms(idd_ms: f32) -> f32 {
 
 /// The end of the early part: `idd` samples after the onset, rounded to a grid so that it fills whole partitions.
 pub(crate) fn split_point(onset: usize, idd: usize, rate: u32) -> usize {
-    let grid = (1 << (idd / FEWEST_GRID_STEPS).max(1).ilog2()).min(COARSEST_GRID_TICKS * tick(rate));
+    let grid = grid(idd, rate);
     (onset + idd + grid / 2) / grid * grid
 }
 
 /// The latest sample at which a reflection can reach the head and be over before the cross-fade to the late part.
 pub(crate) fn early_end(split: usize, rate: u32) -> usize {
     split.saturating_sub(FADE_TICKS * tick(rate) + samples_in(REFLECTION_MS, rate))
+}
+
+/// A split that [`split_point`] does not round to less than `idd`.
+pub(super) fn with_room_to_round(idd: usize, rate: u32) -> usize {
+    idd + grid(idd + idd / FEWEST_GRID_STEPS, rate) / 2
+}
+
+fn grid(idd: usize, rate: u32) -> usize {
+    (1 << (idd / FEWEST_GRID_STEPS).max(1).ilog2()).min(COARSEST_GRID_TICKS * tick(rate))
 }
 
 pub(crate) struct Parts {

@@ -72,15 +72,16 @@ pub(crate) use with_simd;
 
 pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
     let ((a_lanes, a_rest), (b_lanes, b_rest)) = (a.as_chunks::<{ 2 * LANES }>(), b.as_chunks::<{ 2 * LANES }>());
-    let mut sums = [0.0; 2 * LANES];
-    with_simd!(|_isa| {
+    let rest: f32 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    rest + with_simd!(|isa| {
+        let mut sums = [isa.splat(0.0); 2];
         for (a, b) in a_lanes.iter().zip(b_lanes) {
-            for lane in 0..2 * LANES {
-                sums[lane] += a[lane] * b[lane];
+            for ((sum, a), b) in sums.iter_mut().zip(a.as_chunks().0).zip(b.as_chunks().0) {
+                *sum = sum.add_product(isa.load(a), isa.load(b));
             }
         }
-    });
-    sums.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
+        (sums[0] + sums[1]).sum()
+    })
 }
 
 /// What every processor of the target has. The compiler maps its arrays to SSE2 or NEON.

@@ -1,6 +1,6 @@
 //! Triangulates a set of speakers, and closes its gaps with imaginary ones.
 
-use super::hull::{Hull, Tilt};
+use super::hull::{Face, Hull, Tilt};
 use super::{MAX_GAINS, Vbap};
 use crate::geometry::Direction;
 use crate::geometry::vector::{Vector, dot, vector};
@@ -48,6 +48,23 @@ impl Vbap {
     pub fn of_measurements(directions: &[Direction]) -> Self {
         let folds_to_front = directions.iter().all(|direction| direction.vector()[0] > BEHIND);
         Self { folds_to_front, ..Self::new(directions) }
+    }
+
+    /// The pairs of speakers that are corners of one triangle, in either triangulation, and those that stand in for an
+    /// imaginary speaker together, if they are no more than a square. A pair may come several times.
+    pub fn neighbours(&self) -> Vec<[usize; 2]> {
+        let corners = |face: &Face| {
+            let speakers = face.corners.iter().map(|&corner| &self.vertex_speakers[usize::from(corner)]);
+            speakers.filter(|speakers| speakers.len() == 1).map(|speakers| speakers[0]).collect()
+        };
+        let stand_ins = self.vertex_speakers.iter().filter(|speakers| speakers.len() <= 4).cloned();
+        let mut pairs = Vec::new();
+        for speakers in self.hulls.iter().flatten().map(corners).chain(stand_ins) {
+            for (at, &speaker) in speakers.iter().enumerate() {
+                pairs.extend(speakers[..at].iter().map(|&other| [other, speaker].map(usize::from)));
+            }
+        }
+        pairs
     }
 }
 

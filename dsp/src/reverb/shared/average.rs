@@ -1,14 +1,14 @@
-//! Averages the speakers' tails into one that decays, and differs between the ears, as they do.
+//! Averages a group's tails into one that decays, and differs between the ears, as they do.
 //!
 //! A plain mean favours what the tails have in common, so it decays wrongly and is too coherent.
-//! In every band and moment the ears are therefore remixed to the covariance of all tails together.
+//! In every band and moment the ears are therefore remixed to the covariance of all its tails together.
 
 use std::ops::Range;
 
 use super::bands::Bands;
 use crate::signal::BinauralIr;
 use crate::signal::simd::dot;
-use crate::signal::spectrum::{Complex32, energy, real_dot};
+use crate::signal::spectrum::{Complex32, real_dot};
 use crate::signal::stft::Stft;
 use crate::signal::{add_scaled, noise, tick};
 
@@ -17,56 +17,77 @@ const FRAME_TICKS: usize = 32;
 /// Bins times frames that a correction rests on, so that it leaves the noise its fine structure.
 const LEAST_TILES: usize = 6;
 
-/// Overlapping frames undo part of each correction.
-const ROUNDS: usize = 3;
+/// Overlapping frames undo part of each correction, so a larger group, whose sum is further off, gets more rounds.
+const MOST_ROUNDS: u32 = 3;
 
 /// Of the left ear, the right ear, and between them.
 type Covariance = [f64; 3];
 
-pub(super) fn average(tails: &[BinauralIr], rate: u32) -> BinauralIr {
+/// One ear's short-time spectrum.
+type Frames = Vec<Vec<Complex32>>;
+
+pub(super) fn average(tails: &[&BinauralIr], rate: u32) -> BinauralIr {
+    if let [only] = tails {
+        return (*only).clone();
+    }
     let stft = Stft::new(FRAME_TICKS * tick(rate));
     let bands = Bands::thirds(rate).bins(2 * stft.hop());
     let length = tails[0][0].len();
     let mut targets = vec![vec![Covariance::default(); stft.frames(length)]; bands.len()];
-    for [left, right] in tails {
+    let mut mean = [0, 1].map(|_| vec![vec![Complex32::ZERO; stft.hop() + 1]; stft.frames(length)]);
+    for ([left, right], weight) in tails.iter().zip(weights(tails)) {
         for (frame, (left, right)) in stft.analyse(left).zip(stft.analyse(right)).enumerate() {
             for (target, band) in targets.iter_mut().zip(&bands) {
                 add(&mut target[frame], covariance(&left, &right, band), 1.0 / tails.len() as f64);
             }
-        }
-    }
-
-    let mut mean = normalised_sum(tails);
-    for _ in 0..ROUNDS {
-        let [mut left, mut right] = mean.each_ref().map(|ear| stft.analyse(ear).collect::<Vec<_>>());
-        for (target, band) in targets.iter().zip(&bands) {
-            let found: Vec<_> = left.iter().zip(&right).map(|(left, right)| covariance(left, right, band)).collect();
-            for (frame, (left, right)) in left.iter_mut().zip(&mut right).enumerate() {
-                let [to_left, to_right, across] = remix_near(frame, &found, target, LEAST_TILES / band.len().max(1));
-                for (left, right) in left[band.clone()].iter_mut().zip(&mut right[band.clone()]) {
-                    (*left, *right) = (*left * to_left + *right * across, *right * to_right + *left * across);
-                }
+            for (sum, ear) in mean.iter_mut().zip([left, right]) {
+                add_scaled(bytemuck::cast_slice_mut(&mut sum[frame]), bytemuck::cast_slice(&ear), weight);
             }
         }
-        mean = [left, right].map(|frames| stft.synthesise(frames, length));
     }
-    mean
+    // Ears that are exactly alike could not be told apart again.
+    let unlike = noise(stft.hop() + 1, 0);
+    for frame in &mut mean[1] {
+        frame.iter_mut().zip(&unlike).for_each(|(bin, unlike)| *bin *= 1.0 + 0.01 * unlike);
+    }
+
+    let corrected = |mut frames: [Frames; 2]| {
+        for (target, band) in targets.iter().zip(&bands) {
+            correct(&mut frames, band, target);
+        }
+        frames.map(|frames| stft.synthesise(frames, length))
+    };
+    let mut ears = corrected(mean);
+    for _ in 1..tails.len().ilog2().min(MOST_ROUNDS) {
+        ears = corrected(ears.each_ref().map(|ear| stft.analyse(ear).collect()));
+    }
+    ears
 }
 
-fn normalised_sum(tails: &[BinauralIr]) -> BinauralIr {
+/// The gains that give every tail the same energy in the sum.
+fn weights(tails: &[&BinauralIr]) -> Vec<f32> {
+    let product = |a: &BinauralIr, b: &BinauralIr| dot(&a[0], &b[0]) + dot(&a[1], &b[1]);
     let mut sum = [0, 1].map(|_| vec![0.0; tails[0][0].len()]);
+    let mut weights = Vec::new();
     for tail in tails {
-        let norm = (energy(&tail[0]) + energy(&tail[1])).sqrt() as f32;
+        let norm = product(tail, tail).sqrt();
         // A speaker of reversed polarity must not cancel the others.
-        let sign = (dot(&sum[0], &tail[0]) + dot(&sum[1], &tail[1])).signum();
-        if norm.is_normal() {
-            sum.iter_mut().zip(tail).for_each(|(sum, ear)| add_scaled(sum, ear, sign / norm));
+        let weight = if norm.is_normal() { product(&sum, tail).signum() / norm } else { 0.0 };
+        sum.iter_mut().zip(*tail).for_each(|(sum, ear)| add_scaled(sum, ear, weight));
+        weights.push(weight);
+    }
+    weights
+}
+
+/// Remixes one band of the ears to the covariance that `target` has for each frame.
+fn correct([left, right]: &mut [Frames; 2], band: &Range<usize>, target: &[Covariance]) {
+    let found: Vec<_> = left.iter().zip(&*right).map(|(left, right)| covariance(left, right, band)).collect();
+    for (frame, (left, right)) in left.iter_mut().zip(right).enumerate() {
+        let [to_left, to_right, across] = remix_near(frame, &found, target, LEAST_TILES / band.len().max(1));
+        for (left, right) in left[band.clone()].iter_mut().zip(&mut right[band.clone()]) {
+            (*left, *right) = (*left * to_left + *right * across, *right * to_right + *left * across);
         }
     }
-    // BinauralIr that are exactly alike could not be told apart again.
-    let unlike = noise(sum[1].len(), 0);
-    sum[1].iter_mut().zip(unlike).for_each(|(sample, unlike)| *sample *= 1.0 + 0.01 * unlike);
-    sum
 }
 
 fn covariance(left: &[Complex32], right: &[Complex32], band: &Range<usize>) -> Covariance {

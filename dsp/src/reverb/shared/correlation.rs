@@ -1,48 +1,55 @@
-//! Mixes a set of signals so that they correlate with each other as the room's tails do.
+//! How the speakers' own tails correlate, and how to move the sends so that the shared tails do likewise.
 
 use std::ops::Range;
 
+use super::groups::Groups;
 use crate::signal::add_scaled;
 use crate::signal::solve::Cholesky;
 use crate::signal::spectrum::{Complex32, real_dot};
 
-/// Descent steps per correction. They work on the small matrices, so they are cheap.
-const STEPS: usize = 4;
-
-/// How much the level of one signal on all speakers counts beside that of every pair.
+/// How much a pair's error counts beside that of a pair that sound is panned between, and how much the level of one
+/// signal on all speakers does.
+const WEIGHT_OF_OTHERS: f32 = 0.5;
 const WEIGHT_OF_ALL: f32 = 1.5;
 
+/// It is added to the tails' squared coherence, so that a weak hold does not make the sends ripple.
+const COHERENCE_FLOOR: f32 = 0.35;
+
+const STEP_SIZE: f32 = 1.5;
+
 /// A square matrix, by rows.
-#[derive(Clone)]
 pub(super) struct Matrix(Vec<Vec<f32>>);
 
-/// The speakers' tails in one band.
+/// The speakers' own tails in one band.
 pub(super) struct Correlations {
     /// Between every two speakers, from -1 to 1.
     pairs: Matrix,
     /// Each speaker's amplitude, as a unit vector.
     amplitudes: Vec<f32>,
+    /// How much each pair's error counts.
+    weights: Matrix,
+    /// Per pair, what makes up for the weak hold that sends have on the correlation of two different tails.
+    leverage: Matrix,
 }
 
 impl Matrix {
-    /// The inner products of signals that are each made of as many stretches of spectrum.
-    pub fn inner_products<const PARTS: usize>(signals: &[[&[Complex32]; PARTS]]) -> Self {
-        let mut rows = vec![vec![0.0; signals.len()]; signals.len()];
-        for (row, a) in signals.iter().enumerate() {
-            for (column, b) in signals[..=row].iter().enumerate() {
-                rows[row][column] = a.iter().zip(b).map(|(a, b)| real_dot(a, b)).sum();
-                rows[column][row] = rows[row][column];
-            }
-        }
-        Self(rows)
+    /// Takes each entry of the lower triangle from a function.
+    pub fn symmetric(size: usize, entry: impl Fn(usize, usize) -> f32) -> Self {
+        let lower: Vec<Vec<f32>> = (0..size).map(|row| (0..=row).map(|column| entry(row, column)).collect()).collect();
+        Self::from_fn(size, |row, column| lower[row.max(column)][row.min(column)])
     }
 
-    /// Replaces each spectrum, within the band, by its row's mix of all of them.
-    pub fn mix(&self, spectra: &mut [Vec<Complex32>], band: &Range<usize>) {
-        let before: Vec<Vec<f32>> =
-            spectra.iter().map(|spectrum| bytemuck::cast_slice(&spectrum[band.clone()]).to_vec()).collect();
-        for (spectrum, mixed) in spectra.iter_mut().zip(self.times_rows(&before)) {
-            spectrum[band.clone()].copy_from_slice(bytemuck::cast_slice(&mixed));
+    /// The inner products of signals that are each made of as many stretches of spectrum.
+    pub fn inner_products<const PARTS: usize>(signals: &[[&[Complex32]; PARTS]]) -> Self {
+        let product = |a: usize, b: usize| signals[a].iter().zip(signals[b]).map(|(a, b)| real_dot(a, b)).sum();
+        Self::symmetric(signals.len(), product)
+    }
+
+    /// Adds to `sum`, within the band, one row's mix of the spectra.
+    pub fn add_mix(&self, row: usize, spectra: &[Vec<Complex32>], band: &Range<usize>, sum: &mut [Complex32]) {
+        let sum = bytemuck::cast_slice_mut(&mut sum[band.clone()]);
+        for (&gain, spectrum) in self.0[row].iter().zip(spectra) {
+            add_scaled(sum, bytemuck::cast_slice(&spectrum[band.clone()]), gain);
         }
     }
 
@@ -50,34 +57,30 @@ impl Matrix {
         Self((0..size).map(|row| (0..size).map(|column| entry(row, column)).collect()).collect())
     }
 
-    fn times_rows(&self, rows: &[Vec<f32>]) -> Vec<Vec<f32>> {
-        let mixed = self.0.iter().map(|gains| {
-            let mut sum = vec![0.0; rows[0].len()];
-            gains.iter().zip(rows).for_each(|(&gain, row)| add_scaled(&mut sum, row, gain));
-            sum
-        });
-        mixed.collect()
-    }
-
-    fn times(&self, other: &Self) -> Self {
-        Self(self.times_rows(&other.0))
-    }
-
-    /// No eigenvalue exceeds it.
-    fn largest_row_sum(&self) -> f32 {
-        self.0.iter().map(|row| row.iter().map(|entry| entry.abs()).sum()).fold(0.0, f32::max)
+    /// From inner products: the signals' norms and their correlations.
+    fn normalised(&self) -> (Vec<f32>, Self) {
+        let norms: Vec<f32> = (0..self.0.len()).map(|index| self.0[index][index].max(1e-36).sqrt()).collect();
+        let pair = |row: usize, column: usize| {
+            if row == column { 1.0 } else { self.0[row][column] / norms[row] / norms[column] }
+        };
+        let pairs = Self::from_fn(norms.len(), pair);
+        (norms, pairs)
     }
 }
 
 impl Correlations {
-    pub fn new(products: Matrix) -> Self {
-        let size = products.0.len();
-        let norms: Vec<f32> = (0..size).map(|index| products.0[index][index].sqrt().max(1e-18)).collect();
+    /// `coherence` holds the squared coherence of every two groups' tails, as finely as a send resolves it.
+    pub fn new(products: &Matrix, coherence: &Matrix, groups: &Groups) -> Self {
+        let (norms, pairs) = products.normalised();
         let total = norms.iter().map(|norm| norm * norm).sum::<f32>().sqrt();
-        let pair = |row: usize, column: usize| {
-            if row == column { 1.0 } else { products.0[row][column] / norms[row] / norms[column] }
-        };
-        Self { pairs: Matrix::from_fn(size, pair), amplitudes: norms.iter().map(|norm| norm / total).collect() }
+        let group = groups.of_speakers();
+        let weight = |a: usize, b: usize| if a == b || groups.are_rivals(a, b) { 1.0 } else { WEIGHT_OF_OTHERS };
+        Self {
+            pairs,
+            amplitudes: norms.iter().map(|norm| norm / total).collect(),
+            weights: Matrix::symmetric(norms.len(), weight),
+            leverage: Matrix::symmetric(norms.len(), |a, b| 1.0 / (coherence.0[group[a]][group[b]] + COHERENCE_FLOOR)),
+        }
     }
 
     /// The mix that gives unrelated signals these correlations: their Cholesky factor.
@@ -88,25 +91,21 @@ impl Correlations {
         Matrix::from_fn(size, |row, column| factor.row(row)[column])
     }
 
-    /// A mix that moves signals with these inner products towards the target. A narrow band has
-    /// too few degrees of freedom to reach it, so this descends to the nearest that it can.
-    pub fn correction(&self, products: Matrix) -> Matrix {
-        let (size, all) = (self.amplitudes.len(), &self.amplitudes);
-        let mut found = Self::new(products).pairs;
-        let mut mix = Matrix::from_fn(size, |row, column| f32::from(row == column));
-        for _ in 0..STEPS {
-            let error = Matrix::from_fn(size, |row, column| self.pairs.0[row][column] - found.0[row][column]);
-            let rows = error.0.iter().zip(all);
-            let error_of_all: f32 =
-                rows.map(|(row, a)| a * row.iter().zip(all).map(|(error, b)| error * b).sum::<f32>()).sum();
-            let pace = 0.5 / found.largest_row_sum().max(self.pairs.largest_row_sum());
-            let step = Matrix::from_fn(size, |row, column| {
-                f32::from(row == column)
-                    + pace * (error.0[row][column] + WEIGHT_OF_ALL * error_of_all * all[row] * all[column])
-            });
-            found = Self::new(step.times(&found).times(&step)).pairs;
-            mix = step.times(&mix);
-        }
-        mix
+    /// One step of gradient descent from sounds with these inner products: how much of every other sound each should
+    /// take on. A narrow band has too few degrees of freedom to reach the target, so the weights decide.
+    pub fn step(&self, products: &Matrix) -> Matrix {
+        let size = self.amplitudes.len();
+        let all = &self.amplitudes;
+        let (norms, found) = products.normalised();
+        let error = |a: usize, b: usize| self.pairs.0[a][b] - found.0[a][b];
+        let error_of_all: f32 = (0..size).flat_map(|a| (0..size).map(move |b| all[a] * all[b] * error(a, b))).sum();
+        // Sounds that are alike pull the same way, so their steps add up.
+        let pull = |a: usize| (0..size).map(|b| self.weights.0[a][b] * found.0[a][b].abs()).sum::<f32>();
+        let pace = STEP_SIZE / (0..size).map(pull).fold(1.0, f32::max);
+        Matrix::from_fn(size, |a, b| {
+            let wanted = self.weights.0[a][b] * error(a, b) + WEIGHT_OF_ALL * error_of_all * all[a] * all[b];
+            let gain = pace * self.leverage.0[a][b] * wanted * norms[a] / norms[b];
+            if a != b && products.0[b][b].is_normal() && gain.is_finite() { gain } else { 0.0 }
+        })
     }
 }

@@ -1,6 +1,6 @@
-//! One tail for all speakers, averaged from the room's own.
+//! A few tails for all speakers, each averaged from those of one group of them.
 //!
-//! Each speaker enters it through a short send filter that gives it the level and colour of its
+//! Each speaker enters its group's through a short send filter that gives it the level and colour of its
 //! own tail. In the bass, where a room is not diffuse and its tails add partly in phase, every
 //! speaker keeps its own tail at a much lower rate.
 
@@ -9,7 +9,9 @@ mod bands;
 mod bass;
 mod bass_design;
 mod correlation;
+mod cross_spectra;
 mod design;
+mod groups;
 mod sends;
 
 use bass::Bass;
@@ -20,7 +22,7 @@ use crate::signal::{Feeds, first_pair, sounding};
 
 /// How the build-up of correlated inputs is undone.
 enum BuildUp {
-    /// By the phases of the send filters.
+    /// By separate tails, and within each by the phases of the send filters.
     Decorrelated,
     Adaptive(Box<ContentGain>),
     Constant,
@@ -36,14 +38,14 @@ pub(crate) struct SharedTail {
 
 impl SharedTail {
     pub(super) fn process(&mut self, feeds: &Feeds, buses: &mut [Vec<f32>], frames: usize) {
-        let sends = first_pair(buses);
         if let BuildUp::Adaptive(gain) = &mut self.build_up {
-            gain.process(feeds, sends, frames);
+            gain.process(feeds, buses, frames);
         }
-        self.convolver.process(&sends.each_ref().map(|send| sounding(&send[..frames])), &mut self.ears, frames);
-        std::mem::swap(sends, &mut self.ears);
+        self.convolver.process_with(|group| sounding(&buses[group][..frames]), &mut self.ears, frames);
+        let late = first_pair(buses);
+        std::mem::swap(late, &mut self.ears);
         if let Some(bass) = &mut self.bass {
-            bass.add_to(feeds, sends, frames);
+            bass.add_to(feeds, late, frames);
         }
     }
 

@@ -1,17 +1,18 @@
-//! Designs the short filters through which the speakers enter the shared tail.
+//! Designs the short filters through which the speakers enter the shared tails.
 
 use std::ops::Range;
 
 use super::bands::{Bands, interpolate};
 use super::correlation::{Correlations, Matrix};
-use crate::signal::BinauralIr;
+use super::cross_spectra::{CrossSpectra, Spectra};
+use super::groups::Groups;
 use crate::signal::noise;
 use crate::signal::spectrum::{Complex32, Transform, ramp, real_dot};
 
 /// Design bins per resolvable one: fine enough to follow the tail's own peaks and dips.
 const OVERSAMPLING: usize = 4;
 
-const PHASE_ROUNDS: usize = 10;
+const PHASE_ROUNDS: usize = 14;
 const LEVEL_ROUNDS: usize = 4;
 
 /// The share of the filter, at each end, that is faded.
@@ -22,30 +23,20 @@ pub(super) struct SendDesigner {
     window: Vec<f32>,
     /// Per bin: the magnitude of a send before any speaker's weights.
     passband: Vec<f32>,
-    /// Per ear and bin: the shared tail's energy.
-    tail: [Vec<f32>; 2],
+    tails: CrossSpectra,
     thirds: Vec<Range<usize>>,
     octaves: Vec<Range<usize>>,
 }
 
 impl SendDesigner {
-    /// The filters are centred on half their length. `tail` holds spectra at least as fine as the design's.
-    pub fn new(length: usize, tail: &[Vec<Complex32>; 2], passband: impl Fn(f32) -> f32, rate: u32) -> Self {
+    /// The filters are centred on half their length. `tails` holds spectra at least as fine as the design's.
+    pub fn new(length: usize, tails: &[Spectra], passband: impl Fn(f32) -> f32, rate: u32) -> Self {
         let transform = Transform::new(OVERSAMPLING * length);
-        let gather = |spectrum: &Vec<Complex32>| {
-            let mut energies = vec![0.0; transform.bins()];
-            let ratio = (transform.bins() - 1) as f64 / (spectrum.len() - 1) as f64;
-            spectrum
-                .iter()
-                .enumerate()
-                .for_each(|(bin, value)| energies[(bin as f64 * ratio + 0.5) as usize] += value.norm_sqr());
-            energies
-        };
         let fade = |from_end: usize| ramp(from_end as f32, 0.0, TAPER * length as f32);
         Self {
             window: (0..length).map(|at| fade(at) * fade(length - at)).collect(),
             passband: transform.frequencies(rate).map(passband).collect(),
-            tail: tail.each_ref().map(gather),
+            tails: CrossSpectra::new(tails, transform.bins()),
             thirds: Bands::thirds(rate).bins(transform.size()),
             octaves: Bands::octaves(rate).bins(transform.size()),
             transform,
@@ -62,58 +53,102 @@ impl SendDesigner {
         self.passband.iter().enumerate().map(|(bin, magnitude)| self.transform.delay(bin, centre) * magnitude).collect()
     }
 
-    /// One nearly all-pass spectrum per speaker, with which equal inputs add as they do in the room.
-    /// Found by imposing the magnitude, the length and each octave's correlations in turn.
-    pub fn decorrelated(&self, speakers: usize, octaves: &[Correlations]) -> Vec<Vec<Complex32>> {
-        let mut spectra: Vec<_> =
-            (0..speakers as u64).map(|seed| self.transform.forward(&noise(self.window.len(), seed))).collect();
-        octaves.iter().zip(&self.octaves).for_each(|(octave, band)| octave.mix_of_unrelated().mix(&mut spectra, band));
-        let heard: Vec<f32> =
-            self.tail[0].iter().zip(&self.tail[1]).map(|(left, right)| (left + right).sqrt()).collect();
+    /// One spectrum per speaker, with which equal inputs add as they do in the room. Found by imposing the magnitude,
+    /// the length and each octave's correlations in turn. `own` holds the inner products of the room's tails by octave.
+    pub fn decorrelated(&self, groups: &Groups, own: &[Matrix], wanted: &[Vec<f32>]) -> Vec<Vec<Complex32>> {
+        let group_of = groups.of_speakers();
+        let target = |(own, band)| Correlations::new(own, &self.tails.coherence(band, OVERSAMPLING), groups);
+        let targets: Vec<Correlations> = own.iter().zip(&self.octaves).map(target).collect();
+        let flat = self.in_phase();
+        let magnitude = |(&group, wanted): (&usize, &Vec<f32>)| -> Vec<f32> {
+            let gains = interpolate(&self.shortfall(&flat, group, wanted), &self.thirds);
+            gains.iter().zip(&self.passband).map(|(gain, passband)| gain * passband).collect()
+        };
+        let magnitudes: Vec<Vec<f32>> = group_of.iter().zip(wanted).map(magnitude).collect();
+
+        let mut spectra = self.mixed_noises(group_of.len(), &targets);
         for _ in 0..PHASE_ROUNDS {
-            for spectrum in &mut spectra {
-                let flat = spectrum
-                    .iter()
-                    .zip(&self.passband)
-                    .map(|(bin, magnitude)| bin * (magnitude / (bin.norm_sqr() + 1e-20).sqrt()));
-                *spectrum = self.transform.forward(&self.shorten(flat.collect()));
+            for (spectrum, magnitudes) in spectra.iter_mut().zip(&magnitudes) {
+                for (bin, magnitude) in spectrum.iter_mut().zip(magnitudes) {
+                    *bin *= magnitude / (bin.norm_sqr() + 1e-30).sqrt();
+                }
+                *spectrum = self.transform.forward(&self.shorten(std::mem::take(spectrum)));
             }
-            let weighted: Vec<Vec<_>> = spectra.iter().map(|spectrum| scaled(spectrum, &heard)).collect();
-            for (octave, band) in octaves.iter().zip(&self.octaves) {
-                let signals: Vec<_> = weighted.iter().map(|spectrum| [&spectrum[band.clone()]]).collect();
-                octave.correction(Matrix::inner_products(&signals)).mix(&mut spectra, band);
+            self.descend(&mut spectra, group_of, &targets);
+        }
+        spectra
+    }
+
+    /// Noises that correlate as the room's tails do.
+    fn mixed_noises(&self, speakers: usize, targets: &[Correlations]) -> Vec<Vec<Complex32>> {
+        let noises: Vec<_> =
+            (0..speakers as u64).map(|seed| self.transform.forward(&noise(self.window.len(), seed))).collect();
+        let mut spectra = vec![vec![Complex32::ZERO; self.transform.bins()]; speakers];
+        for (target, band) in targets.iter().zip(&self.octaves) {
+            let mix = target.mix_of_unrelated();
+            for (speaker, spectrum) in spectra.iter_mut().enumerate() {
+                mix.add_mix(speaker, &noises, band, spectrum);
             }
         }
         spectra
     }
 
+    /// Moves the sends a step towards the targets. Each takes on as much of the others' sound as its own tail can play.
+    fn descend(&self, spectra: &mut [Vec<Complex32>], group_of: &[usize], targets: &[Correlations]) {
+        let all_seen_from = |other: usize| -> Vec<Vec<Complex32>> {
+            spectra.iter().zip(group_of).map(|(send, &group)| self.tails.seen_from(other, send, group)).collect()
+        };
+        let seen: Vec<_> = (0..self.tails.groups()).map(all_seen_from).collect();
+        let step = |(target, band): (&Correlations, &Range<usize>)| {
+            let product = |a: usize, b: usize| real_dot(&spectra[a][band.clone()], &seen[group_of[a]][b][band.clone()]);
+            target.step(&Matrix::symmetric(spectra.len(), product))
+        };
+        let steps: Vec<Matrix> = targets.iter().zip(&self.octaves).map(step).collect();
+        for (speaker, (spectrum, &group)) in spectra.iter_mut().zip(group_of).enumerate() {
+            let mut change = vec![Complex32::ZERO; spectrum.len()];
+            for (step, band) in steps.iter().zip(&self.octaves) {
+                step.add_mix(speaker, &seen[group], band, &mut change);
+            }
+            for (bin, (value, change)) in spectrum.iter_mut().zip(change).enumerate() {
+                *value += change * self.passband[bin].powi(2) / self.tails.energy(group, bin).max(f32::MIN_POSITIVE);
+            }
+        }
+    }
+
     /// The energy in each third of a speaker's own tail, as far as the sends are to carry it.
-    pub fn wanted_energies(spectrum: &[Complex32], passband: &[f32], thirds: &[Range<usize>]) -> Vec<f32> {
+    pub fn wanted_energies([left, right]: &Spectra, passband: &[f32], thirds: &[Range<usize>]) -> Vec<f32> {
         let energy = |band: &Range<usize>| {
             if passband.get(band.start).is_none_or(|&gain| gain == 1.0) {
-                return real_dot(&spectrum[band.clone()], &spectrum[band.clone()]);
+                return [left, right].iter().map(|ear| real_dot(&ear[band.clone()], &ear[band.clone()])).sum();
             }
-            band.clone().map(|bin| spectrum[bin].norm_sqr() * passband.get(bin).map_or(1.0, |gain| gain * gain)).sum()
+            let passed = |bin: usize| passband.get(bin).map_or(1.0, |gain| gain * gain);
+            band.clone().map(|bin| (left[bin].norm_sqr() + right[bin].norm_sqr()) * passed(bin)).sum()
         };
         thirds.iter().map(energy).collect()
     }
 
-    /// Weighs a send until, through the shared tail, it gives each ear the wanted energy in every third.
-    pub fn weighted(&self, spectrum: &[Complex32], wanted: &[Vec<f32>; 2]) -> BinauralIr {
-        [0, 1].map(|ear| {
-            let (mut gains, mut taps) = (vec![1.0; self.thirds.len()], self.shorten(spectrum.to_vec()));
-            for round in 0..LEVEL_ROUNDS {
-                let found = self.transform.forward(&taps);
-                for ((gain, band), wanted) in gains.iter_mut().zip(&self.thirds).zip(&wanted[ear]) {
-                    let energy: f32 = band.clone().map(|bin| found[bin].norm_sqr() * self.tail[ear][bin]).sum();
-                    let change = if energy > 0.0 { (wanted / energy).sqrt() } else { 0.0 };
-                    // A band that its neighbours spill into cannot be driven all the way.
-                    *gain *= if round == 0 { change } else { change.clamp(0.7, 1.4) };
-                }
-                taps = self.shorten(scaled(spectrum, &interpolate(&gains, &self.thirds)));
+    /// Weighs a send until, through its group's tail, it gives the wanted energy in every third.
+    pub fn weighted(&self, spectrum: &[Complex32], group: usize, wanted: &[f32]) -> Vec<f32> {
+        let mut gains = vec![1.0; self.thirds.len()];
+        let mut taps = self.shorten(spectrum.to_vec());
+        for round in 0..LEVEL_ROUNDS {
+            let found = self.transform.forward(&taps);
+            for (gain, change) in gains.iter_mut().zip(self.shortfall(&found, group, wanted)) {
+                // A band that its neighbours spill into cannot be driven all the way.
+                *gain *= if round == 0 { change } else { change.clamp(0.7, 1.4) };
             }
-            taps
-        })
+            taps = self.shorten(scaled(spectrum, &interpolate(&gains, &self.thirds)));
+        }
+        taps
+    }
+
+    /// Per third, the gain that a send lacks for the wanted energy.
+    fn shortfall(&self, send: &[Complex32], group: usize, wanted: &[f32]) -> Vec<f32> {
+        let gain = |(band, wanted): (&Range<usize>, &f32)| {
+            let energy: f32 = band.clone().map(|bin| send[bin].norm_sqr() * self.tails.energy(group, bin)).sum();
+            if energy > 0.0 { (wanted / energy).sqrt() } else { 0.0 }
+        };
+        self.thirds.iter().zip(wanted).map(gain).collect()
     }
 
     fn shorten(&self, spectrum: Vec<Complex32>) -> Vec<f32> {

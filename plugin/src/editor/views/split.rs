@@ -97,7 +97,12 @@ fn settings(ui: &mut Ui, area: Rect, controls: &mut Controls, live: &Live) {
         }
         let ms = |ms: f32| format!("{ms:.1} ms");
         readout(ui, "In use", report.map(|report| ms(report.idd_ms)), "The engine may round the split by up to 10 ms.");
-        readout(ui, "Automatic", report.map(|report| ms(report.auto_idd_ms)), "Where this room's echoes turn dense.");
+        readout(
+            ui,
+            "Automatic",
+            report.map(|report| ms(report.auto_idd_ms)),
+            "Where this room's echoes turn dense and even.",
+        );
         let late = live.analysis().zip(report).and_then(|(analysis, report)| level_at(&analysis.decay, report.idd_ms));
         let share = late.map(|db| format!("{:.1}%", 100.0 * 10f32.powf(db / 10.0)));
         readout(ui, "In the tail", share, "The share of the room's energy that comes after the split.");
@@ -105,7 +110,7 @@ fn settings(ui: &mut Ui, area: Rect, controls: &mut Controls, live: &Live) {
     row(ui, area.with_max_x(area.right().min(area.left() + 460.0)), |ui| {
         caption(
             ui,
-            "Before the split, each speaker keeps its own reflections, which tell you where it stands. After it, one tail can serve them all. A later split is closer to the room, and takes more CPU.",
+            "Before the split, each speaker keeps its own reflections, which tell you where it stands. After it, a few tails can serve them all. A later split is closer to the room, and takes more CPU.",
         )
     });
 }

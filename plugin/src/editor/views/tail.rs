@@ -37,7 +37,7 @@ fn kind(ui: &mut Ui, area: Rect, controls: &mut Controls) {
         caption(
             ui,
             match controls.chosen() {
-                TailKind::Shared => "One tail, averaged from the room's own, serves every speaker.",
+                TailKind::Shared => "A few tails, averaged from the room's, serve all speakers.",
                 TailKind::Fdn => "Feedback delay networks make a tail that imitates the room, or follows your curves.",
                 TailKind::Exact => "Every speaker plays its own whole response. The reference, and the most CPU.",
                 TailKind::Off => "Only the direct sound and the early reflections play.",
