@@ -15,7 +15,7 @@ use crate::signal::fft::{Bins, Fft};
 use crate::signal::simd::LANES;
 
 impl Convolver {
-    /// `block_size` is the usual number of frames per call. It affects the cost, never the sound.
+    /// `block_size` is the usual number of frames in a host block. It affects the cost, never the sound.
     pub fn new(filters: &[Filter], block_size: usize) -> Self {
         let inputs = filters.iter().map(|filter| filter.input + 1).max().unwrap_or(0);
         let outputs = filters.iter().map(|filter| filter.output + 1).max().unwrap_or(0);
@@ -24,9 +24,11 @@ impl Convolver {
         let quantum = segments.first().map_or(block_size.next_power_of_two(), |segment| segment.size);
         let largest = segments.last().map_or(quantum, |segment| segment.size);
 
-        let (mut head, mut stages) = (None, Vec::new());
+        let mut head = None;
+        let mut stages = Vec::new();
         for segment in segments {
-            let (size, partitions) = (segment.size, partitions(inputs, &filters, segment));
+            let size = segment.size;
+            let partitions = partitions(inputs, &filters, segment);
             let sum = Sum { bins: vec![Bins::default(); size / LANES], sounding: false };
             let sums = vec![[sum.clone(), sum]; outputs.div_ceil(2)];
             if segment.start == 0 {
@@ -66,7 +68,9 @@ fn without_silent_ends<'a>(filter: &Filter<'a>) -> Option<Filter<'a>> {
 }
 
 fn partitions(inputs: usize, filters: &[Filter], segment: Segment) -> Partitions {
-    let (mut sources, mut all_terms, mut first_slot) = (Vec::new(), Vec::new(), 0);
+    let mut sources = Vec::new();
+    let mut all_terms = Vec::new();
+    let mut first_slot = 0;
     for input in 0..inputs {
         let list = terms(input, filters, segment);
         let Some(partitions) = list.iter().map(|term| term.partitions.end).max() else { continue };
@@ -81,7 +85,8 @@ fn partitions(inputs: usize, filters: &[Filter], segment: Segment) -> Partitions
         first_slot += slots;
     }
     let spectra = vec![Bins::default(); first_slot as usize * segment.size / LANES];
-    let (size, fft) = (segment.size, Fft::new(segment.size));
+    let size = segment.size;
+    let fft = Fft::new(size);
     let mut partitions = Partitions { size, fft, sources, terms: all_terms, spectra, filters: Vec::new() };
     let length = lay_out(&mut partitions, segment.start == 0);
     partitions.filters = filter_spectra(&partitions, filters, segment, length);
@@ -91,7 +96,8 @@ fn partitions(inputs: usize, filters: &[Filter], segment: Segment) -> Partitions
 /// Gives the terms their places in the order of reading, and returns the length of it all.
 /// The head goes source by source. A stage takes all prompt terms, and then the others tile by tile.
 fn lay_out(partitions: &mut Partitions, is_head: bool) -> usize {
-    let (tiles, mut sources) = (partitions.tiles(), std::mem::take(&mut partitions.sources));
+    let tiles = partitions.tiles();
+    let mut sources = std::mem::take(&mut partitions.sources);
     let per_tile = |terms: &Terms| products(partitions.list(terms)) * partitions.size / LANES / tiles;
     let mut end = 0;
     for source in &mut sources {
@@ -115,7 +121,9 @@ fn lay_out(partitions: &mut Partitions, is_head: bool) -> usize {
 fn filter_spectra(partitions: &Partitions, filters: &[Filter], segment: Segment, length: usize) -> Vec<Bins> {
     let (size, width) = (segment.size, segment.size / LANES / partitions.tiles());
     let mut bins = vec![Bins::default(); length + PREFETCH_REACH];
-    let (mut block, zeros, mut spectrum) = (vec![0.0; size], vec![0.0; size], vec![Bins::default(); size / LANES]);
+    let mut block = vec![0.0; size];
+    let zeros = vec![0.0; size];
+    let mut spectrum = vec![Bins::default(); size / LANES];
     for (input, terms) in
         partitions.sources.iter().flat_map(|source| [(source.input, &source.prompt), (source.input, &source.ahead)])
     {

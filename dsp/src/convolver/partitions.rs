@@ -43,7 +43,7 @@ pub(super) struct Source {
     pub sounding: u64,
     /// The products that have to wait for the block that they are part of.
     pub prompt: Terms,
-    /// Those that can be taken before it has come.
+    /// The products that can be taken before that block has come.
     pub ahead: Terms,
 }
 

@@ -27,8 +27,8 @@ pub(crate) enum Tail {
 }
 
 impl Tail {
-    /// Also applies the seats' distances to `parts`, and may take their late halves.
-    /// `block_size` is the usual number of frames per call, and `max_block` the most.
+    /// Builds the tail. It also applies the speakers' distances to `parts`, and may take their late halves.
+    /// `block_size` is the usual number of frames in a block, and `max_block` the most.
     pub fn design(
         parts: &mut Parts,
         positions: &[SpeakerPosition],

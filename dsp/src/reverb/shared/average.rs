@@ -20,8 +20,8 @@ const LEAST_TILES: usize = 6;
 /// Overlapping frames undo part of each correction, so a larger group, whose sum is further off, gets more rounds.
 const MOST_ROUNDS: u32 = 3;
 
-/// Of the left ear, the right ear, and between them.
-type Covariance = [f64; 3];
+/// The energy of the left ear, that of the right ear, and their inner product.
+type EarCovariance = [f64; 3];
 
 /// One ear's short-time spectrum.
 type Frames = Vec<Vec<Complex32>>;
@@ -33,7 +33,7 @@ pub(super) fn average(tails: &[&BinauralIr], rate: u32) -> BinauralIr {
     let stft = Stft::new(FRAME_TICKS * tick(rate));
     let bands = Bands::thirds(rate).bins(2 * stft.hop());
     let length = tails[0][0].len();
-    let mut targets = vec![vec![Covariance::default(); stft.frames(length)]; bands.len()];
+    let mut targets = vec![vec![EarCovariance::default(); stft.frames(length)]; bands.len()];
     let mut mean = [0, 1].map(|_| vec![vec![Complex32::ZERO; stft.hop() + 1]; stft.frames(length)]);
     for ([left, right], weight) in tails.iter().zip(weights(tails)) {
         for (frame, (left, right)) in stft.analyse(left).zip(stft.analyse(right)).enumerate() {
@@ -45,7 +45,7 @@ pub(super) fn average(tails: &[&BinauralIr], rate: u32) -> BinauralIr {
             }
         }
     }
-    // Ears that are exactly alike could not be told apart again.
+    // No remix can part two identical ears, so the right one is made slightly unlike the left.
     let unlike = noise(stft.hop() + 1, 0);
     for frame in &mut mean[1] {
         frame.iter_mut().zip(&unlike).for_each(|(bin, unlike)| *bin *= 1.0 + 0.01 * unlike);
@@ -80,7 +80,7 @@ fn weights(tails: &[&BinauralIr]) -> Vec<f32> {
 }
 
 /// Remixes one band of the ears to the covariance that `target` has for each frame.
-fn correct([left, right]: &mut [Frames; 2], band: &Range<usize>, target: &[Covariance]) {
+fn correct([left, right]: &mut [Frames; 2], band: &Range<usize>, target: &[EarCovariance]) {
     let found: Vec<_> = left.iter().zip(&*right).map(|(left, right)| covariance(left, right, band)).collect();
     for (frame, (left, right)) in left.iter_mut().zip(right).enumerate() {
         let [to_left, to_right, across] = remix_near(frame, &found, target, LEAST_TILES / band.len().max(1));
@@ -90,18 +90,18 @@ fn correct([left, right]: &mut [Frames; 2], band: &Range<usize>, target: &[Covar
     }
 }
 
-fn covariance(left: &[Complex32], right: &[Complex32], band: &Range<usize>) -> Covariance {
+fn covariance(left: &[Complex32], right: &[Complex32], band: &Range<usize>) -> EarCovariance {
     let (left, right) = (&left[band.clone()], &right[band.clone()]);
     [real_dot(left, left), real_dot(right, right), real_dot(left, right)].map(f64::from)
 }
 
-fn add(sum: &mut Covariance, term: Covariance, weight: f64) {
+fn add(sum: &mut EarCovariance, term: EarCovariance, weight: f64) {
     sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += weight * term);
 }
 
 /// Compares the frames within `reach`, with the decay divided out so that they count alike.
-fn remix_near(frame: usize, found: &[Covariance], target: &[Covariance], reach: usize) -> [f32; 3] {
-    let (mut near_found, mut near_target) = (Covariance::default(), Covariance::default());
+fn remix_near(frame: usize, found: &[EarCovariance], target: &[EarCovariance], reach: usize) -> [f32; 3] {
+    let (mut near_found, mut near_target) = (EarCovariance::default(), EarCovariance::default());
     for other in frame.saturating_sub(reach)..found.len().min(frame + reach + 1) {
         let level = target[other][0] + target[other][1];
         if level > 0.0 {
@@ -114,10 +114,10 @@ fn remix_near(frame: usize, found: &[Covariance], target: &[Covariance], reach: 
 }
 
 /// The symmetric matrix that takes one covariance to the other, which changes the signal least.
-fn remix(found: Covariance, target: Covariance) -> [f32; 3] {
+fn remix(found: EarCovariance, target: EarCovariance) -> [f32; 3] {
     let floor = 1e-5 * (found[0] + found[1]);
     let found = [found[0] + floor, found[1] + floor, found[2]];
-    let determinant = |[left, right, cross]: Covariance| (left * right - cross * cross).max(0.0);
+    let determinant = |[left, right, cross]: EarCovariance| (left * right - cross * cross).max(0.0);
     let ratio = (determinant(target) / determinant(found)).sqrt();
     let trace = found[0] * target[0] + found[1] * target[1] + 2.0 * found[2] * target[2];
     let norm = (trace + 2.0 * ratio * determinant(found)).sqrt();

@@ -4,7 +4,7 @@ use crate::convolver::Convolver;
 use crate::signal::simd::{Floats, Isa, LANES, Lanes, with_simd};
 use crate::signal::{Feeds, add_scaled, copy_feed, phase, pieces};
 
-/// Filter lengths. They keep aliases 78 dB and images 100 dB below the bass of the tail.
+/// The rate changers' lengths in ticks. They keep aliases 78 dB and images 100 dB below the bass of the tail.
 pub(super) const DECIMATOR_TICKS: usize = 12;
 pub(super) const INTERPOLATOR_TICKS: usize = 16;
 
@@ -16,23 +16,23 @@ pub(super) type Taps<const TICKS: usize> = Vec<[Lanes; TICKS]>;
 
 /// Gathers a batch of ticks, and plays its result during the next.
 pub(super) struct Bass {
-    convolver: Convolver,
-    decimator: Taps<DECIMATOR_TICKS>,
-    interpolator: Taps<INTERPOLATOR_TICKS>,
-    inputs: Vec<Input>,
+    pub convolver: Convolver,
+    pub decimator: Taps<DECIMATOR_TICKS>,
+    pub interpolator: Taps<INTERPOLATOR_TICKS>,
+    pub inputs: Vec<Input>,
     /// Per input: a batch of decimated samples, and the part of a tick that a block has left over.
-    decimated: Vec<f32>,
-    unfinished: Vec<f32>,
-    batch_results: [Vec<f32>; 2],
+    pub decimated: Vec<f32>,
+    pub unfinished: Vec<f32>,
+    pub batch_results: [Vec<f32>; 2],
     /// Per ear: the decimated output that the interpolator still needs.
-    recent: [Vec<f32>; 2],
-    playing: [Vec<f32>; 2],
-    clock: u64,
+    pub recent: [Vec<f32>; 2],
+    pub playing: [Vec<f32>; 2],
+    pub clock: u64,
 }
 
 #[derive(Clone, Default)]
 #[repr(align(32))]
-struct Input {
+pub(super) struct Input {
     /// The coming decimated samples as far as they are known, each still spread over lanes.
     sums: [Lanes; DECIMATOR_TICKS],
     /// Batches until the last sound has left the sums.
@@ -40,29 +40,6 @@ struct Input {
 }
 
 impl Bass {
-    pub fn new(
-        convolver: Convolver,
-        decimator: Taps<DECIMATOR_TICKS>,
-        interpolator: Taps<INTERPOLATOR_TICKS>,
-        inputs: usize,
-        batch: usize,
-    ) -> Self {
-        let tick = decimator.len() * LANES;
-        let ears = |length: usize| [vec![0.0; length], vec![0.0; length]];
-        Self {
-            convolver,
-            decimator,
-            interpolator,
-            inputs: vec![Input::default(); inputs],
-            decimated: vec![0.0; inputs * batch],
-            unfinished: vec![0.0; inputs * tick],
-            batch_results: ears(batch),
-            recent: ears(INTERPOLATOR_TICKS - 1 + batch),
-            playing: ears(batch * tick),
-            clock: 0,
-        }
-    }
-
     pub fn add_to(&mut self, feeds: &Feeds, ears: &mut [Vec<f32>; 2], frames: usize) {
         let period = self.playing[0].len();
         for piece in pieces(self.clock, frames, period) {

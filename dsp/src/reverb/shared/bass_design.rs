@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use super::bass::{Bass, DECIMATOR_TICKS, INTERPOLATOR_TICKS, SMALLEST_BATCH, Taps};
+use super::bass::{Bass, DECIMATOR_TICKS, INTERPOLATOR_TICKS, Input, SMALLEST_BATCH, Taps};
 use crate::convolver::{Convolver, Filter};
 use crate::room::split::Parts;
 use crate::signal::simd::LANES;
@@ -85,6 +85,31 @@ impl BassPlan {
             spectra.len(),
             self.batch,
         )
+    }
+}
+
+impl Bass {
+    fn new(
+        convolver: Convolver,
+        decimator: Taps<DECIMATOR_TICKS>,
+        interpolator: Taps<INTERPOLATOR_TICKS>,
+        inputs: usize,
+        batch: usize,
+    ) -> Self {
+        let tick = decimator.len() * LANES;
+        let ears = |length: usize| [vec![0.0; length], vec![0.0; length]];
+        Self {
+            convolver,
+            decimator,
+            interpolator,
+            inputs: vec![Input::default(); inputs],
+            decimated: vec![0.0; inputs * batch],
+            unfinished: vec![0.0; inputs * tick],
+            batch_results: ears(batch),
+            recent: ears(INTERPOLATOR_TICKS - 1 + batch),
+            playing: ears(batch * tick),
+            clock: 0,
+        }
     }
 }
 

@@ -18,21 +18,21 @@ const COHERENCE_FLOOR: f32 = 0.35;
 const STEP_SIZE: f32 = 1.5;
 
 /// A square matrix, by rows.
-pub(super) struct Matrix(Vec<Vec<f32>>);
+pub(super) struct SquareMatrix(Vec<Vec<f32>>);
 
 /// The speakers' own tails in one band.
 pub(super) struct Correlations {
     /// Between every two speakers, from -1 to 1.
-    pairs: Matrix,
+    pairs: SquareMatrix,
     /// Each speaker's amplitude, as a unit vector.
     amplitudes: Vec<f32>,
     /// How much each pair's error counts.
-    weights: Matrix,
+    weights: SquareMatrix,
     /// Per pair, what makes up for the weak hold that sends have on the correlation of two different tails.
-    leverage: Matrix,
+    leverage: SquareMatrix,
 }
 
-impl Matrix {
+impl SquareMatrix {
     /// Takes each entry of the lower triangle from a function.
     pub fn symmetric(size: usize, entry: impl Fn(usize, usize) -> f32) -> Self {
         let lower: Vec<Vec<f32>> = (0..size).map(|row| (0..=row).map(|column| entry(row, column)).collect()).collect();
@@ -70,7 +70,7 @@ impl Matrix {
 
 impl Correlations {
     /// `coherence` holds the squared coherence of every two groups' tails, as finely as a send resolves it.
-    pub fn new(products: &Matrix, coherence: &Matrix, groups: &Groups) -> Self {
+    pub fn new(products: &SquareMatrix, coherence: &SquareMatrix, groups: &Groups) -> Self {
         let (norms, pairs) = products.normalised();
         let total = norms.iter().map(|norm| norm * norm).sum::<f32>().sqrt();
         let group = groups.of_speakers();
@@ -78,22 +78,24 @@ impl Correlations {
         Self {
             pairs,
             amplitudes: norms.iter().map(|norm| norm / total).collect(),
-            weights: Matrix::symmetric(norms.len(), weight),
-            leverage: Matrix::symmetric(norms.len(), |a, b| 1.0 / (coherence.0[group[a]][group[b]] + COHERENCE_FLOOR)),
+            weights: SquareMatrix::symmetric(norms.len(), weight),
+            leverage: SquareMatrix::symmetric(norms.len(), |a, b| {
+                1.0 / (coherence.0[group[a]][group[b]] + COHERENCE_FLOOR)
+            }),
         }
     }
 
     /// The mix that gives unrelated signals these correlations: their Cholesky factor.
-    pub fn mix_of_unrelated(&self) -> Matrix {
+    pub fn mix_of_unrelated(&self) -> SquareMatrix {
         let size = self.amplitudes.len();
         // The floor keeps speakers with the very same tail from dividing by zero.
         let factor = Cholesky::new(size, |row, column| self.pairs.0[row][column], |_| 1e-3, 1.0);
-        Matrix::from_fn(size, |row, column| factor.row(row)[column])
+        SquareMatrix::from_fn(size, |row, column| factor.row(row)[column])
     }
 
     /// One step of gradient descent from sounds with these inner products: how much of every other sound each should
     /// take on. A narrow band has too few degrees of freedom to reach the target, so the weights decide.
-    pub fn step(&self, products: &Matrix) -> Matrix {
+    pub fn step(&self, products: &SquareMatrix) -> SquareMatrix {
         let size = self.amplitudes.len();
         let all = &self.amplitudes;
         let (norms, found) = products.normalised();
@@ -102,7 +104,7 @@ impl Correlations {
         // Sounds that are alike pull the same way, so their steps add up.
         let pull = |a: usize| (0..size).map(|b| self.weights.0[a][b] * found.0[a][b].abs()).sum::<f32>();
         let pace = STEP_SIZE / (0..size).map(pull).fold(1.0, f32::max);
-        Matrix::from_fn(size, |a, b| {
+        SquareMatrix::from_fn(size, |a, b| {
             let wanted = self.weights.0[a][b] * error(a, b) + WEIGHT_OF_ALL * error_of_all * all[a] * all[b];
             let gain = pace * self.leverage.0[a][b] * wanted * norms[a] / norms[b];
             if a != b && products.0[b][b].is_normal() && gain.is_finite() { gain } else { 0.0 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::correlation::Matrix;
+use super::correlation::SquareMatrix;
 use crate::signal::spectrum::Complex32;
 
 /// A tail at the left and the right ear.
@@ -45,8 +45,8 @@ impl CrossSpectra {
     }
 
     /// The squared coherence of every two tails, taken over `width` bins at a time and averaged over the band.
-    pub fn coherence(&self, band: &Range<usize>, width: usize) -> Matrix {
-        Matrix::symmetric(self.groups(), |a, b| {
+    pub fn coherence(&self, band: &Range<usize>, width: usize) -> SquareMatrix {
+        SquareMatrix::symmetric(self.groups(), |a, b| {
             let sums = |a: usize, b: usize| {
                 self.0[a][b][band.clone()].chunks(width).map(|bins| bins.iter().sum::<Complex32>().norm())
             };

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::average::average;
 use super::bands::Bands;
 use super::bass_design::BassPlan;
-use super::correlation::Matrix;
+use super::correlation::SquareMatrix;
 use super::cross_spectra::Spectra;
 use super::groups::Groups;
 use super::sends::SendDesigner;
@@ -63,7 +63,7 @@ impl SharedTail {
         let phases = match mode {
             GainMode::Decorrelate => {
                 let octaves = Bands::octaves(rate).bins(transform.size());
-                let own: Vec<Matrix> = octaves.iter().map(|band| inner_products(&spectra, band)).collect();
+                let own: Vec<SquareMatrix> = octaves.iter().map(|band| inner_products(&spectra, band)).collect();
                 designer.decorrelated(&groups, &own, &wanted)
             }
             GainMode::Adaptive | GainMode::Constant => vec![designer.in_phase(); spectra.len()],
@@ -108,7 +108,7 @@ fn groups_worth_sharing(parts: &Parts, positions: &[SpeakerPosition], mode: Gain
     (positions.len() > groups.count() + 1).then_some(groups)
 }
 
-fn inner_products(tails: &[Spectra], band: &Range<usize>) -> Matrix {
+fn inner_products(tails: &[Spectra], band: &Range<usize>) -> SquareMatrix {
     let tails: Vec<_> = tails.iter().map(|ears| ears.each_ref().map(|ear| &ear[band.clone()])).collect();
-    Matrix::inner_products(&tails)
+    SquareMatrix::inner_products(&tails)
 }

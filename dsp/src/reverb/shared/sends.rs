@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::bands::{Bands, interpolate};
-use super::correlation::{Correlations, Matrix};
+use super::correlation::{Correlations, SquareMatrix};
 use super::cross_spectra::{CrossSpectra, Spectra};
 use super::groups::Groups;
 use crate::signal::noise;
@@ -55,7 +55,7 @@ impl SendDesigner {
 
     /// One spectrum per speaker, with which equal inputs add as they do in the room. Found by imposing the magnitude,
     /// the length and each octave's correlations in turn. `own` holds the inner products of the room's tails by octave.
-    pub fn decorrelated(&self, groups: &Groups, own: &[Matrix], wanted: &[Vec<f32>]) -> Vec<Vec<Complex32>> {
+    pub fn decorrelated(&self, groups: &Groups, own: &[SquareMatrix], wanted: &[Vec<f32>]) -> Vec<Vec<Complex32>> {
         let group_of = groups.of_speakers();
         let target = |(own, band)| Correlations::new(own, &self.tails.coherence(band, OVERSAMPLING), groups);
         let targets: Vec<Correlations> = own.iter().zip(&self.octaves).map(target).collect();
@@ -101,9 +101,9 @@ impl SendDesigner {
         let seen: Vec<_> = (0..self.tails.groups()).map(all_seen_from).collect();
         let step = |(target, band): (&Correlations, &Range<usize>)| {
             let product = |a: usize, b: usize| real_dot(&spectra[a][band.clone()], &seen[group_of[a]][b][band.clone()]);
-            target.step(&Matrix::symmetric(spectra.len(), product))
+            target.step(&SquareMatrix::symmetric(spectra.len(), product))
         };
-        let steps: Vec<Matrix> = targets.iter().zip(&self.octaves).map(step).collect();
+        let steps: Vec<SquareMatrix> = targets.iter().zip(&self.octaves).map(step).collect();
         for (speaker, (spectrum, &group)) in spectra.iter_mut().zip(group_of).enumerate() {
             let mut change = vec![Complex32::ZERO; spectrum.len()];
             for (step, band) in steps.iter().zip(&self.octaves) {
