@@ -26,7 +26,7 @@ pub fn prepare(
     block: usize,
 ) -> Result<(Box<Engine>, Report), Error> {
     match settings.chosen() {
-        Mode::Speakers => build(Routing::SpeakersToHeadphones { room, bus }, settings, rate, block),
+        Mode::Speakers => unmoving(Routing::SpeakersToHeadphones { room, bus }, settings, rate, block),
         Mode::Objects => {
             let loudspeakers = if bus.channels() == 1 { &Bus::counted(2) } else { bus };
             prepare_scene(room, &vec![Motion::default(); bus.channels()], loudspeakers, settings, rate, block)
@@ -51,5 +51,13 @@ pub fn prepare_scene(
         ObjectOutput::Headphones => Routing::ObjectsToHeadphones { room, motions },
         ObjectOutput::Loudspeakers => Routing::ObjectsToLoudspeakers { motions, bus: loudspeakers },
     };
-    build(routing, settings, rate, block)
+    unmoving(routing, settings, rate, block)
+}
+
+/// Callers of the functions above may rely on [`Player::set`](crate::Player::set) ignoring all that needs a rebuild,
+/// so their engines do not glide.
+fn unmoving(routing: Routing, settings: &Settings, rate: u32, block: usize) -> Result<(Box<Engine>, Report), Error> {
+    let (mut engine, report) = build(routing, settings, rate, block)?;
+    engine.glides = false;
+    Ok((engine, report))
 }

@@ -8,13 +8,11 @@ mod compat;
 mod convolver;
 #[doc(hidden)]
 pub mod downmix;
-#[allow(missing_docs)]
 mod engine;
 mod eq;
 mod error;
 mod geometry;
 mod layout;
-#[allow(missing_docs)]
 mod objects;
 mod panning;
 mod params;
@@ -45,7 +43,8 @@ pub use signal::fft::transform_for_benchmark;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::analysis::LoudnessMeter;
-    pub use crate::engine::{Routing, build};
+    pub use crate::engine::{DesignCache, Pace, Routing, build, build_cached};
     pub use crate::eq::{balance_ears, shaped_target};
+    pub use crate::params::Response;
     pub use crate::params::choice::*;
 }

@@ -5,7 +5,7 @@ use crate::error::Error;
 use crate::layout::Bus;
 use crate::params::{Param, Settings};
 use crate::room::measure::{Band, band_energies, decay_curve, t60};
-use crate::room::{Octave, survey};
+use crate::room::{Octave, speaker_responses, speakers_of, survey};
 use crate::room::{Report, Room};
 use crate::signal::spectrum::samples_in;
 
@@ -35,7 +35,9 @@ pub struct Analysis {
 
 /// Measures the responses that an engine is built from, before the tail's own settings apply.
 pub fn analyse(room: &Room, bus: &Bus, settings: &Settings, rate: u32) -> Result<Analysis, Error> {
-    let (responses, report) = survey(room, bus, settings, rate)?;
+    let (map, speakers) = speakers_of(bus, settings)?;
+    let responses = speaker_responses(room, &speakers, settings, rate)?;
+    let report = survey(map, &responses, settings);
     let ears = &responses.ears;
     let rate = responses.rate;
     let split = responses.onset + samples_in(report.idd_ms, rate);

@@ -21,6 +21,7 @@ const ROOM_MS: f32 = 30.0;
 const COARSE_BED: usize = 24;
 
 /// The direct sound in every direction, and whether a bed is needed for the rest.
+#[derive(Clone)]
 pub(crate) struct Surroundings {
     pub direct: HrirInterpolator,
     pub needs_bed: bool,

@@ -11,6 +11,8 @@ pub(super) struct History {
     position: usize,
     /// The clock just after the last sound, if any of it is still in the ring.
     sound_until: Option<u64>,
+    /// Whether the ring beyond `position` still holds sound from before a restart.
+    is_stale: bool,
 }
 
 /// Two consecutive blocks, by their places in the ring.
@@ -23,14 +25,30 @@ pub(super) struct Window {
 
 impl History {
     pub fn new(largest_partition: usize) -> Self {
-        Self { ring: vec![0.0; BLOCKS * largest_partition], position: 0, sound_until: None }
+        Self { ring: vec![0.0; BLOCKS * largest_partition], position: 0, sound_until: None, is_stale: false }
     }
 
+    /// Clearing the ring of a long filter takes milliseconds, so from its start it is cleared as the samples come.
     pub fn restart(&mut self, clock: u64) {
-        if self.sound_until.take().is_some() {
-            self.ring.fill(0.0);
-        }
         self.position = (clock % self.ring.len() as u64) as usize;
+        self.is_stale |= self.sound_until.take().is_some();
+        if self.is_stale && self.position > 0 {
+            self.ring.fill(0.0);
+            self.is_stale = false;
+        }
+    }
+
+    /// Clears the samples that a piece is written to. The first block of each size is transformed with the ring's
+    /// last, so as much is cleared backwards from the end.
+    #[cold]
+    fn clear_for(&mut self, start: usize, end: usize, quantum: usize) {
+        let length = self.ring.len();
+        let largest = length / BLOCKS;
+        self.ring[start..end.next_multiple_of(quantum)].fill(0.0);
+        if start < largest {
+            self.ring[length - largest.min(end + quantum)..length - start].fill(0.0);
+        }
+        self.is_stale = end < length;
     }
 
     /// Appends a piece that ends within its block of `quantum` samples.
@@ -38,6 +56,9 @@ impl History {
     pub fn push(&mut self, clock: u64, feed: Option<&[f32]>, frames: usize, quantum: usize) {
         let (start, end) = (self.position, self.position + frames);
         self.position = if end == self.ring.len() { 0 } else { end };
+        if self.is_stale {
+            self.clear_for(start, end, quantum);
+        }
         if feed.is_some() {
             self.sound_until = Some(clock + frames as u64);
         }

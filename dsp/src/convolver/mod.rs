@@ -10,6 +10,7 @@
 mod build;
 mod first_partitions;
 mod history;
+mod on_demand;
 mod partitions;
 mod plan;
 mod schedule;
@@ -19,6 +20,7 @@ mod tests;
 
 use first_partitions::FirstPartitions;
 use history::History;
+pub(crate) use on_demand::OnDemand;
 use stage::Stage;
 
 use crate::signal::BinauralIr;

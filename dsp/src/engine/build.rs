@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Engine;
 use super::bypass::Bypass;
 use super::faders::Faders;
+use super::pace::build_seconds;
 use super::routes::{
     DownmixToHeadphones, ObjectsToHeadphones, ObjectsToLoudspeakers, Route, SpeakersToHeadphones, Timing,
 };
+use super::{DesignCache, Engine};
 use crate::binaural::BlockContext;
 use crate::binaural::head_motion::HeadMotion;
 use crate::downmix::SideInfo;
@@ -16,7 +17,7 @@ use crate::eq::Equaliser;
 use crate::error::Error;
 use crate::layout::{Bus, ChannelMap, Role};
 use crate::objects::Motion;
-use crate::params::{Param, Settings};
+use crate::params::Settings;
 use crate::room::Report;
 use crate::room::Room;
 use crate::signal::check_rate;
@@ -31,45 +32,55 @@ pub const MAX_OBJECTS: usize = 1024;
 pub const OFFLINE_BLOCK: usize = 4096;
 
 /// What an engine takes in and puts out, with what that needs.
+#[allow(missing_docs, reason = "the fields' types say what they are")]
 pub enum Routing<'a> {
-    SpeakersToHeadphones {
-        room: &'a Room,
-        bus: &'a Bus,
-    },
+    /// Every input feeds a speaker of `bus`.
+    SpeakersToHeadphones { room: &'a Room, bus: &'a Bus },
     /// Every input is an object.
-    ObjectsToHeadphones {
-        room: &'a Room,
-        motions: &'a [Motion],
-    },
+    ObjectsToHeadphones { room: &'a Room, motions: &'a [Motion] },
     /// Every input is an object, and `bus` has the loudspeakers.
-    ObjectsToLoudspeakers {
-        motions: &'a [Motion],
-        bus: &'a Bus,
-    },
+    ObjectsToLoudspeakers { motions: &'a [Motion], bus: &'a Bus },
     /// The first inputs are the downmix. Objects beyond `motions` move as they were packed.
-    DownmixToHeadphones {
-        room: &'a Room,
-        info: Arc<SideInfo>,
-        motions: &'a [Motion],
-    },
+    DownmixToHeadphones { room: &'a Room, info: Arc<SideInfo>, motions: &'a [Motion] },
 }
 
 /// Builds an engine for `routing`, whatever `mode` and `output` say.
 /// `block` is the usual block size. It affects the cost, never the sound.
 pub fn build(routing: Routing, settings: &Settings, rate: u32, block: usize) -> Result<(Box<Engine>, Report), Error> {
+    build_cached(routing, settings, rate, block, &mut DesignCache::default())
+}
+
+/// The same, but quicker where `cache` holds parts of an earlier build that have not changed.
+pub fn build_cached(
+    routing: Routing,
+    settings: &Settings,
+    rate: u32,
+    block: usize,
+    cache: &mut DesignCache,
+) -> Result<(Box<Engine>, Report), Error> {
     let _flush = FlushGuard::new();
     let _plans = SharedPlans::new();
     check_rate(rate)?;
-    let timing = Timing::new(rate, block);
+    let (mut engine, report) = design(routing, settings, Timing::new(rate, block), cache)?;
+    engine.build_seconds = build_seconds(if engine.feeds_headphones { cache.samples() } else { 0 }, settings);
+    Ok((engine, report))
+}
+
+fn design(
+    routing: Routing,
+    settings: &Settings,
+    timing: Timing,
+    cache: &mut DesignCache,
+) -> Result<(Box<Engine>, Report), Error> {
     match routing {
         Routing::SpeakersToHeadphones { room, bus } => {
-            let (route, report) = SpeakersToHeadphones::design(room, bus, settings, timing)?;
+            let (route, report) = SpeakersToHeadphones::design(room, bus, settings, timing, cache)?;
             let used = report.map.channels.iter().map(|channel| channel.role != Role::Unused);
             Ok((Engine::new(route, Faders::of_speakers(used, timing), 2, settings, timing), report))
         }
         Routing::ObjectsToHeadphones { room, motions } => {
             let faders = object_faders(motions, timing)?;
-            let (route, report) = ObjectsToHeadphones::design(room, motions, settings, timing)?;
+            let (route, report) = ObjectsToHeadphones::design(room, motions, settings, timing, cache)?;
             Ok((Engine::new(route, faders, 2, settings, timing), report))
         }
         Routing::ObjectsToLoudspeakers { motions, bus } => {
@@ -82,7 +93,7 @@ pub fn build(routing: Routing, settings: &Settings, rate: u32, block: usize) -> 
         }
         Routing::DownmixToHeadphones { room, info, motions } => {
             info.check()?;
-            let (route, report) = DownmixToHeadphones::design(room, info, motions, settings, timing)?;
+            let (route, report) = DownmixToHeadphones::design(room, info, motions, settings, timing, cache)?;
             Ok((Engine::new(route, Faders::open(2, timing), 2, settings, timing), report))
         }
     }
@@ -113,7 +124,8 @@ impl Engine {
             feeds_headphones: true,
             equaliser: None,
             output_gain: Smoother::new(1.0, timing.rate),
-            level: Smoother::new(1.0, timing.rate),
+            glides: true,
+            build_seconds: 0.0,
         });
         let head = HeadMotion { controls: settings.head(), ..HeadMotion::default() };
         engine.set(settings);
@@ -127,16 +139,10 @@ impl Engine {
         let (_flush, _plans) = (FlushGuard::new(), SharedPlans::new());
         equaliser.left.check()?;
         equaliser.right.check()?;
-        let amount = self.settings.get(Param::EQ) * self.settings.get(Param::EQ_AMOUNT) / 100.0;
-        self.equaliser = (amount > 0.0 && self.feeds_headphones).then(|| {
-            let left = equaliser.left.impulse_response(amount, self.timing.rate);
-            let right = if equaliser.right == equaliser.left {
-                left.clone()
-            } else {
-                equaliser.right.impulse_response(amount, self.timing.rate)
-            };
-            EqStage::new(&[left, right], self.timing.block_size, self.timing.max_block)
-        });
+        let Timing { rate, block_size, max_block } = self.timing;
+        let amount = self.settings.eq_amount();
+        self.equaliser = (self.feeds_headphones && (amount > 0.0 || self.glides))
+            .then(|| EqStage::new(equaliser, amount, self.glides, rate, block_size, max_block));
         Ok(())
     }
 }

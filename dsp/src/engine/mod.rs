@@ -3,15 +3,19 @@
 mod bass_management;
 mod build;
 mod bypass;
+mod cache;
 mod faders;
 mod fixed_room;
 mod inputs;
 mod lfe;
 mod limiter;
+mod pace;
 mod player;
 mod routes;
 
-pub use build::{MAX_OBJECTS, OFFLINE_BLOCK, Routing, build};
+pub use build::{MAX_OBJECTS, OFFLINE_BLOCK, Routing, build, build_cached};
+pub use cache::DesignCache;
+pub use pace::Pace;
 pub use player::{Player, Readings};
 
 use self::bypass::Bypass;
@@ -40,8 +44,10 @@ pub struct Engine {
     feeds_headphones: bool,
     equaliser: Option<EqStage>,
     output_gain: Smoother,
-    /// Fades the output of an engine that has to make room before its tail has ended.
-    level: Smoother,
+    /// Whether it follows the settings that only a new engine plays exactly.
+    pub(crate) glides: bool,
+    /// An estimate of the time that building it takes.
+    build_seconds: f32,
 }
 
 impl Engine {
@@ -65,6 +71,12 @@ impl Engine {
         self.route.set(settings);
         self.bypass.set(settings);
         self.output_gain.set_target(settings.amplitude(Param::OUTPUT_GAIN));
+        if self.glides {
+            self.route.glide(settings);
+            if let Some(equaliser) = &mut self.equaliser {
+                equaliser.set(settings.eq_amount());
+            }
+        }
     }
 
     /// With `head_turning` off, the head counts as still.
@@ -97,7 +109,6 @@ impl Engine {
             equaliser.process(&mut self.outputs, frames);
         }
         self.output_gain.scale_each(&mut self.outputs, frames);
-        self.level.scale_each(&mut self.outputs, frames);
         for (output, own) in outputs.iter_mut().zip(&self.outputs) {
             add_scaled(&mut output[inputs.range.clone()], own, 1.0);
         }

@@ -1,9 +1,9 @@
 //! Runs an engine, and hands over to the next one without a click.
 
-use super::Engine;
 use super::faders::is_sound;
 use super::inputs::Inputs;
 use super::limiter::Limiter;
+use super::{Engine, Pace};
 use crate::binaural::BlockContext;
 use crate::binaural::HeadTrack;
 use crate::binaural::head_motion::HeadMotion;
@@ -11,8 +11,8 @@ use crate::geometry::{MAX_CHANNELS, Orientation};
 use crate::params::{Param, Settings};
 use crate::signal::flush::FlushGuard;
 
-/// One may ring out while an older one is faded.
-const MAX_OUTGOING: usize = 2;
+/// So many engines may ring out at once. With their inputs silent they cost little but their tails.
+pub(super) const MAX_OUTGOING: usize = 10;
 
 /// The audio thread's side of Auricle. No method allocates, frees, locks or blocks.
 ///
@@ -54,7 +54,7 @@ impl Player {
         let limiter = Limiter::new(settings.is_on(Param::LIMITER), engine.timing.rate);
         Self {
             engine,
-            outgoing: [None, None],
+            outgoing: Default::default(),
             settings,
             limiter,
             input_peaks: [0.0; MAX_CHANNELS],
@@ -139,11 +139,10 @@ impl Player {
         self.outgoing.iter().flatten().map(|outgoing| &*outgoing.engine).chain([&*self.engine])
     }
 
-    /// Starts the cross-fade to `engine`. Gives it back while earlier ones wait for [`Player::retire`];
-    /// offer it again with the next call.
+    /// Starts the cross-fade to `engine`. Gives it back while ten earlier ones still ring or wait for
+    /// [`Player::retire`]; offer it again with the next block.
     pub fn swap(&mut self, mut engine: Box<Engine>) -> Result<(), Box<Engine>> {
         let Some(free) = self.outgoing.iter().position(Option::is_none) else { return Err(engine) };
-        self.outgoing.iter_mut().flatten().for_each(|older| older.engine.level.set_target(0.0));
         engine.set(&self.settings);
         engine.faders.cross_fade.set_target(0.0);
         engine.restart(BlockContext {
@@ -157,6 +156,12 @@ impl Player {
         old.faders.cross_fade.set_target(0.0);
         self.outgoing[free] = Some(Outgoing { frames_left: old.tail_frames() + 1, engine: old });
         Ok(())
+    }
+
+    /// How soon and how often the newest engine may be replaced.
+    #[doc(hidden)]
+    pub fn pace(&self) -> Pace {
+        Pace::new(self.engine.build_seconds, self.engine.tail_frames(), self.engine.timing.rate)
     }
 
     /// An engine that has fallen silent for good, to be dropped on another thread.
@@ -198,8 +203,5 @@ impl Outgoing {
             self.frames_left = self.frames_left.saturating_sub(inputs.range.len());
         }
         self.engine.add_to(inputs, context, outputs);
-        if self.engine.level.steady() == Some(0.0) {
-            self.frames_left = 0;
-        }
     }
 }

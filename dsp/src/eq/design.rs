@@ -52,20 +52,27 @@ impl Correction {
                 resample(&mut responses, *own_rate, rate);
                 std::mem::take(&mut responses[0][0])
             }
-            _ => self.minimum_phase(amount, rate),
+            _ => self.minimum_phase(&[amount], rate).remove(0),
         }
     }
 
-    fn minimum_phase(&self, amount: f32, rate: u32) -> Vec<f32> {
+    /// One response for each of the `amounts`.
+    pub(super) fn minimum_phase(&self, amounts: &[f32], rate: u32) -> Vec<Vec<f32>> {
+        if amounts.is_empty() {
+            return Vec::new();
+        }
         let shaped = if self.curve.is_some() || self.fir.is_some() { CURVE_SECONDS } else { 0.0 };
         let seconds = self.filters.iter().map(|filter| TIME_CONSTANTS * filter.time_constant()).fold(shaped, f32::max);
         let length = (seconds.clamp(SECONDS[0], SECONDS[1]) * rate as f32) as usize;
         let transform = Transform::new((3 * length).next_power_of_two());
         let gains = self.response_db(&transform.frequencies(rate).collect::<Vec<_>>());
-        let mut taps = transform
-            .inverse(transform.minimum_phase(gains.iter().map(|db| 10f32.powf(amount * db.max(FLOOR_DB) / 20.0))));
-        taps.truncate(length);
-        fade_out(&mut taps, length / 4);
-        taps
+        let response = |amount: &f32| {
+            let mut taps = transform
+                .inverse(transform.minimum_phase(gains.iter().map(|db| 10f32.powf(amount * db.max(FLOOR_DB) / 20.0))));
+            taps.truncate(length);
+            fade_out(&mut taps, length / 4);
+            taps
+        };
+        amounts.iter().map(response).collect()
     }
 }

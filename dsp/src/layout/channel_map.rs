@@ -102,6 +102,17 @@ const ARRAY: &str = "13+5+2";
 impl ChannelMap {
     /// Gives each channel its role, from the layout and order in `settings` and from what the bus declares.
     pub fn resolve(bus: &Bus, settings: &Settings) -> Result<Self, Error> {
+        let mut map = Self::nominal(bus, settings)?;
+        for (index, channel) in map.channels.iter_mut().enumerate() {
+            if let Role::Speaker(direction) = &mut channel.role {
+                *direction = moved(*direction, index, settings);
+            }
+        }
+        Ok(map)
+    }
+
+    /// The same with every speaker where its layout has it.
+    pub(crate) fn nominal(bus: &Bus, settings: &Settings) -> Result<Self, Error> {
         let width = bus.channels();
         if !(1..=MAX_CHANNELS).contains(&width) {
             return Err(Error::Stream(format!("it has {width} channels; Auricle takes 1 to {MAX_CHANNELS}")));
@@ -122,15 +133,6 @@ impl ChannelMap {
         let missing = channels.len().saturating_sub(width);
         channels.truncate(width);
         channels.extend(NUMBERS[channels.len()..width].iter().map(|&label| Channel { label, role: Role::Unused }));
-        for (index, channel) in channels.iter_mut().enumerate() {
-            if let Role::Speaker(direction) = &mut channel.role {
-                let moved = |angle| settings.manual(Param::channel(index, angle));
-                *direction = Direction::new(
-                    moved(ChannelParam::Azimuth).unwrap_or(direction.azimuth),
-                    moved(ChannelParam::Elevation).unwrap_or(direction.elevation),
-                );
-            }
-        }
         Ok(Self { layout: layout.into(), order: order.into(), channels, missing, notes, wav_mask })
     }
 
@@ -157,6 +159,15 @@ impl ChannelMap {
             _ => None,
         })
     }
+}
+
+/// Where a channel's own angles put a speaker whose layout has it at `home`.
+pub(crate) fn moved(home: Direction, channel: usize, settings: &Settings) -> Direction {
+    let angle = |control| settings.manual(Param::channel(channel, control));
+    Direction::new(
+        angle(ChannelParam::Azimuth).unwrap_or(home.azimuth),
+        angle(ChannelParam::Elevation).unwrap_or(home.elevation),
+    )
 }
 
 /// `None` stands for declared positions that form no standard layout.

@@ -9,11 +9,15 @@ use crate::params::{ObjectParam, Param, Settings};
 pub struct Placement {
     /// Degrees, which are not wrapped: from 0 to 720 is two turns to the left.
     pub azimuth: f32,
+    /// Degrees above ear height.
     pub elevation: f32,
-    /// These and `reverb` run from 0 to 1.
+    /// From a point at 0 to the widest at 1.
     pub width: f32,
+    /// From nearest at 0 to farthest at 1. It is neutral at 0.2.
     pub depth: f32,
+    /// The level. At -120 dB the object is silent.
     pub gain_db: f32,
+    /// The send to the objects' reverb, from 0 to 1.
     pub reverb: f32,
 }
 
@@ -43,10 +47,12 @@ impl Placement {
         Self { azimuth, elevation, width, depth, gain_db: gain_db.clamp(SILENT_DB, LOUDEST_DB), reverb }
     }
 
+    /// The fields, in their order.
     pub fn values(self) -> [f32; 6] {
         [self.azimuth, self.elevation, self.width, self.depth, self.gain_db, self.reverb]
     }
 
+    /// The angles, wrapped.
     pub fn direction(self) -> Direction {
         Direction::new(self.azimuth, self.elevation)
     }
@@ -74,6 +80,7 @@ impl Placement {
         moved
     }
 
+    /// The gain as a factor.
     pub fn amplitude(self) -> f32 {
         if self.gain_db <= SILENT_DB { 0.0 } else { 10f32.powf(self.gain_db / 20.0) }
     }
@@ -86,6 +93,7 @@ impl Default for Motion {
 }
 
 impl Motion {
+    /// A motion that stays at `start` until placements are added.
     pub fn new(start: Placement) -> Self {
         Self(vec![(0.0, Placement::from_values(start.values()))])
     }
@@ -100,6 +108,7 @@ impl Motion {
         &self.0
     }
 
+    /// The placement at this time. Before the first keyframe and after the last it stands still.
     pub fn at(&self, seconds: f64) -> Placement {
         let next = self.0.partition_point(|keyframe| keyframe.0 <= seconds).max(1);
         let (start, from) = self.0[next - 1];

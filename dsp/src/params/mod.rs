@@ -10,7 +10,8 @@ pub use settings::Settings;
 
 use crate::error::Error;
 use crate::geometry::MAX_CHANNELS;
-use table::{CHANNEL_ROWS, Effect, OBJECT_ROWS, Owner, ROWS, Row};
+pub use table::Response;
+use table::{CHANNEL_ROWS, OBJECT_ROWS, Owner, ROWS, Row};
 
 /// The value of a number that is left to the engine.
 pub const AUTO: f32 = f32::NEG_INFINITY;
@@ -244,9 +245,15 @@ impl Param {
         self.row().owner == Owner::Setup
     }
 
+    /// How the sound follows a change of it.
+    #[doc(hidden)]
+    pub fn response(self) -> Response {
+        self.row().response
+    }
+
     /// Whether it shapes the manual FDN curves.
     pub(crate) fn is_curve(self) -> bool {
-        self.row().effect == Effect::Curve
+        self.response() == Response::LiveUnlessCaptured
     }
 
     fn clamp(self, value: f32) -> f32 {

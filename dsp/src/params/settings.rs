@@ -1,7 +1,7 @@
 //! A value for every parameter.
 
 use super::choice::{FdnKind, FdnSource, Mode, ObjectOutput, TailKind};
-use super::table::Effect;
+use super::table::Response;
 use super::{AUTO, COUNT, Kind, ObjectParam, Param};
 use crate::error::Error;
 use crate::geometry::Orientation;
@@ -51,12 +51,30 @@ impl Settings {
 
     /// Whether an engine prepared with `self` must be replaced to play `other`.
     pub fn needs_rebuild(&self, other: &Self) -> bool {
+        self.inexact_changes(other).next().is_some()
+    }
+
+    /// Whether an engine built with `self` follows every difference to `other` while it runs, closely if not exactly.
+    #[doc(hidden)]
+    pub fn glides_to(&self, other: &Self) -> bool {
+        let moves_speakers = self.is_on(Param::HEAD_TURNING) && self.chosen::<Mode>() == Mode::Speakers;
+        self.inexact_changes(other).all(|param| {
+            param.response() == Response::Glides && (moves_speakers || [Param::EQ, Param::EQ_AMOUNT].contains(&param))
+        })
+    }
+
+    /// The differences that only a new engine plays exactly.
+    fn inexact_changes(&self, other: &Self) -> impl Iterator<Item = Param> {
         let is_captured = matches!(
             (self.chosen(), self.chosen(), self.chosen()),
             (TailKind::Fdn, FdnKind::Captured, FdnSource::Manual)
         );
-        let mut changed = Param::all().filter(|&param| self.get(param) != other.get(param));
-        changed.any(|param| param.row().effect == Effect::Rebuild || (is_captured && param.is_curve()))
+        let changed = Param::all().filter(|&param| self.get(param) != other.get(param));
+        changed.filter(move |param| match param.response() {
+            Response::Live => false,
+            Response::Glides | Response::Rebuilt => true,
+            Response::LiveUnlessCaptured => is_captured,
+        })
     }
 
     /// Whether the output is for the layout's loudspeakers, and not for headphones.
@@ -75,6 +93,11 @@ impl Settings {
     /// The orientation of the head that `yaw`, `pitch` and `roll` describe.
     pub fn head(&self) -> Orientation {
         Orientation::from_angles([Param::YAW, Param::PITCH, Param::ROLL].map(|param| self.get(param)))
+    }
+
+    /// The share of the equaliser's correction that is applied, from 0 to 1.
+    pub(crate) fn eq_amount(&self) -> f32 {
+        self.get(Param::EQ) * self.get(Param::EQ_AMOUNT) / 100.0
     }
 
     /// The value, unless it is left to the engine.

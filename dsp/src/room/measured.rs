@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::ResponseSet;
 use super::onset::side_heard;
 use super::picked::Picked;
 use super::recipe::{Recipe, Recipes};
 use super::trim::trim;
+use super::{ResponseSet, WantedSpeaker};
 use crate::error::Error;
 use crate::geometry::Direction;
 use crate::geometry::vector::spread_out;
@@ -174,18 +174,18 @@ pub(crate) fn hrir_ms(ringing: usize, rate: u32) -> Option<f32> {
 
 /// What the user should know about the responses that `speakers` got.
 pub(crate) fn warnings(
-    speakers: &[(&str, Direction)],
+    speakers: &[WantedSpeaker],
     responses: &[BinauralIr],
     panned: &[bool],
     rate: u32,
 ) -> Vec<String> {
     let named = |chosen: &dyn Fn(usize) -> bool| {
         let labels: Vec<_> =
-            (0..speakers.len()).filter(|&index| chosen(index)).map(|index| speakers[index].0).collect();
+            (0..speakers.len()).filter(|&index| chosen(index)).map(|index| speakers[index].label.as_str()).collect();
         (!labels.is_empty()).then(|| labels.join(", "))
     };
     let contradicts =
-        |index: usize| speakers[index].1.vector()[1] * (side_heard(&responses[index], rate) as f32) < -LATERAL;
+        |index: usize| speakers[index].direction.vector()[1] * (side_heard(&responses[index], rate) as f32) < -LATERAL;
     let substituted = named(&|index| panned[index])
         .map(|labels| format!("the room has no measurement for {labels}: panned among the nearest directions"));
     let flipped = named(&contradicts).map(|labels| {

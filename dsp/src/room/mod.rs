@@ -31,9 +31,9 @@ pub use equalise::equalise_head;
 pub use measure::Octave;
 pub use response_set::ResponseSet;
 pub(crate) use speaker_position::SpeakerPosition;
-pub(crate) use speakers::{SpeakerResponses, speaker_responses};
+pub(crate) use speakers::{SpeakerResponses, WantedSpeaker, check_size, speaker_responses};
 pub use survey::Report;
-pub(crate) use survey::{survey, survey_speakers};
+pub(crate) use survey::{speakers_of, survey};
 pub(crate) use trim::{BLOCK_MS, NoiseFloor, rings_ahead};
 
 use self::model::{DESIGNS, Design};
@@ -61,6 +61,11 @@ impl Room {
     /// The names that [`Room::built_in`] knows.
     pub fn built_in_names() -> impl Iterator<Item = &'static str> {
         DESIGNS.iter().map(|design| design.name)
+    }
+
+    /// Whether both are clones of one room.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        self.set.is(&other.set) && self.model.map(|design| design.name) == other.model.map(|design| design.name)
     }
 
     /// The measured directions of the room, or of the head in a built-in room.

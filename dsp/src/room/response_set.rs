@@ -98,6 +98,11 @@ impl ResponseSet {
         Self { finished_head: true, ..self }
     }
 
+    /// Whether both are clones of one set.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.reader, &other.reader) && Arc::ptr_eq(&self.turned_heads, &other.turned_heads)
+    }
+
     pub(crate) fn is_finished_head(&self) -> bool {
         self.finished_head
     }

@@ -3,6 +3,8 @@
 use std::f32::consts::FRAC_PI_4;
 
 use crate::geometry::Direction;
+use crate::layout::moved;
+use crate::params::{ChannelParam, Param, Settings};
 
 #[derive(Clone, Copy)]
 pub(crate) struct SpeakerPosition {
@@ -18,6 +20,12 @@ impl SpeakerPosition {
     pub fn new(direction: Direction, metres: f32, usual_metres: f32, rolloff: f32) -> Self {
         let ratio = metres / usual_metres;
         Self { direction, metres, early_gain: ratio.powf(-rolloff), late_gain: ratio.powf(1.0 - rolloff) }
+    }
+
+    /// Where a channel's own controls put a speaker whose layout has it at `home`.
+    pub fn of_channel(channel: usize, home: Direction, usual_metres: f32, settings: &Settings) -> Self {
+        let metres = settings.manual(Param::channel(channel, ChannelParam::Distance)).unwrap_or(usual_metres);
+        Self::new(moved(home, channel, settings), metres, usual_metres, settings.get(Param::DISTANCE_ROLLOFF))
     }
 
     /// Constant-power gains for left and right. From 30 degrees outwards only one side plays.

@@ -32,6 +32,23 @@ const MAX_SAMPLES: f64 = (1 << 27) as f64;
 /// A front pair whose gain is 240 dB from unity comes from a damaged file.
 const PLAUSIBLE_GAINS: Range<f32> = 1e-12..1e12;
 
+/// A speaker that a room is to give a BRIR for.
+#[derive(Clone, PartialEq)]
+pub(crate) struct WantedSpeaker {
+    pub label: String,
+    pub direction: Direction,
+    /// Where its layout has it. That seeds a modelled room's noise, which so stays the same wherever it is moved.
+    pub home: Direction,
+}
+
+impl WantedSpeaker {
+    /// A speaker that has no name but its direction.
+    pub fn at(direction: Direction) -> Self {
+        Self { label: format!("{:.0}°/{:.0}°", direction.azimuth, direction.elevation), direction, home: direction }
+    }
+}
+
+#[derive(Clone)]
 pub(crate) struct SpeakerResponses {
     pub rate: u32,
     /// One BRIR for each speaker, all of one length.
@@ -73,15 +90,15 @@ struct RawBrirs {
     echoes: Vec<Vec<Echo>>,
 }
 
-/// Makes each speaker's BRIR, resamples it to `rate` and normalises it. `speakers` are labels and directions.
+/// Makes each speaker's BRIR, resamples it to `rate` and normalises it.
 pub(crate) fn speaker_responses(
     room: &Room,
-    speakers: &[(&str, Direction)],
+    speakers: &[WantedSpeaker],
     settings: &Settings,
     rate: u32,
 ) -> Result<SpeakerResponses, Error> {
     check_rate(rate)?;
-    let directions: Vec<Direction> = speakers.iter().map(|speaker| speaker.1).collect();
+    let directions: Vec<Direction> = speakers.iter().map(|speaker| speaker.direction).collect();
     let mut warnings = Vec::new();
     let raw = match room.model {
         Some(design) => modelled_brirs(design, &room.set, speakers, settings, rate, &mut warnings)?,
@@ -133,7 +150,7 @@ pub(crate) fn speaker_responses(
 fn modelled_brirs(
     design: &'static Design,
     hrtf: &ResponseSet,
-    speakers: &[(&str, Direction)],
+    speakers: &[WantedSpeaker],
     settings: &Settings,
     rate: u32,
     warnings: &mut Vec<String>,
@@ -142,20 +159,22 @@ fn modelled_brirs(
     let mut model = Model::new(design, &hrtf, settings)?;
     warnings.extend(model.distance_warning(speakers));
     let earliest_split_ms = model.earliest_split_ms();
-    let mut ears = speakers.iter().map(|&(_, direction)| model.response(direction)).collect::<Result<Vec<_>, _>>()?;
+    let mut ears = speakers.iter().map(|speaker| model.response(speaker)).collect::<Result<Vec<_>, _>>()?;
     let echoes = model.echoes();
 
     let mut front_pair = Vec::new();
     for front in FRONT_PAIR {
-        front_pair.push(match speakers.iter().position(|&(_, direction)| direction == front) {
-            Some(index) => ears[index].clone(),
-            None => model.response(front)?,
-        });
+        front_pair.push(
+            match speakers.iter().position(|speaker| speaker.direction == front && speaker.home == front) {
+                Some(index) => ears[index].clone(),
+                None => model.response(&WantedSpeaker::at(front))?,
+            },
+        );
     }
     check_size(ears.iter().flatten().map(Vec::len).sum(), [hrtf.rate(), rate], settings)?;
     let lead = resample(&mut ears, hrtf.rate(), rate);
     let provenance = Provenance {
-        speakers: speakers.iter().map(|&(_, direction)| (direction, Alignment::NONE)).collect(),
+        speakers: speakers.iter().map(|speaker| (speaker.direction, Alignment::NONE)).collect(),
         sources: Vec::new(),
         aligner: Aligner::NONE,
     };
@@ -196,7 +215,7 @@ fn measured_brirs(
 }
 
 /// Refuses responses of so many `samples` if resampling and `decay_scale` would make them too long.
-fn check_size(samples: usize, [from, to]: [u32; 2], settings: &Settings) -> Result<(), Error> {
+pub(crate) fn check_size(samples: usize, [from, to]: [u32; 2], settings: &Settings) -> Result<(), Error> {
     let stretch = settings.get(Param::DECAY_SCALE).max(1.0);
     let samples = samples as f64 * f64::from(to) / f64::from(from) * f64::from(stretch);
     if samples <= MAX_SAMPLES {

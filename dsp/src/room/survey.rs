@@ -1,9 +1,8 @@
 //! Surveys a room for a set of speakers: their responses, and where to split them.
 
 use super::split::split_point;
-use super::{Room, SpeakerResponses, speaker_responses};
+use super::{SpeakerResponses, WantedSpeaker};
 use crate::error::Error;
-use crate::geometry::Direction;
 use crate::layout::{Bus, ChannelMap};
 use crate::params::choice::{FdnKind, TailKind};
 use crate::params::{Param, Settings};
@@ -44,26 +43,22 @@ impl Report {
     }
 }
 
-/// The responses of the bus's speakers, and where they are to be split.
-pub(crate) fn survey(
-    room: &Room,
-    bus: &Bus,
-    settings: &Settings,
-    rate: u32,
-) -> Result<(SpeakerResponses, Report), Error> {
+/// The bus's channels, and the speakers among them.
+pub(crate) fn speakers_of(bus: &Bus, settings: &Settings) -> Result<(ChannelMap, Vec<WantedSpeaker>), Error> {
     let map = ChannelMap::resolve(bus, settings)?;
-    let speakers: Vec<_> = map.speakers().map(|(_, label, direction)| (label, direction)).collect();
-    survey_speakers(room, map, &speakers, settings, rate)
+    let nominal = ChannelMap::nominal(bus, settings)?;
+    let speaker = |((_, label, direction), (.., home)): ((_, &str, _), (_, _, _))| WantedSpeaker {
+        label: label.into(),
+        direction,
+        home,
+    };
+    let speakers = map.speakers().zip(nominal.speakers()).map(speaker).collect();
+    Ok((map, speakers))
 }
 
-pub(crate) fn survey_speakers(
-    room: &Room,
-    map: ChannelMap,
-    speakers: &[(&str, Direction)],
-    settings: &Settings,
-    rate: u32,
-) -> Result<(SpeakerResponses, Report), Error> {
-    let mut responses = speaker_responses(room, speakers, settings, rate)?;
+/// Reports on the responses of the map's speakers, and where they are to be split.
+pub(crate) fn survey(map: ChannelMap, responses: &SpeakerResponses, settings: &Settings) -> Report {
+    let rate = responses.rate;
     let mut panned = vec![false; map.channels.len()];
     for ((channel, ..), &is_panned) in map.speakers().zip(&responses.panned) {
         panned[channel] = is_panned;
@@ -74,14 +69,13 @@ pub(crate) fn survey_speakers(
     let uses_bank =
         matches!((settings.chosen(), settings.chosen()), (TailKind::Fdn, FdnKind::Bank | FdnKind::Captured));
     let manual_ms = settings.manual(Param::IDD).map(|ms| if uses_bank { ms.max(EARLIEST_BANK_SPLIT_MS) } else { ms });
-    let report = Report {
+    Report {
         map,
         panned,
         onset_ms: ms(responses.onset),
         idd_ms: rounded_ms(manual_ms.map_or(responses.auto_idd, |idd| samples_in(idd, rate))),
         auto_idd_ms: rounded_ms(responses.auto_idd),
         normalize_db: responses.normalize_db,
-        warnings: std::mem::take(&mut responses.warnings),
-    };
-    Ok((responses, report))
+        warnings: responses.warnings.clone(),
+    }
 }

@@ -59,8 +59,8 @@ fn raw() -> Settings {
 }
 
 fn play_at(room: &Room, azimuths: &[f32], settings: &Settings, rate: u32) -> SpeakerResponses {
-    let labels: Vec<String> = azimuths.iter().map(|azimuth| format!("M{azimuth:+04}")).collect();
-    let speakers: Vec<_> = labels.iter().zip(azimuths).map(|(label, &at)| (label.as_str(), level(at))).collect();
+    let speaker = |&at: &f32| WantedSpeaker { label: format!("M{at:+04}"), ..WantedSpeaker::at(level(at)) };
+    let speakers: Vec<_> = azimuths.iter().map(speaker).collect();
     speaker_responses(room, &speakers, settings, rate).unwrap()
 }
 
@@ -205,7 +205,7 @@ fn odd_sets_give_finite_responses_of_one_length() {
         });
         let set = ResponseSet::new([8_000, 44_100, 96_000][case / 3 % 3], responses.collect()).unwrap();
         let room = if case % 25 == 0 { Room::built_in("studio", set).unwrap() } else { Room::measured(set) };
-        let speakers: Vec<_> = (0..random.usize(0..4)).map(|_| ("X", direction(&mut random))).collect();
+        let speakers: Vec<_> = (0..random.usize(0..4)).map(|_| WantedSpeaker::at(direction(&mut random))).collect();
         let found = speaker_responses(&room, &speakers, &with(&[(Param::TRIM, random.bool())]), RATE).unwrap();
         for ear in found.ears.iter().flatten() {
             assert!(ear.len() == found.ears[0][0].len() && ear.iter().all(|sample| sample.is_finite()), "case {case}");

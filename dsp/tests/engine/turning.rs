@@ -19,13 +19,13 @@ fn direct_sound(direction: Direction, arrival: usize, length: usize) -> Binaural
 }
 
 /// A head with no floor, which is the same on both sides.
-fn head() -> ResponseSet {
+pub fn head() -> ResponseSet {
     let grid = (-4..9).flat_map(|up| (0..36).map(move |round| Direction::new(10.0 * round as f32, 10.0 * up as f32)));
     ResponseSet::new(RATE, grid.map(|direction| (direction, direct_sound(direction, 40, 160))).collect()).unwrap()
 }
 
 /// Two rings of speakers that are up to 12 ms apart in time and 12 dB in level.
-fn uneven_room(rate: u32) -> Room {
+pub fn uneven_room(rate: u32) -> Room {
     let mut random = fastrand::Rng::with_seed(5);
     let directions = (0..24).map(|step| Direction::new(30.0 * step as f32, if step < 12 { 0.0 } else { 45.0 }));
     let response = |direction: Direction| {

@@ -53,7 +53,9 @@ impl HeadTrackedRenderer {
         };
         let set_of = |sound: usize| if look_direction.is_some() { sound } else { 0 };
         let sounds: Vec<usize> = (0..directions.len()).map(set_of).collect();
-        let speaker = |((_, own), position): (&(Direction, Alignment), &SpeakerPosition)| Speaker {
+        let speaker = |(&(direction, own), position): (&(Direction, Alignment), &SpeakerPosition)| Speaker {
+            direction,
+            offsets: [Smoother::new(0.0, control_rate(rate)); 2],
             delay: Delay::new(own.advance.unsigned_abs()),
             awake_for: 0,
             direct_gain: own.direct_level * position.early_gain,

@@ -1,4 +1,4 @@
-//! Keeps the speakers where they are while the head turns.
+//! Keeps the speakers where they are while the head turns, and moves them while their angles change.
 //!
 //! Once the head leaves the front, the speakers' input is cross-faded from their fixed responses to sounds that
 //! move, which give the same response from the front. It goes back when the head has rested there, and then this
@@ -14,6 +14,7 @@ use super::BlockContext;
 use super::head_motion::{HeadMotion, OrientationSmoother};
 use super::moving::{MovingSounds, SoundFeeds};
 use crate::convolver::Convolver;
+use crate::geometry::{Direction, Orientation};
 use crate::signal::buses::Buses;
 use crate::signal::control::{ControlClock, Ramped, Span};
 use crate::signal::delay::Delay;
@@ -32,7 +33,7 @@ pub(crate) struct HeadTrackedRenderer {
     /// The faint or diffuse rest of each speaker's early sound, which has no direction to keep.
     remainders: Convolver,
     orientation: OrientationSmoother,
-    /// The control periods for which the head has looked ahead.
+    /// The control periods for which the head has looked ahead, with no speaker moved.
     periods_ahead: usize,
     /// After so many, the fixed responses take over again.
     periods_to_rest: usize,
@@ -51,6 +52,9 @@ pub(crate) struct HeadTrackedRenderer {
 
 /// What a speaker keeps wherever the head looks: its own arrival time and levels.
 struct Speaker {
+    /// The direction that it is looked up by, and the degrees of azimuth and elevation that it has been moved by.
+    direction: Direction,
+    offsets: [Smoother; 2],
     delay: Delay,
     /// Frames until the delay has emptied.
     awake_for: usize,
@@ -87,12 +91,24 @@ impl HeadTrackedRenderer {
         (self.sounds.length() + delays.chain(echoes).max().unwrap_or(0)).max(self.remainders.length())
     }
 
+    /// Glides a speaker to so many degrees from where its fixed response has it.
+    pub fn move_speaker(&mut self, index: usize, azimuth: f32, elevation: f32) {
+        let [around, up] = &mut self.speakers[index].offsets;
+        around.set_target_angle(azimuth);
+        up.set_target(elevation);
+    }
+
+    fn has_moved_speakers(&self) -> bool {
+        self.speakers.iter().flat_map(|speaker| &speaker.offsets).any(|offset| offset.steady() != Some(0.0))
+    }
+
     /// Forgets all sound, and jumps to where the head is.
     pub fn restart(&mut self, context: BlockContext) {
         if std::mem::take(&mut self.awake_for) > 0 {
             self.reflections.iter_mut().flat_map(|reflections| &mut reflections.echoes).for_each(Echoes::clear);
             self.speakers.iter_mut().for_each(|speaker| speaker.delay.reset());
         }
+        self.speakers.iter_mut().flat_map(|speaker| &mut speaker.offsets).for_each(Smoother::snap);
         self.periods_ahead = self.periods_to_rest;
         self.step(context.head, context.seconds(0), true);
         self.share.move_to(self.share.to);
@@ -103,7 +119,7 @@ impl HeadTrackedRenderer {
     /// Plays a block, or returns false if the fixed responses are to play all of it.
     pub fn process(&mut self, feeds: &Feeds, frames: usize, context: BlockContext) -> bool {
         if self.awake_for == 0 {
-            if context.head.stays_ahead() && self.share.is(0.0) {
+            if context.head.stays_ahead() && self.share.is(0.0) && !self.has_moved_speakers() {
                 return false;
             }
             self.wake(context.clock);
@@ -155,17 +171,24 @@ impl HeadTrackedRenderer {
     fn step(&mut self, head: &HeadMotion, seconds: f64, jumps: bool) {
         let target = head.at(seconds);
         let orientation = self.orientation.step(target, jumps);
-        self.periods_ahead = if target.is_ahead() { self.periods_ahead.saturating_add(1) } else { 0 };
+        let is_at_rest = target.is_ahead() && !self.has_moved_speakers();
+        self.periods_ahead = if is_at_rest { self.periods_ahead.saturating_add(1) } else { 0 };
         self.fade.set_target(f32::from(self.periods_ahead < self.periods_to_rest));
         if jumps {
             self.fade.snap();
         }
         self.share.move_to(self.fade.step());
         for (index, lookup) in self.lookups.iter().enumerate() {
-            let target = match (*lookup, orientation.axes()[0]) {
-                (Lookup::Direction(direction), _) => orientation.sees(direction),
-                (Lookup::LookDirection { is_level: true }, [front, left, _]) => [front + FRONT_BIAS, left, 0.0],
-                (Lookup::LookDirection { .. }, look) => look,
+            let moved = self.speakers.get_mut(index).and_then(Speaker::step);
+            let target = match *lookup {
+                Lookup::Direction(direction) => orientation.sees(moved.map_or(direction, |(to, _)| to.vector())),
+                Lookup::LookDirection { is_level } => {
+                    // Only the head was measured turning, and a speaker that moves left is a head that turns right.
+                    let turn =
+                        |(_, azimuth): (_, f32)| Orientation::from_angles([-azimuth, 0.0, 0.0]).then(orientation);
+                    let [front, left, up] = moved.map_or(orientation, turn).axes()[0];
+                    if is_level { [front + FRONT_BIAS, left, 0.0] } else { [front, left, up] }
+                }
             };
             self.sounds.move_to(index, target);
         }
@@ -212,6 +235,13 @@ impl HeadTrackedRenderer {
 }
 
 impl Speaker {
+    /// Its direction at the end of the next control period, and its change of azimuth, if it has been moved.
+    fn step(&mut self) -> Option<(Direction, f32)> {
+        let [azimuth, elevation] = self.offsets.each_mut().map(Smoother::step);
+        ([azimuth, elevation] != [0.0; 2])
+            .then(|| (Direction::new(self.direction.azimuth + azimuth, self.direction.elevation + elevation), azimuth))
+    }
+
     /// Writes the feeds of the direct sound and of the reflections, or returns false for silence.
     fn process(&mut self, feed: Option<&[f32]>, direct: &mut [f32], room: &mut [f32]) -> bool {
         if feed.is_some() {

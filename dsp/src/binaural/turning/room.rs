@@ -1,7 +1,7 @@
 //! Gathers the responses that head tracking needs from a room.
 
 use crate::binaural::moving::DirectionalResponses;
-use crate::binaural::surroundings::{Surroundings, bed_entries, surroundings};
+use crate::binaural::surroundings::{Surroundings, bed_entries};
 use crate::error::Error;
 use crate::geometry::Direction;
 use crate::geometry::vector::spread_out;
@@ -51,12 +51,13 @@ pub(crate) fn head_tracked_room(
     responses: &SpeakerResponses,
     split: usize,
     settings: &Settings,
+    surroundings: impl FnOnce() -> Result<Surroundings, Error>,
 ) -> Result<HeadTrackedRoom, Error> {
     if !room.set.turned_heads().is_empty() && room.model.is_none() {
         let kind = oriented(&room.set, directions, responses, split, settings)?;
         return Ok(HeadTrackedRoom { kind, speakers: directions.iter().map(|&at| (at, Alignment::NONE)).collect() });
     }
-    let Surroundings { direct, needs_bed } = surroundings(room, settings, responses)?;
+    let Surroundings { direct, needs_bed } = surroundings()?;
     let kind = match (needs_bed, room.model) {
         (false, _) => Kind::Panned { set: DirectionalResponses { direct, bed: Vec::new() }, remainders: Vec::new() },
         (true, Some(_)) => Kind::Modelled(direct, early_echoes(responses, split)),

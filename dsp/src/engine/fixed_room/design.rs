@@ -2,7 +2,7 @@
 
 use super::FixedRoom;
 use super::fold_down::{FoldDown, Loudness};
-use crate::convolver::{Convolver, Filter, pair_filters};
+use crate::convolver::{Convolver, Filter, OnDemand, pair_filters};
 use crate::engine::routes::Timing;
 use crate::params::choice::TailKind;
 use crate::params::{Param, Settings};
@@ -38,8 +38,7 @@ impl FixedRoom {
         let room = Self {
             convolver: Convolver::new(&filters, block_size),
             sends: (plays_early && settings.is_on(Param::HEAD_TURNING))
-                .then(|| Convolver::new(&sends.filters(0).collect::<Vec<_>>(), block_size)),
-            sends_ringing: 0,
+                .then(|| OnDemand::new(Convolver::new(&sends.filters(0).collect::<Vec<_>>(), block_size))),
             buses: vec![vec![0.0; max_block]; 2 + sends.buses()],
             tail,
             late_gain: Smoother::new(1.0, rate),

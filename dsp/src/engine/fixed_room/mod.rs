@@ -4,8 +4,7 @@ mod design;
 mod fold_down;
 
 use self::fold_down::FoldDown;
-use crate::convolver::Convolver;
-use crate::geometry::MAX_CHANNELS;
+use crate::convolver::{Convolver, OnDemand};
 use crate::params::Settings;
 use crate::reverb::Tail;
 use crate::signal::smoother::Smoother;
@@ -14,9 +13,8 @@ use crate::signal::{Feeds, add_scaled, first_frames, first_pair};
 pub(super) struct FixedRoom {
     /// Gives the early sound at both ears, then the tail's buses.
     convolver: Convolver,
-    /// Gives the sends alone, for sound whose early part is played elsewhere. It sleeps while `sends_ringing` is 0.
-    sends: Option<Convolver>,
-    sends_ringing: usize,
+    /// Gives the sends alone, for sound whose early part is played elsewhere.
+    sends: Option<OnDemand>,
     buses: Vec<Vec<f32>>,
     tail: Tail,
     late_gain: Smoother,
@@ -31,7 +29,7 @@ impl FixedRoom {
     }
 
     pub fn restart(&mut self, clock: u64) {
-        self.sends_ringing = 0;
+        self.sends.iter_mut().for_each(OnDemand::clear);
         self.convolver.restart(clock);
         self.tail.restart(clock);
         self.late_gain.snap();
@@ -54,16 +52,8 @@ impl FixedRoom {
 
     /// After [`FixedRoom::early`], sends more sound to the tail but not to the early responses.
     pub fn add_sends<'a>(&mut self, feed: impl Fn(usize) -> Option<&'a [f32]>, clock: u64, frames: usize) {
-        let Some(sends) = &mut self.sends else { return };
-        if (0..MAX_CHANNELS).any(|speaker| feed(speaker).is_some()) {
-            if self.sends_ringing == 0 {
-                sends.restart(clock);
-            }
-            self.sends_ringing = sends.length() + frames;
-        }
-        if self.sends_ringing > 0 {
-            sends.add_with(feed, &mut self.buses[2..], frames);
-            self.sends_ringing = self.sends_ringing.saturating_sub(frames);
+        if let Some(sends) = &mut self.sends {
+            sends.add_with(feed, &mut self.buses[2..], clock, frames);
         }
     }
 

@@ -30,6 +30,9 @@ pub(super) trait Route: Send {
     /// Follows the settings that need no new engine.
     fn set(&mut self, settings: &Settings);
 
+    /// Follows, as closely as it can, the settings that only a new engine plays exactly.
+    fn glide(&mut self, _settings: &Settings) {}
+
     /// Forgets all sound, and jumps to the values last set.
     fn restart(&mut self, context: BlockContext);
 

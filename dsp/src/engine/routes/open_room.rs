@@ -2,7 +2,8 @@
 
 use super::Timing;
 use crate::binaural::moving::DirectionalResponses;
-use crate::binaural::surroundings::{Surroundings, bed_directions, surroundings};
+use crate::binaural::surroundings::{Surroundings, bed_directions};
+use crate::engine::DesignCache;
 use crate::engine::fixed_room::FixedRoom;
 use crate::error::Error;
 use crate::geometry::Direction;
@@ -10,7 +11,7 @@ use crate::geometry::vector::{nearest, vectors};
 use crate::layout::ChannelMap;
 use crate::params::Settings;
 use crate::room::alignment::{Aligner, Alignment};
-use crate::room::{Report, Room, SpeakerPosition, SpeakerResponses, survey_speakers};
+use crate::room::{Report, Room, SpeakerPosition, SpeakerResponses, WantedSpeaker, survey};
 use crate::signal::spectrum::samples_in;
 
 /// A room whose directions arrive within this time of each other, and within this factor of the front's level, was
@@ -30,14 +31,13 @@ pub(super) struct OpenRoom {
 }
 
 impl OpenRoom {
-    pub fn design(room: &Room, settings: &Settings, timing: Timing) -> Result<Self, Error> {
+    pub fn design(room: &Room, settings: &Settings, timing: Timing, cache: &mut DesignCache) -> Result<Self, Error> {
         let bed = bed_directions(room, settings)?;
-        let labels: Vec<String> = bed.iter().map(|at| format!("{:.0}°/{:.0}°", at.azimuth, at.elevation)).collect();
-        let speakers: Vec<(&str, Direction)> = labels.iter().map(String::as_str).zip(bed.iter().copied()).collect();
-        let (mut responses, mut report) =
-            survey_speakers(room, ChannelMap::of_objects(), &speakers, settings, timing.rate)?;
+        let speakers: Vec<WantedSpeaker> = bed.iter().map(|&direction| WantedSpeaker::at(direction)).collect();
+        let mut responses = cache.responses(room, &speakers, settings, timing.rate)?;
+        let mut report = survey(ChannelMap::of_objects(), &responses, settings);
         let alignments = choose_alignment(&mut responses, &bed);
-        let Surroundings { direct, needs_bed } = surroundings(room, settings, &responses)?;
+        let Surroundings { direct, needs_bed } = cache.surroundings(room, settings, &responses)?;
         for ((brir, alignment), &direction) in responses.ears.iter_mut().zip(alignments).zip(&bed) {
             alignment.apply(brir, &direct.response(direction));
         }

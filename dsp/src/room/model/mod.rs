@@ -13,12 +13,11 @@ use self::diffuse::Diffuse;
 use self::phantoms::with_phantoms;
 use self::reflections::Reflections;
 use self::table::Shoebox;
-use super::ResponseSet;
 use super::echo::{CARRIERS, Echo};
 use super::hrtf::Hrtf;
 use super::split::latest_early_reflection_ms;
+use super::{ResponseSet, WantedSpeaker};
 use crate::error::Error;
-use crate::geometry::Direction;
 use crate::panning::vbap::Vbap;
 use crate::params::{Param, Settings};
 use crate::signal::BinauralIr;
@@ -32,7 +31,7 @@ const FAINT_REFLECTIONS: f32 = 0.02;
 /// The automatic split never comes sooner, so reflections before it can always turn with the head.
 const SHORTEST_EARLY_MS: f32 = 20.0;
 
-/// Makes a built-in room's BRIRs, at the rate of its HRTF. A direction always gets the same one.
+/// Makes a built-in room's BRIRs, at the rate of its HRTF. A speaker always gets the same one.
 pub(super) struct Model<'a> {
     head: Hrtf<'a>,
     /// Free field has none.
@@ -93,10 +92,10 @@ impl<'a> Model<'a> {
     }
 
     /// Names the speakers that stand nearer than the user asked.
-    pub fn distance_warning(&self, speakers: &[(&str, Direction)]) -> Option<String> {
+    pub fn distance_warning(&self, speakers: &[WantedSpeaker]) -> Option<String> {
         let wanted = self.wanted_metres?;
         let shoebox = &self.room.as_ref()?.shoebox;
-        let nearer = speakers.iter().map(|&(label, direction)| (label, shoebox.distance_of(direction)));
+        let nearer = speakers.iter().map(|speaker| (&speaker.label, shoebox.distance_of(speaker.direction)));
         let nearer: Vec<_> = nearer
             .filter(|(_, metres)| *metres < wanted - 0.005)
             .map(|(label, metres)| format!("{label} at {metres:.2} m"))
@@ -123,18 +122,20 @@ impl<'a> Model<'a> {
         self.made.iter().map(|(_, echoes)| echoes.clone()).collect()
     }
 
-    pub fn response(&mut self, speaker: Direction) -> Result<BinauralIr, Error> {
+    pub fn response(&mut self, wanted: &WantedSpeaker) -> Result<BinauralIr, Error> {
+        let WantedSpeaker { direction: speaker, home, .. } = *wanted;
         let direct = self.head.at(speaker)?;
         let Some(Enclosure { shoebox, reflections, diffuse, calibration, carriers }) = &self.room else {
             return Ok(direct);
         };
-        let [azimuth, elevation] = [speaker.azimuth, speaker.elevation].map(|degrees| (degrees * 10.0).round() as i64);
-        let mut random = fastrand::Rng::with_seed((azimuth * 3600 + elevation) as u64);
+        let [azimuth, elevation] = [home.azimuth, home.elevation].map(|degrees| (degrees * 10.0).round() as i64);
+        let seed = (azimuth * 3600 + elevation) as u64;
+        let mut random = fastrand::Rng::with_seed(seed);
         // Levels are relative to the direct sound, so a speaker that had to move closer has less tail.
         let nearness = shoebox.distance_of(speaker) / shoebox.speaker_distance;
         let mut ears = diffuse.start(nearness, &mut random);
         let turning_ms = latest_early_reflection_ms(self.earliest_split_ms().max(SHORTEST_EARLY_MS));
-        let images = with_phantoms(reflections.images(speaker, &mut random), turning_ms / 1000.0, carriers);
+        let images = with_phantoms(reflections.images(speaker, seed), turning_ms / 1000.0, carriers);
         for part in [&direct, &reflections.render(&images, &mut self.head)?] {
             for (ear, part) in ears.iter_mut().zip(part) {
                 for (to, from) in ear.iter_mut().zip(part) {

@@ -15,6 +15,8 @@ pub(super) struct Image {
     /// Amplitude relative to the direct sound.
     pub gains: ByBand,
     pub order: u32,
+    /// Names the copy of the room that it lies in, whatever the room's size and the speaker's place.
+    pub cell: u64,
     /// The carrier that it comes from, if it is part of a phantom source.
     pub carrier: Option<usize>,
 }
@@ -48,7 +50,7 @@ pub(super) fn images(room: &Shoebox, speaker: Direction, seconds: f32) -> Vec<Im
             let kept: ByBand = std::array::from_fn(|band| {
                 (1.0 - near[band]).powi(cell.abs() - far_bounces) * (1.0 - far[band]).powi(far_bounces)
             });
-            (cell as f32 * size + inside - room.listener[axis], facing, cell.unsigned_abs(), kept)
+            (cell as f32 * size + inside - room.listener[axis], facing, cell, kept)
         };
         (-cells..=cells).map(mirrored).collect::<Vec<_>>()
     });
@@ -60,7 +62,8 @@ pub(super) fn images(room: &Shoebox, speaker: Direction, seconds: f32) -> Vec<Im
         .flat_map(|(x, y)| above.iter().map(move |z| (x, y, z)))
     {
         let path = (x.0 * x.0 + y.0 * y.0 + z.0 * z.0).sqrt();
-        let order = x.2 + y.2 + z.2;
+        let order = x.2.unsigned_abs() + y.2.unsigned_abs() + z.2.unsigned_abs();
+        let cell = u64::from_le_bytes([0, 0, 0, 0, 0, x.2 as u8, y.2 as u8, z.2 as u8]);
         if order == 0 || path > reach {
             continue;
         }
@@ -70,7 +73,7 @@ pub(super) fn images(room: &Shoebox, speaker: Direction, seconds: f32) -> Vec<Im
             pattern[band] * kept.sqrt() * distance / path
         });
         let direction = Direction::from_vector([x.0, y.0, z.0]);
-        images.push(Image { direction, delay: (path - distance) / SPEED_OF_SOUND, gains, order, carrier: None });
+        images.push(Image { direction, delay: (path - distance) / SPEED_OF_SOUND, gains, order, cell, carrier: None });
     }
     images
 }
@@ -97,12 +100,13 @@ impl Reflections {
     }
 
     /// A speaker's image sources, with the gains that they are heard at.
-    pub fn images(&self, speaker: Direction, random: &mut fastrand::Rng) -> Vec<Image> {
+    pub fn images(&self, speaker: Direction, seed: u64) -> Vec<Image> {
         let [from, to] = self.room.handover();
         let mut images = images(&self.room, speaker, to);
         for image in &mut images {
             // Real walls scramble the phase. Were all images in phase, the lowest bass would pile up.
-            let polarity = if image.order > 1 && random.bool() { -1.0 } else { 1.0 };
+            let polarity =
+                if image.order > 1 && fastrand::Rng::with_seed(seed ^ image.cell).bool() { -1.0 } else { 1.0 };
             let share = polarity * ramp(image.delay, to, from).sqrt();
             image.gains = image.gains.map(|gain| share * gain);
         }

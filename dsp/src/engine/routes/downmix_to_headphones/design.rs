@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::DownmixToHeadphones;
 use crate::downmix::{BinauralModel, Decoder, SideInfo};
+use crate::engine::DesignCache;
 use crate::engine::routes::Timing;
 use crate::engine::routes::open_room::OpenRoom;
 use crate::error::Error;
@@ -21,9 +22,10 @@ impl DownmixToHeadphones {
         motions: &[Motion],
         settings: &Settings,
         timing: Timing,
+        cache: &mut DesignCache,
     ) -> Result<(Self, Report), Error> {
         let Timing { rate, block_size, max_block } = timing;
-        let OpenRoom { bed, field, tail, direct_peak, report } = OpenRoom::design(room, settings, timing)?;
+        let OpenRoom { bed, field, tail, direct_peak, report } = OpenRoom::design(room, settings, timing, cache)?;
         let is_mono = info.channels == 1;
         let model = BinauralModel::new(field, direct_peak, rate);
         let decoder = Decoder::new(info, motions, model, settings, rate, block_size);

@@ -3,6 +3,7 @@
 use super::{BinauralPanner, ObjectsToHeadphones};
 use crate::binaural::head_motion::OrientationSmoother;
 use crate::binaural::moving::MovingSounds;
+use crate::engine::DesignCache;
 use crate::engine::routes::Timing;
 use crate::engine::routes::open_room::OpenRoom;
 use crate::error::Error;
@@ -21,9 +22,10 @@ impl ObjectsToHeadphones {
         motions: &[Motion],
         settings: &Settings,
         timing: Timing,
+        cache: &mut DesignCache,
     ) -> Result<(Self, Report), Error> {
         let Timing { rate, block_size, max_block } = timing;
-        let OpenRoom { bed, field, tail, report, .. } = OpenRoom::design(room, settings, timing)?;
+        let OpenRoom { bed, field, tail, report, .. } = OpenRoom::design(room, settings, timing, cache)?;
         let panner = BinauralPanner {
             sounds: MovingSounds::new(vec![field], &vec![0; motions.len() + AROUND.len()], rate, block_size, max_block),
             ears: [0, 1].map(|_| vec![0.0; max_block]),

@@ -1,7 +1,9 @@
 //! A bus of speakers, heard in a room.
 
 mod design;
+mod moves;
 
+use self::moves::SpeakerMoves;
 use super::Route;
 use crate::binaural::BlockContext;
 use crate::binaural::turning::HeadTrackedRenderer;
@@ -15,6 +17,7 @@ use crate::signal::add_scaled;
 pub(in crate::engine) struct SpeakersToHeadphones {
     /// The input channel of each speaker.
     speakers: Vec<usize>,
+    moves: SpeakerMoves,
     room: FixedRoom,
     turning: Option<HeadTrackedRenderer>,
     lfe: Lfe,
@@ -38,30 +41,43 @@ impl Route for SpeakersToHeadphones {
         self.lfe.set(settings);
     }
 
+    fn glide(&mut self, settings: &Settings) {
+        if let Some(turning) = &mut self.turning {
+            self.moves.set(settings, turning);
+        }
+    }
+
     fn restart(&mut self, context: BlockContext) {
         self.room.restart(context.clock);
         if let Some(turning) = &mut self.turning {
             turning.restart(context);
         }
+        self.moves.snap();
         self.lfe.reset();
     }
 
     fn process(&mut self, inputs: &Faded, context: BlockContext, ears: &mut [Vec<f32>]) {
         let frames = inputs.frames();
         let feeds = self.feeds(inputs);
-        if let Some(turning) = &mut self.turning
-            && turning.process(&feeds, frames, context)
-        {
-            let still: [_; MAX_CHANNELS] = std::array::from_fn(|speaker| turning.still_feed(speaker));
-            for (sum, ear) in self.room.early(&still, frames).iter_mut().zip(turning.ears()) {
-                add_scaled(&mut sum[..frames], ear, 1.0);
-            }
-            self.room.add_sends(|speaker| turning.moving_feed(speaker), context.clock, frames);
-        } else {
-            self.room.early(&feeds, frames);
-            self.room.add_sends(|_| None, context.clock, frames);
+        let is_scaled = self.moves.scale(&feeds, frames);
+        let [early, late, lacking] = &mut self.moves.feeds;
+        let [early, late] = [&*early, &*late]
+            .map(|scaled| if is_scaled { std::array::from_fn(|speaker| scaled.feed(speaker)) } else { feeds });
+        let turning =
+            self.turning.as_mut().and_then(|turning| turning.process(&early, frames, context).then_some(&*turning));
+        let still = turning.map_or(early, |turning| std::array::from_fn(|speaker| turning.still_feed(speaker)));
+
+        let sums = self.room.early(&still, frames);
+        for (sum, ear) in sums.iter_mut().zip(turning.iter().flat_map(|turning| turning.ears())) {
+            add_scaled(&mut sum[..frames], ear, 1.0);
         }
-        self.room.finish(&feeds, frames, ears);
+        if is_scaled {
+            moves::subtract(&late, &still, lacking);
+            self.room.add_sends(|speaker| lacking.feed(speaker), context.clock, frames);
+        } else {
+            self.room.add_sends(|speaker| turning?.moving_feed(speaker), context.clock, frames);
+        }
+        self.room.finish(&late, frames, ears);
         self.lfe.process(inputs, frames);
         self.add_lfe(ears);
     }

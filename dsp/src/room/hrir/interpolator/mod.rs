@@ -21,6 +21,7 @@ const MAX_MAKE_UP: f32 = 2.0;
 
 /// What the HRIRs hold before their onsets. It is mixed without alignment, which needs a transform that is long
 /// enough for every direction's delay.
+#[derive(Clone)]
 struct PreRinging {
     /// The delay that all filters share, in samples.
     start: usize,
@@ -30,6 +31,7 @@ struct PreRinging {
     delays: Vec<Bins>,
 }
 
+#[derive(Clone)]
 pub(crate) struct HrirInterpolator {
     vbap: Vbap,
     pub fft: Fft,
