@@ -67,6 +67,7 @@ def text() -> Iterator[bytes]:
     yield b"c* Freq(Hz), SPL(dB)\n20, 1.5\n1000, -3\n"
     yield b"eChannel: L\nPreamp: -3 dB\nFilter 1: ON LSC 6 dB Fc 99 Hz Gain 2 dB Q 1\nGraphicEQ: 20 1; 90 2\n"
     yield b"s" + (REPOSITORY / "formats/tests/fixtures/scene-v1.toml").read_bytes()
+    yield b"atime_ms;idd (ms);room;bypass\n0;auto;hall;\n500;20,5;;on\n2000;40;booth\n"
     yield b"ttime,yaw,az,el\n0,1,2,3\n1,2,3,4\n"
     yield b"u" + bytes(48)
     for address in [b"/adm/lis/ypr\0\0\0\0", b"/adm/obj/1/xyz\0\0", b"/ypr\0\0\0\0"]:

@@ -58,6 +58,10 @@ impl Fault {
         Self::new(format!("cannot be written: {}", error.kind()), remedy)
     }
 
+    pub fn on_line(self, number: usize) -> Self {
+        Self { cause: format!("line {number}: {}", self.cause), ..self }
+    }
+
     pub fn at(self, path: &Path) -> Error {
         Error { path: path.to_owned(), fault: self }
     }

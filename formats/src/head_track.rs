@@ -10,10 +10,9 @@ use crate::text;
 
 const REMEDY: &str = "Write each row as time,yaw,pitch,roll in seconds and degrees";
 /// The first words of each column's headings.
-const HEADINGS: [&[&str]; 4] = [&["time", "t", "seconds"], &["yaw"], &["pitch"], &["roll"]];
+const HEADINGS: [&[&str]; 4] = [table::TIME_HEADINGS, &["yaw"], &["pitch"], &["roll"]];
 /// A first time beyond this is a clock's, and the track is taken to begin there.
 const MAX_START_SECONDS: f64 = 86_400.0;
-const SEPARATORS: [Separator; 4] = [Separator::Tab, Separator::Semicolon, Separator::Comma, Separator::Space];
 
 /// Columns are found by their headings, or else come in that order. An angle that is left out is 0.
 pub fn read_head_track(path: &Path) -> Result<HeadTrack, Error> {
@@ -23,7 +22,7 @@ pub fn read_head_track(path: &Path) -> Result<HeadTrack, Error> {
 fn parse(contents: &str) -> Result<HeadTrack, Fault> {
     let lines = table::lines(contents);
     let separator =
-        table::sniff(&lines, &SEPARATORS, |cells| table::count_numbers(cells) >= 2).unwrap_or(Separator::Comma);
+        table::sniff(&lines, &table::SEPARATORS, |cells| table::count_numbers(cells) >= 2).unwrap_or(Separator::Comma);
     let heading = |(index, &(line, _)): (usize, &Line)| {
         let headings = separator.headings(line);
         let columns = HEADINGS.map(|names| table::column(&headings, names));
@@ -38,7 +37,7 @@ fn parse(contents: &str) -> Result<HeadTrack, Fault> {
     let mut times: Option<[f64; 2]> = None;
     for &(line, number) in &lines[first..] {
         let cells = separator.cells(line);
-        let fault = |cause: String| Fault::new(format!("line {number}: {cause}"), REMEDY);
+        let fault = |cause: String| Fault::new(cause, REMEDY).on_line(number);
         match table::filled_width(&cells) {
             0 => continue,
             filled if filled > width => return Err(fault("it has more cells than there are columns".into())),

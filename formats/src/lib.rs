@@ -3,6 +3,7 @@
 //! Everything here may block on the disk, so none of it belongs on an audio thread.
 
 mod audio;
+mod automation;
 mod embedded_head;
 pub mod eq;
 mod error;
@@ -24,6 +25,7 @@ mod toml_document;
 pub mod tracker;
 
 pub use audio::{AudioReader, SampleFormat, WavWriter};
+pub use automation::Automation;
 pub use embedded_head::default_head;
 pub use error::Error;
 pub use head_track::read_head_track;

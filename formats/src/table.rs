@@ -19,6 +19,12 @@ pub(crate) enum Separator {
 
 /// What spreadsheets write. The comma is last, as it is a decimal comma beside either of the others.
 pub(crate) const CSV_SEPARATORS: [Separator; 3] = [Separator::Tab, Separator::Semicolon, Separator::Comma];
+/// The same, and spaces as the last resort.
+pub(crate) const SEPARATORS: [Separator; 4] =
+    [Separator::Tab, Separator::Semicolon, Separator::Comma, Separator::Space];
+
+/// The first words of a time column's heading.
+pub(crate) const TIME_HEADINGS: &[&str] = &["time", "t", "seconds"];
 
 /// The lines that are not comments.
 pub(crate) fn lines(table: &str) -> Vec<Line<'_>> {

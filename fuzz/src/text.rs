@@ -3,16 +3,21 @@
 use std::fs;
 use std::path::Path;
 
-use auricle_dsp::Param;
+use auricle_dsp::{Param, Settings};
 use auricle_formats::eq::{read_curve, read_equaliser};
 use auricle_formats::preset::Preset;
 use auricle_formats::scene::{Scene, read_loudspeakers};
 use auricle_formats::side_file::read_matrix;
 use auricle_formats::tracker::{PROTOCOLS, Sender};
-use auricle_formats::{WavWriter, read_head_track};
+use auricle_formats::{Automation, WavWriter, read_head_track};
 
 pub fn run(input: &[u8], folder: &Path) {
     match input {
+        [b'a', text @ ..] => table(text, folder, |path| {
+            if let Ok(automation) = Automation::read(path) {
+                automation.apply(1.0, &mut Settings::default());
+            }
+        }),
         [b'd', text @ ..] => directions(text, folder),
         [b'n', text @ ..] => file_names(&String::from_utf8_lossy(text), folder),
         [b'p', text @ ..] => preset(text, folder),
