@@ -45,7 +45,7 @@ pub fn room_help() -> String {
 pub struct Choices {
     /// The preset, with the other options applied to its settings.
     pub preset: Preset,
-    files: Files,
+    pub files: Files,
     /// Files that are read besides the set-up's own, and that no output may replace.
     pub inputs: Vec<PathBuf>,
 }

@@ -1,11 +1,17 @@
 //! `auricle params`
 
 use anyhow::Result;
+use auricle_dsp::internal::Response;
 use auricle_dsp::{Kind, MAX_CHANNELS, Param};
 
 use crate::console;
 
 const TEXT_WIDTH: usize = 76;
+const RESPONSES: &str = "A control follows a change in one of three ways:\n\n\
+    - live: at once, smoothed over some tens of milliseconds.\n\
+    - glides: at once and closely, and exactly after it has rested for 2 s.\n  \
+      Speakers glide only with head_turning on, and are otherwise rebuilt.\n\
+    - rebuilt: in cross-faded steps, each after the time that an engine takes to build.";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -33,7 +39,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     } else {
         "Set these with --set ID=VALUE. The defaults are shown."
     };
-    console::answer(format_args!("{introduction}\n\n{}", sections.join("\n\n")))
+    console::answer(format_args!("{introduction}\n\n{RESPONSES}\n\n{}", sections.join("\n\n")))
 }
 
 /// The table, with the first channel's and object's rows standing for those of all.
@@ -62,11 +68,20 @@ pub fn values(param: Param) -> String {
     }
 }
 
+fn response(param: Param) -> &'static str {
+    match param.response() {
+        Response::Live => "live",
+        Response::Glides => "glides",
+        Response::Rebuilt => "rebuilt",
+        Response::LiveUnlessCaptured => "live; rebuilt if captured",
+    }
+}
+
 fn text_section(rows: &[Row]) -> String {
     let mut text = rows[0].group.clone();
     for Row { id, param, .. } in rows {
         text += &format!("\n  {id}={}", param.format(param.default_value()));
-        text += &indented(&format!("{} Values: {}.", param.help(), values(*param)));
+        text += &indented(&format!("{} Values: {}. Follows: {}.", param.help(), values(*param), response(*param)));
     }
     text
 }
@@ -86,10 +101,18 @@ fn indented(paragraph: &str) -> String {
 }
 
 fn markdown_section(rows: &[Row]) -> String {
-    let mut text = format!("## {}\n\n| Id | Name | Values | Default | Effect |\n|---|---|---|---|---|", rows[0].group);
+    let mut text = format!(
+        "## {}\n\n| Id | Name | Values | Default | Follows | Effect |\n|---|---|---|---|---|---|",
+        rows[0].group
+    );
     for Row { id, name, param, .. } in rows {
         let default = param.format(param.default_value());
-        text += &format!("\n| `{id}` | {name} | {} | {default} | {} |", values(*param), param.help());
+        text += &format!(
+            "\n| `{id}` | {name} | {} | {default} | {} | {} |",
+            values(*param),
+            response(*param),
+            param.help()
+        );
     }
     text
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use auricle::internal::{OfflineRenderer, files_of, mode_of, origin, side_info_of};
-use auricle::{Bus, Input, Output, Source};
+use auricle::{Automation, Bus, Input, Output, Param, Source};
 use auricle_dsp::ChannelMap;
 use auricle_dsp::internal::Mode;
 use auricle_formats::SampleFormat;
@@ -31,6 +31,9 @@ pub struct Arguments {
     /// Other positions and gains for the downmix's objects, matched by name
     #[arg(long, value_name = "SCENE.toml", requires = "objects")]
     scene: Option<PathBuf>,
+    /// Parameters that change over time: a time column in seconds, and a column for each id
+    #[arg(long, value_name = "FILE.csv")]
+    automate: Option<PathBuf>,
     #[command(flatten)]
     options: options::Options,
     /// The block size in frames, as a host's buffer size; changes the speed, not the sound [default: the fastest]
@@ -52,6 +55,7 @@ enum Bits {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut choices = arguments.options.choose(arguments.room.as_deref())?;
+    choices.files.automation.clone_from(&arguments.automate);
     let mut source = match &arguments.objects {
         Some(side_file) => Source::open_downmix(&arguments.input, side_file, arguments.scene.as_deref())?,
         None => Source::open(&arguments.input)?,
@@ -75,7 +79,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         console::status(format_args!("Note:  {note}"));
     }
     if has_room {
-        console::status(format_args!("Room:  {}", origin(&setup).room_name));
+        let is_automated = setup.automation.iter().flat_map(Automation::params).any(|param| param == Param::ROOM);
+        console::status(format_args!("Room:  {}", if is_automated { "automated" } else { &origin(&setup).room_name }));
     } else {
         console::status(format_args!("To:    {}", describe_layout(&map)));
     }

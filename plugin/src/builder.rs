@@ -4,9 +4,10 @@ use std::error::Error;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use auricle::internal::{ChannelSet, input_on_bus, loudspeakers_on_bus, side_info_of};
+use auricle::internal::{ChannelSet, build_cached, input_on_bus, loudspeakers_on_bus, side_info_of};
 use auricle::{Engine, Input, Output, Settings, Setup};
 use auricle_dsp::downmix::SideInfo;
+use auricle_dsp::internal::DesignCache;
 use auricle_dsp::{Analysis, analyse};
 use auricle_formats::state::{NamedEqualiser, State};
 
@@ -21,6 +22,8 @@ pub(crate) struct Delivery {
     pub settings: Settings,
     /// The channels that the layout leaves out.
     pub unused_channels: ChannelSet,
+    /// The number of the request that it answers, which the worker fills in.
+    pub ticket: u64,
 }
 
 /// What an engine is built from. The room, the side information and the equaliser are shared, not copied.
@@ -89,6 +92,7 @@ enum Plan {
 pub(crate) struct Builder {
     /// What the newest engine was made from.
     built: Option<Arc<Recipe>>,
+    cache: DesignCache,
 }
 
 impl Builder {
@@ -107,6 +111,10 @@ impl Builder {
         status.set_error(first_error);
         self.built = None;
         None
+    }
+
+    pub fn drop_cache(&mut self) {
+        self.cache = DesignCache::default();
     }
 
     pub fn recipe(&self) -> Option<&Arc<Recipe>> {
@@ -137,11 +145,14 @@ impl Builder {
         if self.built.as_ref().is_some_and(|built| built.covers(&recipe)) {
             return Ok(None);
         }
-        let (engine, report) = recipe.setup().build(config.rate, config.block)?;
+        // A build that fails or panics takes its half-made parts with it.
+        let mut cache = std::mem::take(&mut self.cache);
+        let (engine, report) = build_cached(&recipe.setup(), config.rate, config.block, &mut cache)?;
+        self.cache = cache;
         let unused_channels = ChannelSet::unused(&recipe.input, &report.map);
         status.set_report(report);
         self.built = Some(Arc::new(recipe));
-        Ok(Some(Delivery { engine, settings: wanted.settings.clone(), unused_channels }))
+        Ok(Some(Delivery { engine, settings: wanted.settings.clone(), unused_channels, ticket: 0 }))
     }
 }
 

@@ -1,9 +1,10 @@
 //! The audio thread's side: follows the parameters, takes over new engines and plays.
 
+use std::ops::Range;
 use std::sync::atomic::Ordering::SeqCst;
 
-use auricle::internal::ChannelSet;
-use auricle::{Engine, Player, Settings};
+use auricle::internal::{ChannelSet, Pacer, Request};
+use auricle::{Player, Settings};
 use auricle_dsp::{MAX_CHANNELS, Orientation};
 
 use crate::builder::Delivery;
@@ -39,12 +40,11 @@ struct Revision {
 pub(crate) struct Playback {
     pub config: HostConfig,
     pub player: Player,
-    /// An engine waiting for the current cross-fade to end.
-    queued: Option<Box<Engine>>,
+    pacer: Pacer,
+    /// An engine that is not due yet, or that the player has no place for.
+    queued: Option<Delivery>,
     settings: Settings,
-    /// The settings that the worker is known to have been asked for.
-    requested: Settings,
-    /// The revision at which `settings` was read. `None` has them read again.
+    /// The revision at which `settings` was read, if they have been.
     revision: Option<Revision>,
     /// The restore count at which `settings` was read.
     restores: u64,
@@ -58,11 +58,11 @@ impl Playback {
     /// Allocates, unlike every other method.
     pub fn new(config: HostConfig, delivery: Delivery) -> Self {
         Self {
+            pacer: Pacer::new(&delivery.settings, config.rate),
             config,
             player: Player::new(delivery.engine),
             queued: None,
-            settings: delivery.settings.clone(),
-            requested: delivery.settings,
+            settings: delivery.settings,
             revision: None,
             restores: 0,
             head: Orientation::default(),
@@ -76,21 +76,36 @@ impl Playback {
         if self.progress != Progress::Fresh {
             self.progress = Progress::Fresh;
             self.player.reset();
+            self.pacer.reset();
         }
     }
 
-    /// Catches up with the parameters, the head tracker and the worker, before a block is played.
-    pub fn follow(&mut self, shared: &Shared) {
-        // A bounce must not depend on where somebody's head happens to be, or on how fast the worker is.
+    /// Catches up with the parameters, the head tracker and the worker, before `channels` are played.
+    pub fn follow(&mut self, shared: &Shared, channels: &[&mut [f32]]) {
+        let mut inputs = channels.iter().take(self.config.bus.channels());
+        let has_signal = self.progress == Progress::Signal || inputs.any(|input| input.iter().any(|&x| x != 0.0));
+        if has_signal {
+            self.pacer.hear_signal();
+        }
+        // A bounce must not depend on where somebody's head happens to be.
         let is_live = !shared.offline.load(SeqCst);
         self.follow_parameters(shared, is_live);
         self.follow_head(if is_live { shared.tracked.head(&self.settings) } else { Orientation::default() });
-        if !is_live {
-            shared.mailbox.wait();
-            shared.mailbox.wait_for_disposal();
-        }
         self.collect(shared);
+        self.request(shared);
+
+        let skips_fade = self.progress != Progress::Signal && self.has_due_engine(shared);
+        if skips_fade {
+            // A reset ends earlier fades, which could make the player refuse.
+            self.player.reset();
+        }
         self.hand_over(shared);
+        if skips_fade {
+            self.player.reset();
+        }
+        if channels.iter().any(|channel| !channel.is_empty()) {
+            self.progress = if has_signal { Progress::Signal } else { Progress::Silence };
+        }
     }
 
     fn follow_parameters(&mut self, shared: &Shared, is_live: bool) {
@@ -117,9 +132,9 @@ impl Playback {
         if skips_glide {
             self.player.reset();
         }
-        if settings.needs_rebuild(&self.requested) {
-            self.requested = settings.clone();
-            shared.mailbox.request();
+        self.pacer.set(&settings);
+        if restores != self.restores {
+            self.pacer.hurry();
         }
         self.settings = settings;
         self.restores = restores;
@@ -147,45 +162,62 @@ impl Playback {
         }
     }
 
+    /// Asks the worker for an engine if the pacer says so.
+    fn request(&mut self, shared: &Shared) {
+        match self.pacer.request(self.player.pace()) {
+            Some(Request::Urgent) => shared.mailbox.request(),
+            Some(Request::Paced) => shared.mailbox.request_paced(),
+            None => return,
+        }
+        self.collect(shared);
+    }
+
     /// Queues the worker's newest engine, in place of one that is still waiting.
     fn collect(&mut self, shared: &Shared) {
         let mailbox = &shared.mailbox;
+        if shared.offline.load(SeqCst) {
+            // A bounce must not depend on how fast the worker is, and the worker must read this frame's values.
+            mailbox.wait();
+            mailbox.wait_for_disposal();
+        }
         if mailbox.ready.is_empty() {
             return;
         }
-        mailbox.retire(|| self.queued.take());
+        mailbox.retire(|| self.queued.take().map(|delivery| delivery.engine));
         if self.queued.is_none()
             && let Some(delivery) = mailbox.ready.pop()
         {
-            self.queued = Some(delivery.engine);
-            // The worker may have caught values that came and went between two blocks.
-            self.requested = delivery.settings;
-            if self.settings.needs_rebuild(&self.requested) {
-                self.revision = None;
-            }
-            if std::mem::replace(&mut self.unused_channels, delivery.unused_channels) != delivery.unused_channels {
-                shared.status.stray_channels.store(0, SeqCst);
-            }
+            self.pacer.adopt(&delivery.settings);
+            self.queued = Some(delivery);
         }
     }
 
-    /// Sends engines that have rung out to be dropped, and starts the cross-fade to the queued one.
+    /// An engine that is late, or that a restore or a file has asked for, is due at once.
+    fn has_due_engine(&self, shared: &Shared) -> bool {
+        let is_held = |queued: &Delivery| self.pacer.is_holding() && shared.mailbox.is_newest_and_paced(queued.ticket);
+        self.queued.as_ref().is_some_and(|queued| !is_held(queued))
+    }
+
+    /// Sends engines that have rung out to be dropped, and starts the cross-fade to one that is due.
     fn hand_over(&mut self, shared: &Shared) {
-        let at_once = self.queued.is_some() && self.progress != Progress::Signal;
-        if at_once {
-            // A reset ends earlier fades, which could make the player refuse.
-            self.player.reset();
-        }
         let mut changed = false;
         while shared.mailbox.retire(|| self.player.retire()) {
             changed = true;
         }
-        if let Some(engine) = self.queued.take() {
-            self.queued = self.player.swap(engine).err();
-            changed |= self.queued.is_none();
-        }
-        if at_once {
-            self.player.reset();
+        if self.has_due_engine(shared)
+            && let Some(delivery) = self.queued.take()
+        {
+            match self.player.swap(delivery.engine) {
+                Err(engine) => self.queued = Some(Delivery { engine, ..delivery }),
+                Ok(()) => {
+                    changed = true;
+                    if std::mem::replace(&mut self.unused_channels, delivery.unused_channels)
+                        != delivery.unused_channels
+                    {
+                        shared.status.stray_channels.store(0, SeqCst);
+                    }
+                }
+            }
         }
         // The tail is not reported after every block: the player counts an old one down, and hosts would hear of it.
         if changed {
@@ -193,26 +225,41 @@ impl Playback {
         }
     }
 
-    /// Renders in place, into the first `written` channels.
-    pub fn render(&mut self, channels: &mut [&mut [f32]], written: usize) {
+    /// Renders in place, and changes engines at the pacer's frames. Returns how many channels may carry sound.
+    pub fn render(&mut self, shared: &Shared, channels: &mut [&mut [f32]]) -> usize {
+        let frames = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
+        let mut written = 0;
+        let mut start = 0;
+        while start < frames {
+            if start > 0 {
+                self.collect(shared);
+                self.request(shared);
+                self.hand_over(shared);
+            }
+            let length = (frames - start).min(PIECE_FRAMES).min(self.pacer.frames_to_event());
+            written = written.max(self.render_piece(channels, start..start + length));
+            self.pacer.advance(length);
+            start += length;
+        }
+        written
+    }
+
+    fn render_piece(&mut self, channels: &mut [&mut [f32]], piece: Range<usize>) -> usize {
         let count = self.config.bus.channels().min(MAX_CHANNELS);
-        let frames = channels.iter().map(|c| c.len()).min().unwrap_or(0);
-        if self.progress != Progress::Signal && frames > 0 {
-            let silent = channels[..count].iter().all(|channel| channel.iter().all(|&x| x == 0.0));
-            self.progress = if silent { Progress::Silence } else { Progress::Signal };
+        let written = self.player.outputs().min(channels.len());
+        let mut outputs = self.outputs.each_mut().map(|output| &mut output[..piece.len()]);
+        let mut inputs: [&[f32]; MAX_CHANNELS] = [&[]; MAX_CHANNELS];
+        for (input, channel) in inputs.iter_mut().zip(channels.iter()) {
+            *input = &channel[piece.clone()];
         }
-        for start in (0..frames).step_by(PIECE_FRAMES) {
-            let piece = start..frames.min(start + PIECE_FRAMES);
-            let mut outputs = self.outputs.each_mut().map(|output| &mut output[..piece.len()]);
-            let mut inputs: [&[f32]; MAX_CHANNELS] = [&[]; MAX_CHANNELS];
-            for (input, channel) in inputs.iter_mut().zip(channels.iter()) {
-                *input = &channel[piece.clone()];
-            }
-            self.player.process_to(&inputs[..count], &mut outputs[..written]);
-            for (channel, output) in channels.iter_mut().zip(&outputs[..written]) {
-                channel[piece.clone()].copy_from_slice(output);
-            }
+        self.player.process_to(&inputs[..count], &mut outputs[..written]);
+        for (channel, output) in channels.iter_mut().zip(&outputs[..written]) {
+            channel[piece.clone()].copy_from_slice(output);
         }
+        for channel in &mut channels[written..] {
+            channel[piece.clone()].fill(0.0);
+        }
+        written
     }
 
     /// Updates the meters, and wakes the worker to report new signal outside the layout.

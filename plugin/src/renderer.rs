@@ -45,7 +45,8 @@ impl Renderer {
         self.reset();
         // Hosts ask for the tail now, and it depends on values that need no new engine.
         if let Some(playback) = &mut self.playback {
-            playback.follow(&self.shared);
+            playback.follow(&self.shared, &[]);
+            self.shared.status.set_tail_frames(playback.player.tail_frames());
         }
         self.playback.is_some()
     }
@@ -69,27 +70,28 @@ impl Renderer {
     /// Replaces the inputs in `channels` by the two ears, or the loudspeakers, and silence. Never allocates, and
     /// blocks only when the host renders offline. `position` is the frame on a timeline that is running.
     pub fn process(&mut self, channels: &mut [&mut [f32]], position: Option<i64>) {
-        let mut written = 0;
-        if let Some(playback) = &mut self.playback
-            && channels.len() >= playback.config.bus.channels().max(2)
-        {
-            playback.follow(&self.shared);
-            if let Some(position) = position {
-                playback.player.locate(position);
-                self.shared.status.position.store(position, SeqCst);
+        let shared = &self.shared;
+        let Some(playback) =
+            self.playback.as_mut().filter(|playback| channels.len() >= playback.config.bus.channels().max(2))
+        else {
+            for channel in channels {
+                channel.fill(0.0);
             }
-            let started = self.shared.status.editor_open.load(SeqCst).then(Instant::now);
-            written = playback.player.outputs().min(channels.len());
-            playback.render(channels, written);
-            if let Some(started) = started {
-                let status = &self.shared.status;
-                status.effort.add(started.elapsed(), channels[0].len(), playback.config.rate);
-                status.repaint.request_repaint_with(status.effort.is_due());
-            }
-            playback.publish(&self.shared, &channels[..written]);
+            return;
+        };
+        shared.heartbeat.fetch_add(1, SeqCst);
+        playback.follow(shared, channels);
+        if let Some(position) = position {
+            playback.player.locate(position);
+            shared.status.position.store(position, SeqCst);
         }
-        for channel in channels.iter_mut().skip(written) {
-            channel.fill(0.0);
+        let started = shared.status.editor_open.load(SeqCst).then(Instant::now);
+        let written = playback.render(shared, channels);
+        if let Some(started) = started {
+            shared.status.effort.add(started.elapsed(), channels[0].len(), playback.config.rate);
+            shared.status.repaint.request_repaint_with(shared.status.effort.is_due());
         }
+        playback.publish(shared, &channels[..written]);
+        shared.heartbeat.fetch_add(1, SeqCst);
     }
 }

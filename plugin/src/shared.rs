@@ -30,6 +30,8 @@ pub(crate) struct Shared {
     /// The input positions agreed with the host, if it named any.
     pub host_speakers: Mutex<Option<Vec<Speaker>>>,
     pub offline: AtomicBool,
+    /// Counts the starts and ends of blocks, so it is odd within one.
+    pub heartbeat: AtomicU64,
     /// The host's configuration, which is present while the plugin is active.
     pub config: Mutex<Option<HostConfig>>,
     /// The state besides the parameters; its own settings are not kept up. A restore holds the lock throughout,

@@ -188,6 +188,7 @@ fn in_real_time_a_new_room_fades_in_over_the_old() {
     instance.automate(&[("room", "anechoic")]);
     instance.play(vec![vec![0.0; BLOCK]; 2]);
     instance.shared.mailbox.wait();
+    instance.play(noise(2));
     let during = instance.play(noise(2));
     let expected = direct("anechoic", &[], RATE);
     assert!((during[0][0] - expected[0][0]).abs() > 1e-4, "the old tail was cut");
@@ -195,6 +196,50 @@ fn in_real_time_a_new_room_fades_in_over_the_old() {
         instance.play(vec![vec![0.0; FRAMES]; 2]);
     }
     assert_same(&instance.play(noise(2)), &expected);
+}
+
+/// Plays noise from block `silent_blocks` on, while iDD rises with every block.
+fn play_ramp(instance: &mut Instance, is_offline: bool, silent_blocks: usize) -> Audio {
+    instance.automate(&[("room", "booth"), ("idd", "10")]);
+    instance.shared.offline.store(true, SeqCst);
+    instance.reset();
+    let input = noise(2);
+    let mut output = vec![Vec::new(); 2];
+    for index in 0..3 * FRAMES / BLOCK {
+        instance.automate(&[("room", "booth"), ("idd", &(10.0 + 0.2 * index as f32).to_string())]);
+        let gain = if index < silent_blocks { 0.0 } else { 1.0 };
+        let block = |channel: &Vec<f32>| channel[index * BLOCK % FRAMES..][..BLOCK].iter().map(|x| gain * x).collect();
+        for (ear, played) in output.iter_mut().zip(instance.play(input.iter().map(block).collect())) {
+            ear.extend(played);
+        }
+        // This stands for a worker that is always in time.
+        instance.shared.mailbox.wait();
+        instance.shared.offline.store(is_offline, SeqCst);
+    }
+    output
+}
+
+#[test]
+fn a_ramp_bounces_the_same_each_time_and_as_it_plays() {
+    for silent_blocks in [0, 40] {
+        let mut instance = Instance::stereo();
+        let bounce = play_ramp(&mut instance, true, silent_blocks);
+        assert_same(&play_ramp(&mut instance, false, silent_blocks), &bounce);
+        assert!(play_ramp(&mut instance, true, silent_blocks) == bounce);
+    }
+}
+
+#[test]
+fn the_reported_tail_stays_until_a_shorter_one_has_taken_over() {
+    let mut instance = Instance::stereo();
+    instance.shared.offline.store(true, SeqCst);
+    instance.play(noise(2));
+    let tail = instance.shared.status.tail_frames();
+    instance.automate(&[("room", "anechoic")]);
+    instance.play(vec![vec![0.1; BLOCK]; 2]);
+    assert_eq!(instance.shared.status.tail_frames(), tail);
+    instance.play(vec![vec![0.0; (RATE as usize + tail as usize).next_multiple_of(BLOCK)]; 2]);
+    assert!(instance.shared.status.tail_frames() < tail / 4);
 }
 
 #[test]

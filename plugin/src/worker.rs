@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle, Thread};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use auricle::Engine;
 use auricle::internal::ChannelSet;
@@ -18,7 +18,10 @@ use crate::rooms::Loaded;
 use crate::shared::Shared;
 use crate::tracking::Tracking;
 
-const RETIRED_CAPACITY: usize = 8;
+/// A reset retires all of the player's outgoing engines at once.
+const RETIRED_CAPACITY: usize = 16;
+/// The parts of the last build take megabytes, and are kept for this long in case another follows.
+const CACHE_LIFETIME: Duration = Duration::from_secs(5);
 const CHANGED: &str = "is not the file that this project was saved with; load it again to accept it";
 /// A tracker's port that was taken is tried again after this long.
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
@@ -33,6 +36,8 @@ pub(crate) struct Mailbox {
     pub ready: ArrayQueue<Delivery>,
     retired: ArrayQueue<Box<Engine>>,
     requested: AtomicU64,
+    /// The ticket of the last request that the pacer holds back.
+    paced: AtomicU64,
     answered: AtomicU64,
     closed: AtomicBool,
     thread: OnceLock<Thread>,
@@ -44,6 +49,7 @@ impl Default for Mailbox {
             ready: ArrayQueue::new(1),
             retired: ArrayQueue::new(RETIRED_CAPACITY),
             requested: AtomicU64::new(0),
+            paced: AtomicU64::new(0),
             answered: AtomicU64::new(0),
             closed: AtomicBool::new(false),
             thread: OnceLock::new(),
@@ -56,6 +62,16 @@ impl Mailbox {
     pub fn request(&self) {
         self.requested.fetch_add(1, SeqCst);
         self.wake();
+    }
+
+    /// The same for an engine that the audio thread will hold until it is due.
+    pub fn request_paced(&self) {
+        self.paced.store(self.requested.fetch_add(1, SeqCst) + 1, SeqCst);
+        self.wake();
+    }
+
+    pub fn is_newest_and_paced(&self, ticket: u64) -> bool {
+        self.paced.load(SeqCst) == ticket && self.requested.load(SeqCst) == ticket
     }
 
     pub fn wake(&self) {
@@ -136,22 +152,35 @@ fn run(shared: &Arc<Shared>) {
     let mut analyst = Analyst::default();
     let mut tracking = Tracking::default();
     let mut reported_strays = 0;
+    let mut cache_expiry = None;
     while !mailbox.closed.load(SeqCst) {
         while mailbox.retired.pop().is_some() {}
         report_strays(shared, &mut reported_strays);
         let ticket = mailbox.requested.load(SeqCst);
         let has_its_port = tracking.follow(&shared.params.sounding(), &shared.tracked);
-        if ticket == mailbox.answered.load(SeqCst) {
-            analyst.follow(shared, builder.recipe());
-            if has_its_port { thread::park() } else { thread::park_timeout(RETRY_INTERVAL) }
-        } else {
-            answer(shared, &mut builder);
+        if ticket != mailbox.answered.load(SeqCst) {
+            answer(shared, &mut builder, ticket);
             mailbox.answered.store(ticket, SeqCst);
+            cache_expiry = Some(Instant::now() + CACHE_LIFETIME);
+            continue;
+        }
+        if cache_expiry.take_if(|expiry| *expiry <= Instant::now()).is_some() {
+            builder.drop_cache();
+        }
+        // An automated bounce would have every one of its engines measured.
+        let is_bouncing = shared.offline.load(SeqCst) && mailbox.is_newest_and_paced(ticket) && cache_expiry.is_some();
+        if !is_bouncing {
+            analyst.follow(shared, builder.recipe());
+        }
+        let until_expiry = cache_expiry.map(|expiry| expiry.saturating_duration_since(Instant::now()));
+        match until_expiry.into_iter().chain((!has_its_port).then_some(RETRY_INTERVAL)).min() {
+            Some(timeout) => thread::park_timeout(timeout),
+            None => thread::park(),
         }
     }
 }
 
-fn answer(shared: &Shared, builder: &mut Builder) {
+fn answer(shared: &Shared, builder: &mut Builder, ticket: u64) {
     let Some(config) = shared.config.lock().clone() else {
         return;
     };
@@ -163,8 +192,11 @@ fn answer(shared: &Shared, builder: &mut Builder) {
     shared.status.repaint.request_repaint();
     let wanted = shared.wanted();
     if let Some(delivery) = builder.build(&config, &wanted, &shared.status) {
-        shared.status.set_tail_frames(delivery.engine.tail_frames());
-        shared.mailbox.ready.force_push(delivery);
+        // Until a paced engine is due, the tail is still that of the playing one.
+        if shared.mailbox.paced.load(SeqCst) < ticket {
+            shared.status.set_tail_frames(delivery.engine.tail_frames());
+        }
+        shared.mailbox.ready.force_push(Delivery { ticket, ..delivery });
     }
     let Files { room, head } = wanted.files_in_use();
     let file = room.or(head);

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use auricle_dsp::internal::{Choice, HeadChoice, RoomChoice};
-use auricle_dsp::{Room, Settings};
+use auricle_dsp::{ResponseSet, Room, Settings};
 use auricle_formats::eq::read_equaliser;
 use auricle_formats::preset::Preset;
-use auricle_formats::{load_room, read_head_track, read_responses};
+use auricle_formats::{Automation, load_room, read_head_track, read_responses};
 
 use crate::room_source::{RoomSource, built_in_room};
 use crate::{Error, Input, Output, Setup};
@@ -23,6 +23,8 @@ pub struct Files {
     pub equaliser: Option<PathBuf>,
     /// A recorded head movement: rows of time, yaw, pitch and roll.
     pub head_track: Option<PathBuf>,
+    /// Parameters that change over time: a time column, and a column for each id.
+    pub automation: Option<PathBuf>,
 }
 
 /// Where a set-up came from, for messages and to keep an output from replacing an input.
@@ -32,6 +34,8 @@ pub struct Origin {
     pub room_name: String,
     /// The room's or the head's file, or else the room's name. Errors in the responses begin with it.
     responses: Option<PathBuf>,
+    /// The HRTF that was read, through which automation plays any other built-in room.
+    pub(crate) head: Option<ResponseSet>,
     /// Every file and folder that was read.
     pub files: Vec<PathBuf>,
 }
@@ -78,6 +82,7 @@ fn resolve(
         settings.choose(HeadChoice::File);
     }
     let source = RoomSource::choose(&settings, files.room.clone().or(stored_room), files.head.clone().or(stored_head))?;
+    let mut own_head = None;
     let (room, warnings, name, file) = match source {
         RoomSource::Measured(path) if files.head.is_some() => return Err(head_refused(&path)),
         RoomSource::Measured(path) => {
@@ -88,6 +93,7 @@ fn resolve(
             let loaded = head.as_deref().map(read_responses).transpose()?;
             let (set, warnings) = loaded.map(|loaded| (loaded.set, loaded.warnings)).unzip();
             let name = files.room.clone().unwrap_or_else(|| room.name().into());
+            own_head.clone_from(&set);
             (built_in_room(room, set)?, warnings.unwrap_or_default(), name, head)
         }
     };
@@ -96,7 +102,8 @@ fn resolve(
     setup.warnings = warnings;
     setup.origin = Origin {
         room_name: name.display().to_string(),
-        files: file.iter().chain(&files.equaliser).chain(&files.head_track).cloned().collect(),
+        head: own_head,
+        files: [&file, &files.equaliser, &files.head_track, &files.automation].into_iter().flatten().cloned().collect(),
         responses: Some(file.unwrap_or(name)),
     };
     if let Some(path) = &files.equaliser {
@@ -105,6 +112,7 @@ fn resolve(
         setup.warnings.extend(loaded.warnings);
     }
     setup.head_track = files.head_track.as_deref().map(read_head_track).transpose()?;
+    setup.automation = files.automation.as_deref().map(Automation::read).transpose()?;
     Ok(setup)
 }
 

@@ -6,7 +6,7 @@
 //!
 //! - [`Setup::resolve`] makes one, and reads the [`Files`] that it names.
 //! - [`Setup::render`] renders buffers, and [`Setup::render_file`] a [`Source`]. Both give a result that is aligned
-//!   with the input and has the whole tail.
+//!   with the input and has the whole tail, and both follow the set-up's [`Automation`].
 //! - [`Setup::build`] makes an [`Engine`] for real time, which a [`Player`] runs on the audio thread.
 //!
 //! ```
@@ -30,11 +30,13 @@
 
 #![warn(missing_docs)]
 
+mod automated;
 mod downmix_reader;
 mod error;
 mod files;
 mod offline;
 mod output_file;
+mod pacer;
 mod pipeline;
 mod room_source;
 mod routing;
@@ -45,6 +47,7 @@ mod strays;
 pub use auricle_dsp::{
     Bus, Engine, Equaliser, HeadTrack, Motion, Param, Placement, Player, Report, Room, Settings, Speaker,
 };
+pub use auricle_formats::Automation;
 pub use error::Error;
 pub use files::Files;
 pub use routing::{Downmix, Input, Output};
@@ -57,8 +60,10 @@ pub mod internal {
     pub use crate::files::{Origin, origin, resolve_preset};
     pub use crate::offline::{OfflineRenderer, hold_head_still};
     pub use crate::output_file::{protect, require_wav};
+    pub use crate::pacer::{Pacer, Request};
     pub use crate::room_source::{RoomSource, built_in_room};
     pub use crate::routing::{input_on_bus, loudspeakers_on_bus, mode_of, side_info_of};
+    pub use crate::setup::build_cached;
     pub use crate::source::{files_of, is_scene, scene_files};
     pub use crate::strays::ChannelSet;
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use auricle_dsp::{OFFLINE_BLOCK, Orientation, Param, Player, Report};
 use auricle_formats::{SampleFormat, WavWriter};
 
+use crate::automated::{Automator, needs_head_turning};
 use crate::output_file::{protect, require_wav};
 use crate::source::files_of;
 use crate::strays::ChannelSet;
@@ -72,10 +73,11 @@ impl Setup {
     }
 }
 
-/// Switches head turning off if the head faces the front throughout, which spares the engine preparing for it.
-/// That suits only offline work, in which no tracker or automation can turn the head later.
+/// Switches head turning off if the head faces the front and the speakers stand throughout, which spares the engine
+/// preparing for it. That suits only offline work, in which all that will move is known.
 pub fn hold_head_still(setup: &mut Setup) {
-    if setup.head_track.is_none() && setup.settings.head() == Orientation::default() {
+    let may_move = setup.head_track.is_some() || setup.automation.as_ref().is_some_and(needs_head_turning);
+    if !may_move && setup.settings.head() == Orientation::default() {
         setup.settings.set(Param::HEAD_TURNING, 0.0);
     }
 }
@@ -85,6 +87,7 @@ pub struct OfflineRenderer {
     /// What building the engine found out.
     pub report: Report,
     player: Player,
+    automator: Option<Automator>,
     inputs: usize,
     unused_channels: ChannelSet,
     rate: u32,
@@ -93,16 +96,23 @@ pub struct OfflineRenderer {
 
 impl OfflineRenderer {
     /// Builds the engine. `block` is the block size, as a host's would be; with `None`, speed alone counts.
+    /// Automation has a block size of its own.
     pub fn new(setup: &Setup, rate: u32, block: Option<usize>) -> Result<Self, Error> {
         setup.playable_equaliser()?;
         let mut setup = setup.clone();
         hold_head_still(&mut setup);
-        let (engine, report) = setup.build(rate, block.unwrap_or(OFFLINE_BLOCK))?;
+        let (automator, (engine, report)) = match setup.automation.take() {
+            Some(automation) => {
+                let (automator, engine, report) = Automator::new(setup.clone(), automation, rate)?;
+                (Some(automator), (engine, report))
+            }
+            None => (None, setup.build(rate, block.unwrap_or(OFFLINE_BLOCK))?),
+        };
         let mut player = Player::new(engine);
         player.follow(setup.head_track.unwrap_or_default());
         player.reset();
         let unused_channels = ChannelSet::unused(&setup.input, &report.map);
-        Ok(Self { report, player, inputs: setup.input.channels(), unused_channels, rate, block })
+        Ok(Self { report, player, automator, inputs: setup.input.channels(), unused_channels, rate, block })
     }
 
     /// The sample rate in hertz.
@@ -110,7 +120,7 @@ impl OfflineRenderer {
         self.rate
     }
 
-    /// How long the sound goes on after the input has ended.
+    /// How long the sound goes on after the input has ended, unless automation changes that.
     pub fn tail_frames(&self) -> usize {
         self.player.tail_frames()
     }
@@ -124,46 +134,84 @@ impl OfflineRenderer {
     /// Returns the channels whose signal the layout left out.
     ///
     /// `read` works as [`Source::read`] does. The first error of either ends the run.
-    pub fn run<E: Send>(
-        self,
-        mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize, E> + Send,
+    pub fn run<E: Send + From<Error>>(
+        mut self,
+        read: impl FnMut(&mut [Vec<f32>]) -> Result<usize, E> + Send,
         mut write: impl FnMut(&[&[f32]]) -> Result<(), E> + Send,
     ) -> Result<ChannelSet, E> {
-        let Self { mut player, inputs, unused_channels, block, .. } = self;
-        let (block, frames, batches) = match block {
+        let mut latency = self.player.latency();
+        let drain = |batch: &Batch| {
+            let skipped = latency.min(batch.kept);
+            latency -= skipped;
+            write(&batch.outputs.iter().map(|output| &output[skipped..batch.kept]).collect::<Vec<_>>())
+        };
+        match self.automator.take() {
+            Some(automator) => self.run_automated(automator, read, drain)?,
+            None => self.run_steady(read, drain)?,
+        }
+        Ok(self.unused_channels.with_signal(&self.player.take_input_peaks()))
+    }
+
+    fn batch(&self, frames: usize) -> Batch {
+        Batch {
+            inputs: vec![vec![0.0; frames]; self.inputs],
+            outputs: vec![vec![0.0; frames]; self.player.outputs()],
+            kept: 0,
+        }
+    }
+
+    /// The tail's length is known only as it is played, so nothing is read ahead.
+    fn run_automated<E: From<Error>>(
+        &mut self,
+        mut automator: Automator,
+        mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize, E>,
+        mut drain: impl FnMut(&Batch) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let frames = automator.period();
+        let mut batch = self.batch(frames);
+        let mut has_ended = false;
+        let mut tail = 0;
+        let mut tail_written = 0;
+        while !has_ended || tail_written < tail {
+            let filled = if has_ended { 0 } else { read(&mut batch.inputs)? };
+            batch.silence_from(filled);
+            automator.play(&mut self.player, &batch.inputs, &mut batch.outputs, has_ended)?;
+            has_ended = filled < frames;
+            if has_ended {
+                // A decay time may still rise while the tail rings.
+                tail = tail.max(self.player.tail_frames());
+            }
+            batch.kept = frames.min(filled + tail - tail_written);
+            tail_written += batch.kept - filled;
+            drain(&batch)?;
+        }
+        Ok(())
+    }
+
+    fn run_steady<E: Send>(
+        &mut self,
+        mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize, E> + Send,
+        drain: impl FnMut(&Batch) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        let (block, frames, batches) = match self.block {
             Some(block) => (block, BATCH_FRAMES.next_multiple_of(block), 1),
             None => (OFFLINE_BLOCK, OVERLAPPED_BATCH_FRAMES, OVERLAPPED_BATCHES),
         };
-        let batch = Batch {
-            inputs: vec![vec![0.0; frames]; inputs],
-            outputs: vec![vec![0.0; frames]; player.outputs()],
-            kept: 0,
-        };
-
-        let tail = player.tail_frames();
+        let tail = self.player.tail_frames();
         // Once the input has ended, this counts down the frames that are still to be rendered.
         let mut remaining = None;
         let fill = |batch: &mut Batch| {
             let filled = if remaining.is_none() { read(&mut batch.inputs)? } else { 0 };
             batch.kept = frames;
             if filled < frames {
-                for channel in &mut batch.inputs {
-                    channel[filled..].fill(0.0);
-                }
+                batch.silence_from(filled);
                 let remaining = remaining.get_or_insert(filled + tail);
                 batch.kept = frames.min(*remaining);
                 *remaining -= batch.kept;
             }
             Ok(remaining != Some(0))
         };
-        let mut latency = player.latency();
-        let drain = |batch: &Batch| {
-            let skipped = latency.min(batch.kept);
-            latency -= skipped;
-            write(&batch.outputs.iter().map(|output| &output[skipped..batch.kept]).collect::<Vec<_>>())
-        };
-        pipeline::run(vec![batch; batches], fill, |batch| batch.render(&mut player, block), drain)?;
-        Ok(unused_channels.with_signal(&player.take_input_peaks()))
+        pipeline::run(vec![self.batch(frames); batches], fill, |batch| batch.render(&mut self.player, block), drain)
     }
 }
 
@@ -177,6 +225,12 @@ struct Batch {
 }
 
 impl Batch {
+    fn silence_from(&mut self, frame: usize) {
+        for channel in &mut self.inputs {
+            channel[frame..].fill(0.0);
+        }
+    }
+
     fn render(&mut self, player: &mut Player, block: usize) {
         let mut inputs: Vec<&[f32]> = Vec::with_capacity(self.inputs.len());
         let mut rest: Vec<&mut [f32]> = self.outputs.iter_mut().map(Vec::as_mut_slice).collect();

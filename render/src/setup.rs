@@ -1,11 +1,11 @@
 //! Everything that decides the sound, and the engine for it.
 
-use auricle_dsp::internal::build;
+use auricle_dsp::internal::{self, DesignCache};
 use auricle_dsp::{Engine, Equaliser, HeadTrack, Param, Report, Room, Settings};
 
 use crate::files::Origin;
 use crate::routing::routing;
-use crate::{Error, Input, Output};
+use crate::{Automation, Error, Input, Output};
 
 /// Everything that decides the sound.
 #[derive(Clone, Debug)]
@@ -20,6 +20,8 @@ pub struct Setup {
     pub equaliser: Option<Equaliser>,
     /// A head movement that offline renders follow. In real time, give it to [`Player::follow`](crate::Player::follow).
     pub head_track: Option<HeadTrack>,
+    /// Changes of the settings that offline renders follow, as the plugin follows its host.
+    pub automation: Option<Automation>,
     /// The parameters. The fields above take the place of `mode`, `output`, `room` and `head`.
     pub settings: Settings,
     /// What the user should be told about how the files were read, one line each.
@@ -31,7 +33,17 @@ impl Setup {
     /// A set-up in a room that is already loaded. [`Setup::resolve`] finds a room by its name or path.
     pub fn new(input: Input, output: Output, room: Room, settings: Settings) -> Self {
         let origin = Origin::default();
-        Self { input, output, room, equaliser: None, head_track: None, settings, warnings: Vec::new(), origin }
+        Self {
+            input,
+            output,
+            room,
+            equaliser: None,
+            head_track: None,
+            automation: None,
+            settings,
+            warnings: Vec::new(),
+            origin,
+        }
     }
 
     /// Builds an engine for a [`Player`](crate::Player). This is slow, so do it on a worker thread.
@@ -40,8 +52,12 @@ impl Setup {
     /// with the set-up's own. Loudspeakers play without the equaliser, and a warning says so.
     pub fn build(&self, rate: u32, block: usize) -> Result<(Box<Engine>, Report), Error> {
         let routing = routing(&self.input, &self.output, &self.room)?;
-        let (mut engine, mut report) =
-            build(routing, &self.settings, rate, block).map_err(|error| self.origin.blame(error))?;
+        self.finish(internal::build(routing, &self.settings, rate, block))
+    }
+
+    /// Adds the equaliser and the set-up's warnings to what was built.
+    fn finish(&self, built: Result<(Box<Engine>, Report), auricle_dsp::Error>) -> Result<(Box<Engine>, Report), Error> {
+        let (mut engine, mut report) = built.map_err(|error| self.origin.blame(error))?;
         report.warnings.splice(..0, self.warnings.iter().cloned());
         match self.playable_equaliser() {
             Ok(Some(equaliser)) => engine.equalise(equaliser)?,
@@ -59,4 +75,15 @@ impl Setup {
             (Output::Loudspeakers(_), Some(_)) => Err(Error::EqualiserOnLoudspeakers),
         }
     }
+}
+
+/// Does what [`Setup::build`] does, and reuses the parts of the last build with this `cache` that have not changed.
+pub fn build_cached(
+    setup: &Setup,
+    rate: u32,
+    block: usize,
+    cache: &mut DesignCache,
+) -> Result<(Box<Engine>, Report), Error> {
+    let routing = routing(&setup.input, &setup.output, &setup.room)?;
+    setup.finish(internal::build_cached(routing, &setup.settings, rate, block, cache))
 }

@@ -7,6 +7,7 @@ use auricle_dsp::{Param, Settings};
 use auricle_formats::state::{ChosenFile, Files, NamedEqualiser, Tuning};
 use nice_plug::context::gui::GuiContext;
 
+use super::standstill::Standstill;
 use crate::params::Gesture;
 use crate::shared::Shared;
 use crate::tracking;
@@ -33,6 +34,7 @@ pub(super) struct Controls {
     shown: Settings,
     /// The host's values when an engine was last asked for.
     requested: Settings,
+    standstill: Standstill,
     /// The host's values in the last frame.
     seen: Settings,
     unconfirmed: Vec<Edit>,
@@ -47,7 +49,18 @@ impl Controls {
     pub fn new(shared: Arc<Shared>) -> Self {
         let shown = shared.params.unmodulated();
         let (requested, seen) = (shown.clone(), shown.clone());
-        Self { shared, host: None, shown, requested, seen, unconfirmed: vec![], held: vec![], now: 0.0, error: None }
+        Self {
+            shared,
+            host: None,
+            standstill: Standstill::default(),
+            shown,
+            requested,
+            seen,
+            unconfirmed: vec![],
+            held: vec![],
+            now: 0.0,
+            error: None,
+        }
     }
 
     /// Ends any gesture with the previous host.
@@ -63,8 +76,8 @@ impl Controls {
         if tracking::differs(&std::mem::replace(&mut self.seen, self.shown.clone()), &self.shown) {
             self.shared.mailbox.wake();
         }
-        // The audio thread asks too, but some hosts stop calling it while the transport stands.
-        if self.shown.needs_rebuild(&self.requested) {
+        // The audio thread asks for engines at its own pace, but some hosts stop calling it while the transport stands.
+        if self.standstill.has_lasted(&self.shared, now) && self.shown.needs_rebuild(&self.requested) {
             self.requested = self.shown.clone();
             self.shared.mailbox.request();
         }

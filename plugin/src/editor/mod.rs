@@ -9,6 +9,7 @@ mod layout;
 mod live;
 mod presets;
 mod recent;
+mod standstill;
 #[cfg(test)]
 mod tests;
 mod theme;
