@@ -56,9 +56,6 @@ impl Plugin for Auricle {
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = buses::LAYOUTS;
-    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
-    /// The VST3 wrapper allocates if one block brings more automation points than this.
-    const INPUT_EVENT_CAPACITY: usize = 1 << 15;
 
     type Editor = nice_plug_egui::EguiEditor<editor::Editor>;
     type SysExMessage = ();

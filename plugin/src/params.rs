@@ -58,12 +58,17 @@ impl Gesture {
 pub(crate) struct HostParams {
     controls: Vec<(Param, Control)>,
     edits: Arc<AtomicU64>,
+    defaults: Settings,
 }
 
 impl Default for HostParams {
     fn default() -> Self {
         let edits = Arc::default();
-        Self { controls: Param::all().map(|p| (p, Control::new(p, &edits))).collect(), edits }
+        Self {
+            controls: Param::all().map(|p| (p, Control::new(p, &edits))).collect(),
+            edits,
+            defaults: Settings::default(),
+        }
     }
 }
 
@@ -112,9 +117,13 @@ impl HostParams {
     }
 
     fn collect(&self, value: impl Fn(Param, &Control) -> f32) -> Settings {
-        let mut settings = Settings::default();
+        // This runs for every piece of an automated block, and nearly all controls stand at their defaults.
+        let mut settings = self.defaults.clone();
         for (param, control) in &self.controls {
-            settings.set(*param, value(*param, control));
+            let value = value(*param, control);
+            if value != settings.get(*param) {
+                settings.set(*param, value);
+            }
         }
         settings
     }

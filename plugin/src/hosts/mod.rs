@@ -1,9 +1,10 @@
 //! Adapters between hosts and nice-plug's wrappers. They add what the wrappers lack: speaker
-//! positions, a current offline flag, an early tail length, Auricle's own state format, and
-//! tolerance of missing or shared buffers.
+//! positions, a current offline flag, an early tail length, Auricle's own state format, automation
+//! at the control rate, and tolerance of missing or shared buffers.
 
 #![allow(unsafe_code, reason = "plugin formats are C interfaces")]
 
+mod automation;
 mod clap;
 mod params;
 mod staging;

@@ -1,9 +1,12 @@
 //! The parts of parameter handling that nice-plug reserves for its wrappers.
 
+use std::sync::Arc;
+
 use auricle_dsp::Settings;
 use nice_plug::prelude::{ParamPtr, Params};
 
 use crate::params::HostParams;
+use crate::shared::Shared;
 
 // SAFETY: the handles point into a vector that is never changed after construction.
 unsafe impl Params for HostParams {
@@ -20,5 +23,56 @@ impl HostParams {
             // SAFETY: `self` keeps the handle valid, and the values behind it are atomics.
             unsafe { handle._internal_set_normalized_value(param.to_normalized(settings.get(param))) };
         }
+    }
+}
+
+/// The parameters by the numbers that a host knows them by.
+///
+/// Automation is set here and not by a wrapper, which would post a task to another thread for every point.
+pub(super) struct Lanes {
+    shared: Arc<Shared>,
+    /// Sorted by number.
+    handles: Vec<(u32, ParamPtr)>,
+}
+
+impl Lanes {
+    /// `number` is given each parameter's index and handle.
+    pub fn new(shared: Arc<Shared>, number: impl Fn(usize, ParamPtr) -> Option<u32>) -> Self {
+        let numbered = shared.params.handles().map(|(param, handle)| Some((number(param.index(), handle)?, handle)));
+        let mut handles: Vec<_> = numbered.flatten().collect();
+        handles.sort_by_key(|&(number, _)| number);
+        Self { shared, handles }
+    }
+
+    pub fn get(&self, number: u32) -> Option<Lane<'_>> {
+        let index = self.handles.binary_search_by_key(&number, |&(number, _)| number).ok()?;
+        Some(Lane { shared: &self.shared, handle: self.handles[index].1 })
+    }
+}
+
+/// One parameter. Values that are not finite are ignored.
+pub(super) struct Lane<'a> {
+    /// This keeps the handle valid.
+    shared: &'a Shared,
+    handle: ParamPtr,
+}
+
+impl Lane<'_> {
+    /// The position, from 0 to 1, of a value that counts a choice's steps.
+    pub fn position_of(&self, value: f64) -> f32 {
+        // SAFETY: the handle is valid.
+        value as f32 / unsafe { self.handle.step_count() }.unwrap_or(1) as f32
+    }
+
+    pub fn set(&self, position: f32) {
+        // SAFETY: the handle is valid, and the values behind it are atomics.
+        let has_moved = position.is_finite() && unsafe { self.handle._internal_set_normalized_value(position) };
+        self.shared.status.repaint.request_repaint_with(has_moved);
+    }
+
+    pub fn modulate(&self, offset: f32) {
+        // SAFETY: the handle is valid, and the values behind it are atomics.
+        let has_moved = offset.is_finite() && unsafe { self.handle._internal_modulate_value(offset) };
+        self.shared.status.repaint.request_repaint_with(has_moved);
     }
 }

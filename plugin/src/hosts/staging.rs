@@ -2,10 +2,12 @@
 //! of its own, whereas hosts pass null pointers, other channel counts, and one scratch buffer
 //! for all unconnected pins.
 
+use std::ops::Range;
 use std::ptr;
 
 use auricle_dsp::MAX_CHANNELS;
 
+use super::automation::{Cutter, Points};
 use crate::buses::Width;
 
 /// Room for hosts that exceed the block size they announced.
@@ -45,28 +47,38 @@ impl HostChannels {
 }
 
 pub(super) struct Staging {
+    pub rate: u32,
     width: Width,
     capacity: usize,
     samples: Vec<f32>,
+    cutter: Cutter,
 }
 
 impl Staging {
-    pub fn new(width: Width, max_frames: usize) -> Self {
+    pub fn new(width: Width, rate: u32, max_frames: usize) -> Self {
         let capacity = max_frames.max(MIN_CAPACITY);
-        Self { width, capacity, samples: vec![0.0; capacity * width.outputs] }
+        Self {
+            rate,
+            width,
+            capacity,
+            samples: vec![0.0; capacity * width.outputs],
+            cutter: Cutter::new(rate, capacity),
+        }
     }
 
-    /// Copies the inputs, lets `process` work on the copy in place, and gives the host the
-    /// result. A block that does not fit is left untouched and gives `None`.
+    /// Copies the inputs, lets `process` work on the copy in place, piece by piece between the points that it applies,
+    /// and gives the host the result. Returns the last piece's result. A block that is empty or does not fit gives
+    /// `None`. Points after the start of the last piece are left to the caller.
     ///
     /// # Safety
     /// Both arrays must be as [`HostChannels::clear`] requires.
-    pub unsafe fn run<T>(
+    pub unsafe fn run<P: Points, T>(
         &mut self,
         inputs: HostChannels,
         outputs: HostChannels,
         frames: usize,
-        process: impl FnOnce(HostChannels) -> T,
+        points: &mut P,
+        mut process: impl FnMut(&P, Range<usize>, HostChannels) -> T,
     ) -> Option<T> {
         if frames > self.capacity {
             return None;
@@ -82,7 +94,13 @@ impl Staging {
                     None => channel.write_bytes(0, frames),
                 }
             }
-            let result = process(HostChannels { pointers: staged.as_mut_ptr(), count: self.width.outputs });
+            let mut result = None;
+            for piece in self.cutter.pieces(frames, points) {
+                points.apply_until(piece.start);
+                let mut rest = staged.map(|channel| channel.wrapping_add(piece.start));
+                let channels = HostChannels { pointers: rest.as_mut_ptr(), count: self.width.outputs };
+                result = Some(process(points, piece, channels));
+            }
             outputs.clear(frames);
             // Backwards, so that the ears win where pins share a buffer.
             for (index, channel) in staged.into_iter().enumerate().take(self.width.outputs).rev() {
@@ -90,7 +108,7 @@ impl Staging {
                     output.copy_from_nonoverlapping(channel, frames);
                 }
             }
-            Some(result)
+            result
         }
     }
 }
@@ -112,11 +130,17 @@ mod tests {
         let width = Width { inputs: 6, outputs: 6 };
         // SAFETY: every non-null buffer holds four samples, and six channels are staged.
         let seen = unsafe {
-            Staging::new(width, 4).run(channels(&mut inputs), channels(&mut outputs), 4, |staged| {
-                let seen = [0, 1, 2, 3, 4, 5].map(|index| *staged.get(index).unwrap().add(3));
-                staged.get(1).unwrap().write(7.0);
-                seen
-            })
+            Staging::new(width, 48_000, 4).run(
+                channels(&mut inputs),
+                channels(&mut outputs),
+                4,
+                &mut Vec::new(),
+                |_, _, staged| {
+                    let seen = [0, 1, 2, 3, 4, 5].map(|index| *staged.get(index).unwrap().add(3));
+                    staged.get(1).unwrap().write(7.0);
+                    seen
+                },
+            )
         };
         assert_eq!(seen, Some([1.0, 0.0, 2.0, 3.0, 0.0, 0.0]));
         assert_eq!(buffers, [[7.0, 0.0, 0.0, 0.0], [1.0; 4], [3.0; 4], [2.0; 4]]);

@@ -15,6 +15,7 @@ macro_rules! call {
 
 mod entry;
 mod extensions;
+mod points;
 mod ports;
 mod process;
 #[cfg(test)]
@@ -34,6 +35,7 @@ use nice_plug::wrapper::clap::Wrapper;
 use parking_lot::Mutex;
 
 use self::ports::Ports;
+use super::params::Lanes;
 use super::staging::Staging;
 use crate::Auricle;
 use crate::shared::Shared;
@@ -46,6 +48,7 @@ struct Adapter {
     inner: clap_plugin,
     wrapper: Arc<Wrapper<Auricle>>,
     shared: Arc<Shared>,
+    lanes: Lanes,
     host: *const clap_host,
     host_tail: OnceLock<clap_host_tail>,
     announced_tail: AtomicU32,
@@ -73,6 +76,7 @@ impl Adapter {
                 ..inner
             },
             inner,
+            lanes: Lanes::new(shared.clone(), |_, handle| wrapper.param_ptr_to_hash.get(&handle).copied()),
             wrapper,
             shared,
             host,
@@ -144,7 +148,7 @@ unsafe extern "C" fn activate(plugin: *const clap_plugin, rate: f64, min: u32, m
     *adapter.shared.host_speakers.lock() = ports.speakers();
     // SAFETY: the host's arguments are passed on unchanged.
     let active = unsafe { call!(adapter.inner.activate, plugin, rate, min, max) };
-    *staging = active.then(|| Staging::new(ports.width(), max as usize));
+    *staging = active.then(|| Staging::new(ports.width(), rate as u32, max as usize));
     active
 }
 

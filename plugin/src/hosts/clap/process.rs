@@ -4,11 +4,12 @@ use std::ptr;
 use std::sync::atomic::Ordering::Relaxed;
 
 use clap_sys::audio_buffer::clap_audio_buffer;
-use clap_sys::events::clap_input_events;
 use clap_sys::plugin::clap_plugin;
-use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
+use clap_sys::process::{CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 
 use super::Adapter;
+use super::points::Events;
+use crate::hosts::automation::Points;
 use crate::hosts::staging::HostChannels;
 use crate::trap::forbid_allocation;
 
@@ -33,7 +34,6 @@ pub(super) unsafe extern "C" fn process(plugin: *const clap_plugin, block: *cons
 /// `block` must be as CLAP specifies, except that its pointers may be null.
 unsafe fn process_staged(adapter: &Adapter, block: &clap_process) -> clap_process_status {
     let frames = block.frames_count as usize;
-    let mut inner = *block;
     // SAFETY: the host's buffers hold `frames` samples, as do the staged ones.
     unsafe {
         let inputs = main_port(block.audio_inputs, block.audio_inputs_count);
@@ -41,15 +41,12 @@ unsafe fn process_staged(adapter: &Adapter, block: &clap_process) -> clap_proces
         if outputs.count > 0 {
             (*block.audio_outputs).constant_mask = 0;
         }
-        if let Some(events) = block.in_events.as_ref()
-            && has_late_event(events, block.frames_count)
-        {
-            // The wrapper would render up to such an event, past the end of the buffers.
-            adapter.wrapper.handle_in_events(events, 0, frames);
-            inner.in_events = ptr::null();
-        }
-        if let Ok(Some(staging)) = adapter.staging.try_borrow_mut().as_deref_mut()
-            && let Some(status) = staging.run(inputs, outputs, frames, |staged| {
+        let mut events = Events::new(block, &adapter.lanes);
+        let mut status = None;
+        if let Ok(Some(staging)) = adapter.staging.try_borrow_mut().as_deref_mut() {
+            let rate = staging.rate;
+            status = staging.run(inputs, outputs, frames, &mut events, |events, piece, staged| {
+                let transport = events.transport_at(piece.start, rate.into());
                 let mut port = clap_audio_buffer {
                     data32: staged.pointers,
                     data64: ptr::null_mut(),
@@ -58,26 +55,24 @@ unsafe fn process_staged(adapter: &Adapter, block: &clap_process) -> clap_proces
                     constant_mask: 0,
                 };
                 let port = &raw mut port;
-                (inner.audio_inputs, inner.audio_inputs_count) = (port.cast_const(), 1);
-                (inner.audio_outputs, inner.audio_outputs_count) = (port, 1);
+                let inner = clap_process {
+                    frames_count: piece.len() as u32,
+                    transport: transport.as_ref().map_or(ptr::null(), ptr::from_ref),
+                    audio_inputs: port,
+                    audio_inputs_count: 1,
+                    audio_outputs: port,
+                    audio_outputs_count: 1,
+                    in_events: ptr::null(),
+                    ..*block
+                };
                 call!(adapter.inner.process, &adapter.inner, &inner)
-            })
-        {
-            return status;
+            });
         }
-        outputs.clear(frames);
-    }
-    CLAP_PROCESS_ERROR
-}
-
-/// # Safety
-/// `events` must be a host's list for the current call.
-unsafe fn has_late_event(events: &clap_input_events, frames: u32) -> bool {
-    // SAFETY: every index is below the list's size.
-    unsafe {
-        (0..call!(events.size, events))
-            .filter_map(|index| call!(events.get, events, index).as_ref())
-            .any(|event| event.time >= frames)
+        events.finish();
+        status.unwrap_or_else(|| {
+            outputs.clear(frames);
+            if frames == 0 { CLAP_PROCESS_CONTINUE } else { CLAP_PROCESS_ERROR }
+        })
     }
 }
 

@@ -15,6 +15,7 @@ macro_rules! forward {
 mod arrangement;
 mod controller;
 mod factory;
+mod points;
 mod processor;
 #[cfg(test)]
 mod tests;
@@ -29,6 +30,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComRef};
 use parking_lot::Mutex;
 
+use super::params::Lanes;
 use super::staging::Staging;
 use crate::Auricle;
 use crate::buses::Width;
@@ -39,6 +41,7 @@ use crate::shared::Shared;
 struct Agreement {
     input: SpeakerArrangement,
     output: SpeakerArrangement,
+    rate: u32,
     max_frames: usize,
 }
 
@@ -51,6 +54,7 @@ impl Agreement {
 struct Adapter {
     wrapper: Wrapper<Auricle>,
     shared: Arc<Shared>,
+    lanes: Lanes,
     agreement: Mutex<Agreement>,
     /// The wrapper panics if it is asked to process before it is set up.
     set_up: AtomicBool,
@@ -65,11 +69,22 @@ impl Class for Adapter {
 
 impl Adapter {
     fn new() -> Self {
-        let (wrapper, shared) = super::wrap(Wrapper::new);
+        let (wrapper, shared) = super::wrap(Wrapper::<Auricle>::new);
+        // SAFETY: zeros are valid for the struct, which outlives the call.
+        let lanes = Lanes::new(shared.clone(), |index, _| unsafe {
+            let mut info: ParameterInfo = std::mem::zeroed();
+            (wrapper.getParameterInfo(index as int32, &mut info) == kResultOk).then_some(info.id)
+        });
         Self {
             wrapper,
+            lanes,
             shared,
-            agreement: Mutex::new(Agreement { input: SpeakerArr::k222, output: SpeakerArr::k222, max_frames: 0 }),
+            agreement: Mutex::new(Agreement {
+                input: SpeakerArr::k222,
+                output: SpeakerArr::k222,
+                rate: 0,
+                max_frames: 0,
+            }),
             set_up: AtomicBool::new(false),
             set_up_offline: AtomicBool::new(false),
             active: AtomicBool::new(false),
@@ -114,7 +129,7 @@ impl IComponentTrait for Adapter {
     unsafe fn setActive(&self, on: TBool) -> tresult {
         self.active.store(false, SeqCst);
         // This waits for a block in progress, and keeps a late `process` call from rendering audio meanwhile.
-        // Such a call still reaches the wrapper, with its parameter changes and no samples.
+        // The parameter changes of such a call still count.
         let mut staging = loop {
             match self.staging.try_borrow_mut() {
                 Ok(staging) => break staging,
@@ -126,7 +141,7 @@ impl IComponentTrait for Adapter {
         // SAFETY: takes no pointers.
         let result = unsafe { self.wrapper.setActive(on) };
         let active = on != 0 && result == kResultOk;
-        *staging = active.then(|| Staging::new(agreement.width(), agreement.max_frames));
+        *staging = active.then(|| Staging::new(agreement.width(), agreement.rate, agreement.max_frames));
         self.active.store(active, SeqCst);
         result
     }

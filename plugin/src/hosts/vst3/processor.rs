@@ -1,11 +1,14 @@
 //! Bus arrangements, the processing mode, the tail and the audio itself.
 
+use std::ptr;
 use std::sync::atomic::Ordering::SeqCst;
 
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 
+use super::points::Changes;
 use super::{Adapter, outcome, store};
+use crate::hosts::automation::Points;
 use crate::hosts::staging::HostChannels;
 use crate::trap::forbid_allocation;
 
@@ -69,7 +72,11 @@ impl IAudioProcessorTrait for Adapter {
         if asked.symbolicSampleSize != FLOAT_32 || asked.maxSamplesPerBlock < 0 {
             return kResultFalse;
         }
-        self.agreement.lock().max_frames = asked.maxSamplesPerBlock as usize;
+        {
+            let mut agreement = self.agreement.lock();
+            agreement.rate = asked.sampleRate as u32;
+            agreement.max_frames = asked.maxSamplesPerBlock as usize;
+        }
         self.set_up_offline.store(asked.processMode == OFFLINE, SeqCst);
         // SAFETY: as above.
         let result = unsafe { self.wrapper.setupProcessing(setup) };
@@ -104,7 +111,6 @@ impl Adapter {
         }
         let offline = data.processMode == OFFLINE || self.set_up_offline.load(SeqCst);
         self.shared.offline.store(offline, SeqCst);
-        let mut inner = *data;
         // SAFETY: the host's buffers hold `frames` samples, as do the staged ones.
         unsafe {
             let inputs = main_bus(data.inputs, data.numInputs);
@@ -112,28 +118,38 @@ impl Adapter {
             if outputs.count > 0 {
                 (*data.outputs).silenceFlags = 0;
             }
-            let mut staging = self.staging.try_borrow_mut();
-            if frames > 0
-                && let Ok(Some(staging)) = staging.as_deref_mut()
-                && let Some(result) = staging.run(inputs, outputs, frames, |staged| {
+            let mut changes = Changes::new(data, &self.lanes);
+            let mut result = None;
+            if let Ok(Some(staging)) = self.staging.try_borrow_mut().as_deref_mut() {
+                result = staging.run(inputs, outputs, frames, &mut changes, |_, piece, staged| {
+                    let mut context = data.processContext.as_ref().map(|&context| ProcessContext {
+                        projectTimeSamples: context.projectTimeSamples.saturating_add(piece.start as i64),
+                        ..context
+                    });
                     let mut bus = AudioBusBuffers {
                         numChannels: staged.count as int32,
                         silenceFlags: 0,
                         __field0: AudioBusBuffers__type0 { channelBuffers32: staged.pointers },
                     };
                     let bus = &raw mut bus;
-                    (inner.inputs, inner.numInputs) = (bus, 1);
-                    (inner.outputs, inner.numOutputs) = (bus, 1);
-                    self.wrapper.process(&mut inner)
-                })
-            {
-                return result;
+                    self.wrapper.process(&mut ProcessData {
+                        numSamples: piece.len() as int32,
+                        numInputs: 1,
+                        numOutputs: 1,
+                        inputs: bus,
+                        outputs: bus,
+                        inputParameterChanges: ptr::null_mut(),
+                        processContext: context.as_mut().map_or(ptr::null_mut(), ptr::from_mut),
+                        ..*data
+                    })
+                });
             }
-            // With no audio to render, the parameter changes still count.
-            outputs.clear(frames);
-            inner.numSamples = 0;
-            let result = self.wrapper.process(&mut inner);
-            outcome(frames == 0 && result == kResultOk)
+            // Even with no audio to render, the parameter changes count.
+            changes.finish();
+            result.unwrap_or_else(|| {
+                outputs.clear(frames);
+                outcome(frames == 0)
+            })
         }
     }
 }
