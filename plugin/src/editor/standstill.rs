@@ -26,3 +26,20 @@ impl Standstill {
         now >= self.playing_until
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_host_stands_only_well_after_its_last_block_has_ended() {
+        let shared = Shared::default();
+        let mut standstill = Standstill::default();
+        for (now, heartbeat, stands) in
+            [(0.0, 0, true), (1.0, 2, false), (1.3, 2, false), (1.6, 2, true), (2.0, 3, false), (9.0, 3, false)]
+        {
+            shared.heartbeat.store(heartbeat, SeqCst);
+            assert_eq!(standstill.has_lasted(&shared, now), stands, "{now}");
+        }
+    }
+}
