@@ -9,9 +9,9 @@ use crate::console;
 const TEXT_WIDTH: usize = 76;
 const RESPONSES: &str = "A control follows a change in one of three ways:\n\n\
     - live: at once, smoothed over some tens of milliseconds.\n\
-    - glides: at once and closely, and exactly after it has rested for 2 s.\n  \
-      Speakers glide only with head_turning on, and are otherwise rebuilt.\n\
-    - rebuilt: in cross-faded steps, each after the time that an engine takes to build.";
+    - glides: at once and closely, and exactly after it has rested for 2 s.\n\
+    - rebuilt: in cross-faded steps, as fast as new engines can be built.\n\n\
+    Speakers glide only with head_turning on, and are otherwise rebuilt.";
 
 #[derive(clap::Args)]
 pub struct Arguments {
