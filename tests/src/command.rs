@@ -64,13 +64,20 @@ pub fn generated_room(seconds: f32, seed: u64) -> TempDir {
     folder
 }
 
-/// A folder with `mix.wav` and `mix.objects`: two noises of this length, one of which circles the listener.
+/// A downmix of two noises of this length, which take turns to be the louder.
 pub fn generated_downmix(frames: usize) -> TempDir {
+    packed([0, 1].map(|quiet| {
+        let mut stem = noise(1, frames, quiet as u64).remove(0);
+        stem.chunks_mut(7000).skip(quiet).step_by(2).flatten().for_each(|sample| *sample *= 0.1);
+        stem
+    }))
+}
+
+/// A folder with `mix.wav` and `mix.objects`, in which the first stem circles the listener.
+pub fn packed(stems: [Vec<f32>; 2]) -> TempDir {
     let folder = TempDir::new().unwrap();
-    for (name, quiet) in [("a.wav", 0), ("b.wav", 1)] {
-        let mut stem = noise(1, frames, quiet as u64);
-        stem[0].chunks_mut(7000).skip(quiet).step_by(2).flatten().for_each(|sample| *sample *= 0.1);
-        write_wav(&folder.path().join(name), &stem, RATE);
+    for (name, stem) in ["a.wav", "b.wav"].into_iter().zip(stems) {
+        write_wav(&folder.path().join(name), &vec![stem], RATE);
     }
     let scene =
         "[[object]]\nfile='a.wav'\n[[object.keyframe]]\ntime=3\nazimuth=300\n[[object]]\nfile='b.wav'\nazimuth=-20";

@@ -192,6 +192,12 @@ impl Track {
         let (params, plugin) = self.extension::<PluginParams>();
         let value = params.text_to_value(&plugin, id, &CString::new(text).unwrap());
         let value = value.unwrap_or_else(|| panic!("{} refuses `{text}`", param.id()));
+        self.automate_to(param, value, frame);
+    }
+
+    /// The same with the host's value, which for a number is its position from 0 to 1.
+    pub fn automate_to(&mut self, param: Param, value: f64, frame: usize) {
+        let id = self.ids[param.name().as_bytes()];
         self.events.push(&ParamValueEvent::new(frame as u32, id, Pckn::match_all(), value));
     }
 

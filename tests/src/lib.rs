@@ -14,7 +14,8 @@ pub const RATE: u32 = 48_000;
 /// Parameter ids with their values, as typed after `--set`.
 pub type Values<'a> = [(&'a str, &'a str)];
 
-fn product(variable: &str) -> PathBuf {
+/// The path of a built product, from its environment variable.
+pub fn product(variable: &str) -> PathBuf {
     let path = std::env::var_os(variable);
     path.unwrap_or_else(|| panic!("{variable} is not set: run `cargo xtask test`")).into()
 }
