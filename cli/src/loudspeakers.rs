@@ -29,7 +29,7 @@ pub fn choose(choices: &mut Choices, to: Option<&str>) -> Result<Option<Bus>> {
 /// A bus as wide as the chosen layout, which `auto` takes to be 7.1.4.
 pub fn bus_of_layout(settings: &mut Settings) -> Result<Bus> {
     let map = ChannelMap::resolve(&Bus::oversized(MAX_CHANNELS), settings)?;
-    settings.set(Param::LAYOUT, Param::LAYOUT.parse(&map.layout)?);
+    settings.set_text(Param::LAYOUT.id(), &map.layout)?;
     Ok(Bus::counted(map.channels.iter().filter(|channel| channel.role != Role::Unused).count()))
 }
 

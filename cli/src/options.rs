@@ -74,7 +74,7 @@ impl Options {
         }
         for (param, value) in [(Param::LAYOUT, &self.layout), (Param::ORDER, &self.order)] {
             if let Some(value) = value {
-                settings.set(param, param.parse(value)?);
+                settings.set_text(param.id(), value)?;
             }
         }
         Ok(())

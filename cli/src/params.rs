@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use auricle_dsp::internal::Response;
+use auricle_dsp::internal::layout_names;
 use auricle_dsp::{Kind, MAX_CHANNELS, Param};
 
 use crate::console;
@@ -54,12 +55,15 @@ fn rows() -> Vec<Row> {
         }),
         Some(_) => None,
     };
-    Param::all().filter_map(row).collect()
+    let mut rows: Vec<Row> = Param::all().filter_map(row).collect();
+    rows.sort_by_cached_key(|row| Param::all().position(|param| param.group() == row.param.group()));
+    rows
 }
 
 pub fn values(param: Param) -> String {
     match param.kind() {
         Kind::Switch => "on, off".into(),
+        Kind::Choice(_) if param == Param::LAYOUT => layout_names().join(", "),
         Kind::Choice(names) => names.join(", "),
         Kind::Number { min, max, auto, .. } => {
             let space = if matches!(param.unit(), "" | "°") { "" } else { " " };

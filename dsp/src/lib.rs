@@ -45,6 +45,6 @@ pub mod internal {
     pub use crate::analysis::LoudnessMeter;
     pub use crate::engine::{DesignCache, Pace, Routing, build, build_cached};
     pub use crate::eq::{balance_ears, shaped_target};
-    pub use crate::params::Response;
     pub use crate::params::choice::*;
+    pub use crate::params::{Response, layout_names};
 }

@@ -139,3 +139,16 @@ fn only_presets_are_listed() {
     assert_eq!(user_presets(folder.path()), ["a.toml", "a 2.toml", "B.TOML"].map(|name| folder.path().join(name)));
     assert!(user_presets(&folder.path().join("missing")).is_empty());
 }
+
+#[test]
+fn a_preset_that_names_a_layout_replaces_one_of_either_list() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("layout.toml");
+    for (before, name) in [("5.1", "quad"), ("quad", "5.1"), ("quad", "auto"), ("quad", "7.0.4")] {
+        fs::write(&path, format!("version = 1\n[params]\nlayout = '{name}'\n")).unwrap();
+        Preset::read(&path).unwrap().write(&path).unwrap();
+        let mut playing = settings(&format!("layout={before}"));
+        Preset::read(&path).unwrap().apply_to(&mut playing);
+        assert_eq!(playing, settings(&format!("layout={name}")));
+    }
+}

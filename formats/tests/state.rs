@@ -7,7 +7,7 @@ const VERSION_1: &[u8] = include_bytes!("fixtures/state-v1.json");
 
 #[test]
 fn version_1_is_read() {
-    let State { settings, files, equaliser, tuning, objects_file } = State::from_bytes(VERSION_1).unwrap();
+    let State { settings, files, equaliser, tuning, objects_file, .. } = State::from_bytes(VERSION_1).unwrap();
     assert_eq!(settings.choice(Param::ROOM), "file");
     assert_eq!(settings.choice(Param::LAYOUT), "7.1");
     assert_eq!(settings.choice(Param::TAIL), "exact");
@@ -89,4 +89,12 @@ fn the_hash_follows_content_and_not_place_or_hidden_files() {
     assert!(content_hash(&folders[0].path().join("FL.wav")).unwrap().starts_with("ba7816bf8f01cfea"));
     write(1, "FR.wav");
     assert!(!are_same());
+}
+
+#[test]
+fn a_project_of_the_first_release_stays_known_as_one_when_it_is_saved_again() {
+    let saved_again = |state: State| State::from_bytes(&state.to_bytes().unwrap()).unwrap();
+    let old = State::from_bytes(include_bytes!("../../tests/fixtures/default-state-0.1.0.json")).unwrap();
+    assert!(saved_again(old).keeps_wide_bus);
+    assert!(!saved_again(State::default()).keeps_wide_bus);
 }

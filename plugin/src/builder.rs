@@ -11,6 +11,8 @@ use auricle_dsp::internal::DesignCache;
 use auricle_dsp::{Analysis, analyse};
 use auricle_formats::state::{NamedEqualiser, State};
 
+use crate::buses::Buses;
+use crate::outlet::Outlet;
 use crate::rooms::{self, SharedRoom};
 use crate::shared::HostConfig;
 use crate::status::Status;
@@ -22,6 +24,7 @@ pub(crate) struct Delivery {
     pub settings: Settings,
     /// The channels that the layout leaves out.
     pub unused_channels: ChannelSet,
+    pub outlet: Outlet,
     /// The number of the request that it answers, which the worker fills in.
     pub ticket: u64,
 }
@@ -29,6 +32,8 @@ pub(crate) struct Delivery {
 /// What an engine is built from. The room, the side information and the equaliser are shared, not copied.
 pub(crate) struct Recipe {
     config: HostConfig,
+    /// The buses that are played, which for an old project may be wider than the host's.
+    buses: Buses,
     input: Input,
     pub room: Arc<SharedRoom>,
     settings: Settings,
@@ -38,9 +43,11 @@ pub(crate) struct Recipe {
 impl Recipe {
     fn new(config: &HostConfig, room: Arc<SharedRoom>, state: &State) -> Result<Self, Box<dyn Error>> {
         let side_info = || Ok(state.objects_file.as_deref().map(rooms::side_info).transpose()?);
+        let buses = config.buses.for_project(state.keeps_wide_bus);
         Ok(Self {
             config: config.clone(),
-            input: input_on_bus::<Box<dyn Error>>(&config.bus, &state.settings, side_info)?,
+            input: input_on_bus::<Box<dyn Error>>(&buses.input, &state.settings, side_info)?,
+            buses,
             room,
             settings: state.settings.clone(),
             equaliser: state.equaliser.clone(),
@@ -53,14 +60,15 @@ impl Recipe {
 
     /// Measures the room as this engine plays it.
     pub fn analyse(&self) -> Option<Analysis> {
-        let Self { config, room, settings, .. } = self;
-        without_panic(|| analyse(&room.room, &config.bus, settings, config.rate).map_err(|error| error.to_string()))
+        let Self { config, buses, room, settings, .. } = self;
+        without_panic(|| analyse(&room.room, &buses.input, settings, config.rate).map_err(|error| error.to_string()))
             .ok()
     }
 
     /// Whether an engine built from this recipe can play `other` as well.
     fn covers(&self, other: &Self) -> bool {
         self.config == other.config
+            && self.buses == other.buses
             && Arc::ptr_eq(&self.room, &other.room)
             && self.equaliser == other.equaliser
             && self.side_info().map(Arc::as_ptr) == other.side_info().map(Arc::as_ptr)
@@ -68,7 +76,7 @@ impl Recipe {
     }
 
     fn setup(&self) -> Setup {
-        let loudspeakers = loudspeakers_on_bus(&self.config.bus, &self.settings);
+        let loudspeakers = loudspeakers_on_bus(&self.buses.output, &self.settings);
         let output = loudspeakers.map_or(Output::Headphones, Output::Loudspeakers);
         let mut setup = Setup::new(self.input.clone(), output, self.room.room.clone(), self.settings.clone());
         setup.equaliser = self.equaliser.as_ref().map(|named| named.equaliser.clone());
@@ -105,10 +113,13 @@ impl Builder {
                     status.set_error(first_error);
                     return delivery;
                 }
+                // Even the defaults fail at an unsupported rate, and that matters more than any room.
+                Err(error) if matches!(plan, Plan::AnySound) => {
+                    status.set_error(Some(format!("Auricle is silent because {error}")));
+                }
                 Err(error) => first_error = first_error.or(Some(error)),
             }
         }
-        status.set_error(first_error);
         self.built = None;
         None
     }
@@ -150,9 +161,10 @@ impl Builder {
         let (engine, report) = build_cached(&recipe.setup(), config.rate, config.block, &mut cache)?;
         self.cache = cache;
         let unused_channels = ChannelSet::unused(&recipe.input, &report.map);
+        let outlet = Outlet::new(&recipe.buses.output, &recipe.settings);
         status.set_report(report);
         self.built = Some(Arc::new(recipe));
-        Ok(Some(Delivery { engine, settings: wanted.settings.clone(), unused_channels, ticket: 0 }))
+        Ok(Some(Delivery { engine, settings: wanted.settings.clone(), unused_channels, outlet, ticket: 0 }))
     }
 }
 

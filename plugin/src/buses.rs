@@ -1,25 +1,62 @@
 //! The buses offered to hosts, and what each says about its channels.
 
-use auricle_dsp::{Bus, MAX_CHANNELS, Speaker};
+use std::sync::LazyLock;
+
+use auricle_dsp::{Bus, ChannelMap, MAX_CHANNELS, Settings, Speaker};
 use nice_plug::prelude::{AudioIOLayout, NonZeroU32, PortNames, new_nonzero_u32};
 
-/// The widest bus comes first because some hosts use no other. Surround buses have as many
-/// outputs as inputs because the framework drops inputs that have no output.
-pub(crate) const LAYOUTS: &[AudioIOLayout] = &[
-    layout("24 channels", 24, 24),
-    layout("Stereo", 2, 2),
-    layout("Mono to stereo", 1, 2),
-    layout("5.1", 6, 6),
-    layout("7.1", 8, 8),
-    layout("5.1.4", 10, 10),
-    layout("7.1.4", 12, 12),
-    layout("9.1.6", 16, 16),
+/// The buses of release 0.1.0. Projects know them by their places, and some hosts use no other than the first.
+const FIRST_WIDTHS: [Width; 8] = [
+    Width::square(MAX_CHANNELS),
+    Width::square(2),
+    Width { inputs: 1, outputs: 2 },
+    Width::square(6),
+    Width::square(8),
+    Width::square(10),
+    Width::square(12),
+    Width::square(16),
 ];
 
-const fn layout(name: &'static str, inputs: u32, outputs: u32) -> AudioIOLayout {
+/// Every bus that a host may have.
+pub(crate) static WIDTHS: LazyLock<Vec<Width>> = LazyLock::new(|| {
+    let square = (1..=MAX_CHANNELS).map(Width::square);
+    let to_stereo = (3..=MAX_CHANNELS).map(|inputs| Width { inputs, outputs: 2 });
+    FIRST_WIDTHS.into_iter().chain(square.chain(to_stereo).filter(|width| !FIRST_WIDTHS.contains(width))).collect()
+});
+
+/// The buses that the framework knows, one for each number of inputs. It drops inputs that have no output, so each
+/// has a channel for every input and for both ears, and the adapters give the host the outputs that it asked for.
+pub(crate) const LAYOUTS: &[AudioIOLayout] = &[
+    layout("24 channels", 24),
+    layout("Stereo", 2),
+    layout("Mono to stereo", 1),
+    layout("5.1", 6),
+    layout("7.1", 8),
+    layout("5.1.4", 10),
+    layout("7.1.4", 12),
+    layout("9.1.6", 16),
+    layout("LCR", 3),
+    layout("Quad", 4),
+    layout("5.0", 5),
+    layout("6.1", 7),
+    layout("5.0.4", 9),
+    layout("7.0.4", 11),
+    layout("13 channels", 13),
+    layout("7.1.6", 14),
+    layout("15 channels", 15),
+    layout("17 channels", 17),
+    layout("18 channels", 18),
+    layout("19 channels", 19),
+    layout("20 channels", 20),
+    layout("21 channels", 21),
+    layout("22 channels", 22),
+    layout("23 channels", 23),
+];
+
+const fn layout(name: &'static str, inputs: usize) -> AudioIOLayout {
     AudioIOLayout {
-        main_input_channels: Some(new_nonzero_u32(inputs)),
-        main_output_channels: Some(new_nonzero_u32(outputs)),
+        main_input_channels: Some(new_nonzero_u32(inputs as u32)),
+        main_output_channels: Some(new_nonzero_u32(Width::square(inputs).carrier().outputs as u32)),
         names: PortNames { layout: Some(name), ..PortNames::const_default() },
         ..AudioIOLayout::const_default()
     }
@@ -33,23 +70,71 @@ pub(crate) struct Width {
 }
 
 impl Width {
+    pub const fn square(channels: usize) -> Self {
+        Self { inputs: channels, outputs: channels }
+    }
+
     pub fn of(layout: &AudioIOLayout) -> Self {
         let count = |channels: Option<NonZeroU32>| channels.map_or(0, |n| n.get() as usize);
         Self { inputs: count(layout.main_input_channels), outputs: count(layout.main_output_channels) }
     }
 
-    /// This width's place in [`LAYOUTS`], if it is offered.
+    /// The framework's bus that carries this one.
+    pub const fn carrier(self) -> Self {
+        Self { inputs: self.inputs, outputs: if self.inputs < 2 { 2 } else { self.inputs } }
+    }
+
+    /// The place of this width's carrier in [`LAYOUTS`], if the width is offered.
     pub fn position(self) -> Option<usize> {
-        LAYOUTS.iter().position(|layout| Self::of(layout) == self)
+        LAYOUTS.iter().position(|layout| Self::of(layout) == self.carrier()).filter(|_| WIDTHS.contains(&self))
+    }
+
+    /// The name in a host's menu.
+    pub fn name(self) -> String {
+        let name = self.position().and_then(|index| LAYOUTS[index].names.layout).unwrap_or_default();
+        match self.outputs {
+            1 => "Mono".into(),
+            2 if self.inputs > 2 => format!("{name} to stereo"),
+            _ => name.into(),
+        }
     }
 }
 
-/// Describes a bus to the engine, given the positions that the host named, if any.
+/// A bus's inputs and outputs, as the engine is told of them.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Buses {
+    pub input: Bus,
+    pub output: Bus,
+}
+
+impl Buses {
+    /// For a host that names no speakers.
+    pub fn unnamed(width: Width) -> Self {
+        Self { input: describe(width.inputs, None), output: describe(width.outputs, None) }
+    }
+
+    /// What a project plays on. One from release 0.1.0 had the first bus wherever that release refused the track's,
+    /// with the track on the first channels, and must go on sounding so.
+    pub fn for_project(&self, keeps_wide_bus: bool) -> Self {
+        let width = Width { inputs: self.input.channels(), outputs: self.output.channels() };
+        let was_wide = keeps_wide_bus && !FIRST_WIDTHS[1..].contains(&width);
+        if was_wide { Self::default() } else { self.clone() }
+    }
+}
+
+impl Default for Buses {
+    fn default() -> Self {
+        Self::unnamed(FIRST_WIDTHS[0])
+    }
+}
+
+/// Describes one side of a bus, given the positions that the host named, if any.
 pub(crate) fn describe(channels: usize, speakers: Option<Vec<Speaker>>) -> Bus {
+    let has_usual_layout = || ChannelMap::resolve(&Bus::counted(channels), &Settings::default()).is_ok();
     match speakers {
-        // Hosts put tracks of any width on the first bus, whatever they call it.
-        _ if channels == MAX_CHANNELS => Bus::oversized(channels),
-        Some(speakers) if speakers.len() == channels => Bus::declared(speakers),
-        _ => Bus::counted(channels),
+        Some(speakers) if speakers.len() == channels => Bus::named(speakers),
+        // Hosts put tracks of any width on the first bus.
+        _ if channels < MAX_CHANNELS && has_usual_layout() => Bus::counted(channels),
+        _ => Bus::oversized(channels),
     }
 }

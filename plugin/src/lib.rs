@@ -6,9 +6,11 @@ mod buses;
 mod cache;
 mod editor;
 mod hosts;
+mod outlet;
 mod params;
 mod playback;
 mod renderer;
+mod rest;
 mod rooms;
 mod shared;
 #[cfg(feature = "standalone")]
@@ -24,7 +26,7 @@ use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
-use crate::buses::Width;
+use crate::buses::{Buses, Width};
 use crate::renderer::Renderer;
 use crate::shared::{HostConfig, Shared};
 #[cfg(feature = "standalone")]
@@ -75,14 +77,17 @@ impl Plugin for Auricle {
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
-        let speakers = self.shared.host_speakers.lock().clone();
+        let agreed = self.shared.host_buses.lock().clone();
         let is_ready = self.renderer.activate(HostConfig {
-            bus: buses::describe(Width::of(layout).inputs, speakers),
+            buses: agreed.unwrap_or_else(|| Buses::unnamed(Width::of(layout))),
             rate: config.sample_rate.round() as u32,
             block: (config.max_buffer_size as usize).clamp(1, LARGEST_TUNED_BLOCK),
         });
         self.latency = self.renderer.latency();
-        context.set_latency_samples(self.latency);
+        // The CLAP adapter reports the latency itself.
+        if context.plugin_api() != PluginApi::Clap {
+            context.set_latency_samples(self.latency);
+        }
         is_ready
     }
 
@@ -102,7 +107,9 @@ impl Plugin for Auricle {
     ) -> ProcessStatus {
         let position = context.transport().pos_samples().filter(|_| context.transport().playing);
         trap::forbid_allocation(|| self.renderer.process(buffer.as_slice(), position));
-        if std::mem::replace(&mut self.latency, self.renderer.latency()) != self.latency {
+        if std::mem::replace(&mut self.latency, self.renderer.latency()) != self.latency
+            && context.plugin_api() != PluginApi::Clap
+        {
             context.set_latency_samples(self.latency);
         }
         ProcessStatus::Tail(self.shared.status.tail_frames())

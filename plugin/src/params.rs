@@ -181,6 +181,14 @@ fn counter<T>(edits: &Arc<AtomicU64>) -> Arc<dyn Fn(T) + Send + Sync> {
     })
 }
 
+/// The path under which a host's menu has the parameter, such as `Tail` or `Channels/Channel 3`.
+pub(crate) fn module(param: Param) -> String {
+    match param.group().split_once(' ') {
+        Some((kind, number)) if number.parse::<usize>().is_ok() => format!("{kind}s/{}", param.group()),
+        _ => param.group().into(),
+    }
+}
+
 /// A value with its unit, for hosts that show a single string. Words such as `auto` take none.
 pub(crate) fn labelled(param: Param, value: f32) -> String {
     let text = param.format(value);

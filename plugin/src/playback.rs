@@ -5,9 +5,12 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use auricle::internal::{ChannelSet, Pacer, Request};
 use auricle::{Player, Settings};
+use auricle_dsp::internal::{Mode, TrackerKind};
 use auricle_dsp::{MAX_CHANNELS, Orientation};
 
 use crate::builder::Delivery;
+use crate::outlet::Outlet;
+use crate::rest::Rest;
 use crate::shared::{HostConfig, Shared};
 use crate::tracking;
 
@@ -40,6 +43,7 @@ struct Revision {
 pub(crate) struct Playback {
     pub config: HostConfig,
     pub player: Player,
+    pub outlet: Outlet,
     pacer: Pacer,
     /// An engine that is not due yet, or that the player has no place for.
     queued: Option<Delivery>,
@@ -51,6 +55,7 @@ pub(crate) struct Playback {
     head: Orientation,
     unused_channels: ChannelSet,
     progress: Progress,
+    rest: Rest,
     outputs: [Vec<f32>; MAX_CHANNELS],
 }
 
@@ -61,6 +66,8 @@ impl Playback {
             pacer: Pacer::new(&delivery.settings, config.rate),
             config,
             player: Player::new(delivery.engine),
+            outlet: delivery.outlet,
+            rest: Rest::default(),
             queued: None,
             settings: delivery.settings,
             revision: None,
@@ -82,8 +89,12 @@ impl Playback {
 
     /// Catches up with the parameters, the head tracker and the worker, before `channels` are played.
     pub fn follow(&mut self, shared: &Shared, channels: &[&mut [f32]]) {
-        let mut inputs = channels.iter().take(self.config.bus.channels());
-        let has_signal = self.progress == Progress::Signal || inputs.any(|input| input.iter().any(|&x| x != 0.0));
+        let mut inputs = channels.iter().take(self.config.buses.input.channels());
+        let has_input = inputs.any(|input| input.iter().any(|&x| x != 0.0));
+        if has_input {
+            self.rest.disturb();
+        }
+        let has_signal = self.progress == Progress::Signal || has_input;
         if has_signal {
             self.pacer.hear_signal();
         }
@@ -117,6 +128,7 @@ impl Playback {
         // Half of a restored state must not play, so the next block tries again.
         let Some((settings, restores)) = shared.whole_settings() else { return };
         self.revision = Some(revision);
+        self.rest.disturb();
 
         shared.tracked.yield_to(&self.settings, &settings);
         if tracking::differs(&self.settings, &settings) {
@@ -211,6 +223,8 @@ impl Playback {
                 Err(engine) => self.queued = Some(Delivery { engine, ..delivery }),
                 Ok(()) => {
                     changed = true;
+                    self.outlet = delivery.outlet;
+                    self.rest.disturb();
                     if std::mem::replace(&mut self.unused_channels, delivery.unused_channels)
                         != delivery.unused_channels
                     {
@@ -241,11 +255,12 @@ impl Playback {
             self.pacer.advance(length);
             start += length;
         }
+        self.rest.advance(frames);
         written
     }
 
     fn render_piece(&mut self, channels: &mut [&mut [f32]], piece: Range<usize>) -> usize {
-        let count = self.config.bus.channels().min(MAX_CHANNELS);
+        let count = self.config.buses.input.channels().min(MAX_CHANNELS);
         let written = self.player.outputs().min(channels.len());
         let mut outputs = self.outputs.each_mut().map(|output| &mut output[..piece.len()]);
         let mut inputs: [&[f32]; MAX_CHANNELS] = [&[]; MAX_CHANNELS];
@@ -262,9 +277,23 @@ impl Playback {
         written
     }
 
+    /// Whether blocks of silence could be left out, and nothing that follows would sound different for it.
+    fn may_sleep(&self, shared: &Shared) -> bool {
+        // A tracked head and a downmix's objects move on during silence, and a bounce must be repeatable.
+        self.rest.has_lasted(self.player.tail_frames() + self.player.latency(), self.config.rate)
+            && self.settings.chosen::<TrackerKind>() == TrackerKind::Off
+            && self.settings.chosen::<Mode>() != Mode::Downmix
+            && !shared.offline.load(SeqCst)
+            && self.pacer.is_idle()
+            && self.queued.is_none()
+            && shared.mailbox.is_idle()
+    }
+
     /// Updates the meters, and wakes the worker to report new signal outside the layout.
     pub fn publish(&mut self, shared: &Shared, channels: &[&mut [f32]]) {
         let status = &shared.status;
+        status.latency.store(self.player.latency() as u32, SeqCst);
+        status.may_sleep.store(self.may_sleep(shared), SeqCst);
         status.set_readings(self.player.readings());
         let peaks = self.player.take_input_peaks();
         for (index, peak) in peaks.into_iter().enumerate() {

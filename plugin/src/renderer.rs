@@ -21,7 +21,8 @@ impl Renderer {
         Self { shared, worker: None, playback: None }
     }
 
-    /// Blocks until an engine for `config` is ready. Returns false if none can be made.
+    /// Blocks until an engine for `config` is ready. If none can be made, as at an unsupported rate, the plugin plays
+    /// silence and the status says why. Returns false only if the worker cannot start.
     pub fn activate(&mut self, config: HostConfig) -> bool {
         let shared = &self.shared;
         if self.worker.is_none() {
@@ -35,6 +36,7 @@ impl Renderer {
             }
         }
         self.playback.take_if(|playback| playback.config != config);
+        shared.status.has_one_output.store(config.buses.output.channels() == 1, SeqCst);
         *shared.config.lock() = Some(config.clone());
         shared.mailbox.request();
         shared.mailbox.wait();
@@ -48,7 +50,8 @@ impl Renderer {
             playback.follow(&self.shared, &[]);
             self.shared.status.set_tail_frames(playback.player.tail_frames());
         }
-        self.playback.is_some()
+        self.shared.status.latency.store(self.latency(), SeqCst);
+        true
     }
 
     pub fn latency(&self) -> u32 {
@@ -57,6 +60,7 @@ impl Renderer {
 
     pub fn deactivate(&mut self) {
         *self.shared.config.lock() = None;
+        self.shared.status.may_sleep.store(false, SeqCst);
         self.shared.status.repaint.request_repaint();
     }
 
@@ -72,7 +76,7 @@ impl Renderer {
     pub fn process(&mut self, channels: &mut [&mut [f32]], position: Option<i64>) {
         let shared = &self.shared;
         let Some(playback) =
-            self.playback.as_mut().filter(|playback| channels.len() >= playback.config.bus.channels().max(2))
+            self.playback.as_mut().filter(|playback| channels.len() >= playback.config.buses.input.channels().max(2))
         else {
             for channel in channels {
                 channel.fill(0.0);
@@ -92,6 +96,7 @@ impl Renderer {
             shared.status.repaint.request_repaint_with(shared.status.effort.is_due());
         }
         playback.publish(shared, &channels[..written]);
+        playback.outlet.apply(channels);
         shared.heartbeat.fetch_add(1, SeqCst);
     }
 }

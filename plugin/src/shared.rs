@@ -3,10 +3,11 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst, fence};
 
-use auricle_dsp::{Bus, Settings, Speaker};
+use auricle_dsp::Settings;
 use auricle_formats::state::{ChosenFile, Files, State};
 use parking_lot::Mutex;
 
+use crate::buses::Buses;
 use crate::params::HostParams;
 use crate::status::Status;
 use crate::tracking::Tracked;
@@ -15,7 +16,7 @@ use crate::worker::Mailbox;
 /// What the host fixes when it activates the plugin.
 #[derive(Clone, PartialEq)]
 pub(crate) struct HostConfig {
-    pub bus: Bus,
+    pub buses: Buses,
     pub rate: u32,
     pub block: usize,
 }
@@ -27,8 +28,8 @@ pub(crate) struct Shared {
     pub status: Status,
     pub mailbox: Mailbox,
     pub tracked: Arc<Tracked>,
-    /// The input positions agreed with the host, if it named any.
-    pub host_speakers: Mutex<Option<Vec<Speaker>>>,
+    /// What an adapter has agreed with its host, for the next activation.
+    pub host_buses: Mutex<Option<Buses>>,
     pub offline: AtomicBool,
     /// Counts the starts and ends of blocks, so it is odd within one.
     pub heartbeat: AtomicU64,

@@ -17,7 +17,7 @@ fn with_default_bus(mut arguments: Vec<String>) -> Vec<String> {
     if has("--input-device")
         && !has("--audio-layout")
         && !has("-l")
-        && let Some(stereo) = (Width { inputs: 2, outputs: 2 }).position()
+        && let Some(stereo) = Width::square(2).position()
     {
         arguments.push(format!("--audio-layout={}", stereo + 1));
     }

@@ -83,6 +83,12 @@ pub(crate) struct Status {
     /// The host's place on its timeline, in frames.
     pub position: AtomicI64,
     pub effort: Effort,
+    /// Whether the host takes a single output, which cannot carry two ears.
+    pub has_one_output: AtomicBool,
+    /// The playing engine's latency, in frames.
+    pub latency: AtomicU32,
+    /// Whether the host may stop calling until there is signal or a change.
+    pub may_sleep: AtomicBool,
     /// The limiter's gain reduction, in dB.
     pub limiting: Peak,
     pub editor_open: AtomicBool,

@@ -11,6 +11,7 @@ use auricle_formats::state::{ChosenFile, State};
 use auricle_formats::{load_room, read_responses};
 use serde_json::json;
 
+use crate::buses::Buses;
 use crate::renderer::Renderer;
 use crate::rooms;
 use crate::shared::{HostConfig, Shared};
@@ -43,7 +44,7 @@ impl Instance {
     fn activate(&mut self, bus: Bus, rate: u32) {
         self.renderer.deactivate();
         let block = BLOCK;
-        assert!(self.renderer.activate(HostConfig { bus, rate, block }));
+        assert!(self.renderer.activate(HostConfig { buses: Buses { input: bus.clone(), output: bus }, rate, block }));
     }
 
     fn automate(&self, values: &[(&str, &str)]) {

@@ -74,6 +74,11 @@ impl Mailbox {
         self.paced.load(SeqCst) == ticket && self.requested.load(SeqCst) == ticket
     }
 
+    /// Whether every request has been answered, and its engine collected.
+    pub fn is_idle(&self) -> bool {
+        self.answered.load(SeqCst) >= self.requested.load(SeqCst) && self.ready.is_empty()
+    }
+
     pub fn wake(&self) {
         if let Some(thread) = self.thread.get() {
             thread.unpark();

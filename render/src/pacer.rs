@@ -122,6 +122,12 @@ impl Pacer {
         self.timeline.now < self.timeline.swap_at
     }
 
+    /// Whether it waits for nothing, so that frames which are left out change none of its decisions.
+    pub fn is_idle(&self) -> bool {
+        let time = &self.timeline;
+        self.fit == Fit::Exact && time.now >= time.rested_at.max(time.free_at).max(time.swap_at)
+    }
+
     /// How many frames pass before the next request or swap, if the settings stay. It is at least 1.
     pub fn frames_to_event(&self) -> usize {
         let Timeline { now, swap_at, .. } = self.timeline;

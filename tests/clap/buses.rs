@@ -1,6 +1,6 @@
 //! What the plugin tells a host about each bus, and what it plays there.
 
-use crate::{BUSES, assert_same, filling, playing};
+use crate::{BUSES, DRY, assert_same, filling, playing};
 use auricle_tests::RATE;
 use auricle_tests::command::render;
 use auricle_tests::host::{MAX_BLOCK, Track};
@@ -20,6 +20,78 @@ fn output_equals_the_commands_at_any_block_size() {
             assert_same(&track.play(&input, blocks), &reference, &format!("{layout} in blocks of {blocks:?}"));
             track.reset();
         }
+    }
+}
+
+#[test]
+fn every_width_plays_its_usual_layout_to_as_many_outputs_or_two() {
+    let mut track = Track::new(2);
+    track.set(&DRY);
+    for width in 1..=24 {
+        let layout = match width {
+            13 | 15 | 17.. => "7.1.4",
+            _ => "auto",
+        };
+        let input = noise(width, 1000, 5);
+        let reference = render(&input, RATE, None, &[DRY[0], ("layout", layout)]);
+        for outputs in [width.max(2), 2] {
+            track.select_ports(width, outputs);
+            let (ports, plugin) = track.extension::<PluginAudioPorts>();
+            for (is_input, count) in [(true, width), (false, outputs)] {
+                let mut buffer = AudioPortInfoBuffer::new();
+                let port = ports.get(&plugin, 0, is_input, &mut buffer).unwrap();
+                assert_eq!((port.channel_count as usize, port.in_place_pair.is_some()), (count, width == outputs));
+            }
+            track.start(RATE, RenderMode::Realtime);
+            assert_same(&track.play(&input, &[256]), &excerpt(&reference, 0, 1000), &format!("{width} to {outputs}"));
+            track.stop();
+        }
+    }
+}
+
+#[test]
+fn a_single_output_gets_the_mean_of_the_ears() {
+    let values = [DRY[0], ("ch1_azimuth", "-70")];
+    let input = noise(1, 1000, 6);
+    let ears = render(&input, RATE, None, &values);
+    let mut track = Track::new(1);
+    track.select_ports(1, 1);
+    track.set(&values);
+    track.start(RATE, RenderMode::Realtime);
+    let mean = (0..1000).map(|frame| (ears[0][frame] + ears[1][frame]) / 2.0).collect();
+    assert_same(&track.play(&input, &[256]), &vec![mean], "mono to mono");
+}
+
+#[test]
+fn a_further_layout_is_chosen_by_the_second_parameter_and_saved() {
+    let input = noise(24, 1000, 7);
+    let mut first = playing(24, &[DRY[0], ("layout_extra", "9.1.4")]);
+    let reference = excerpt(&render(&input[..14].to_vec(), RATE, None, &[DRY[0], ("layout", "9.1.4")]), 0, 1000);
+    assert_same(&first.play(&input, &[256]), &reference, "chosen");
+    let mut second = playing(24, &[]);
+    second.restore(&first.save());
+    assert_same(&second.play(&input, &[256]), &reference, "restored");
+}
+
+#[test]
+fn a_project_of_the_first_release_sounds_as_on_the_bus_that_it_had() {
+    const STATE: &[u8] = include_bytes!("../fixtures/default-state-0.1.0.json");
+    // That release refused all but the last of these, and the host then kept 24 channels.
+    for (inputs, outputs, old_width) in [(1, 1, 24), (5, 5, 24), (6, 2, 24), (6, 6, 6)] {
+        let input = noise(inputs, 6000, 8);
+        let mut padded = input.clone();
+        padded.resize(old_width, vec![0.0; 6000]);
+        let mut reference = playing(old_width, &[]).play(&padded, &[256]);
+        reference.truncate(outputs);
+
+        let mut track = Track::new(2);
+        track.restore(STATE);
+        let saved_again = track.save();
+        let mut track = Track::new(2);
+        track.select_ports(inputs, outputs);
+        track.start(RATE, RenderMode::Realtime);
+        track.restore(&saved_again);
+        assert_same(&track.play(&input, &[256]), &reference, &format!("{inputs} to {outputs}"));
     }
 }
 

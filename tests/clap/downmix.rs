@@ -3,7 +3,7 @@
 use crate::assert_same;
 use auricle_tests::RATE;
 use auricle_tests::command::{generated_downmix, read_wav, run_in};
-use auricle_tests::host::Track;
+use auricle_tests::host::{Calls, Track};
 use auricle_tests::signal::{Audio, excerpt};
 use clack_extensions::render::RenderMode::Realtime;
 use serde_json::json;
@@ -28,6 +28,7 @@ fn seeks_and_loops_play_what_the_command_renders_there() {
     track.start(RATE, Realtime);
     let latency = track.latency() as usize;
     assert_eq!(latency, 1024);
+    assert_eq!(track.take_calls(), Calls { latency_changes: 1, ..Calls::default() });
     for start in [STRETCH, 0, 2 * STRETCH, 2 * STRETCH] {
         track.timeline = Some(10 * RATE as usize + start);
         let heard = track.play(&excerpt(&mix, start, STRETCH), &[735, 64]);
@@ -39,8 +40,14 @@ fn seeks_and_loops_play_what_the_command_renders_there() {
         );
     }
 
+    // Restoring waits for the new engine, which has no latency.
+    track.restore(json!({"version": 1, "params": {"room": "anechoic"}}).to_string().as_bytes());
+    track.play(&excerpt(&mix, 0, STRETCH), &[512]);
+    assert_eq!(track.latency(), 1024, "the latency changed while the plugin was active");
+    assert_eq!(track.take_calls(), Calls { restarts: 1, ..Calls::default() });
     track.stop();
-    track.set(&[("mode", "objects")]);
     track.start(RATE, Realtime);
+    track.play(&excerpt(&mix, 0, SETTLED), &[512]);
     assert_eq!(track.latency(), 0);
+    assert_eq!(track.take_calls(), Calls { latency_changes: 1, ..Calls::default() });
 }

@@ -6,8 +6,10 @@ mod changes;
 mod downmix;
 mod faults;
 mod released_parameters;
+mod sleep;
 mod state;
 mod tracking;
+mod validation;
 #[cfg(target_os = "linux")]
 mod window;
 
@@ -16,9 +18,12 @@ use auricle_tests::signal::{Audio, SAME_DB, residual_db};
 use auricle_tests::{RATE, Values};
 use clack_extensions::render::RenderMode;
 
-/// Every bus width, with a layout that fills it.
+/// The commoner bus widths, each with a layout that fills it.
 const BUSES: [(usize, &str); 8] =
     [(1, "mono"), (2, "stereo"), (6, "5.1"), (8, "7.1"), (10, "5.1.4"), (12, "7.1.4"), (16, "9.1.6"), (24, "22.2")];
+
+/// A room that is quick to build.
+const DRY: [(&str, &str); 1] = [("room", "anechoic")];
 
 fn filling(layout: &str) -> Vec<(&str, &str)> {
     vec![("layout", layout), ("order", "wav")]

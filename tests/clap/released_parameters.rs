@@ -4,7 +4,7 @@ use auricle_tests::host::Track;
 use auricle_tests::state::decode;
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_host::prelude::ClapId;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 const FIXTURE: &str = include_str!("../fixtures/host-parameters-0.1.0.txt");
 /// Where the fixture samples a continuous parameter.
@@ -83,4 +83,21 @@ fn each_numeric_id_moves_the_value_that_is_saved_under_its_string_id() {
         assert_eq!(decode(&track.save())["params"][&param.id], wanted, "{}", param.id);
         track.set_by_number(param.number, param.default_position * param.max());
     }
+}
+
+#[test]
+fn new_parameters_come_last_and_all_stand_in_small_modules() {
+    let mut track = Track::new(2);
+    let (params, plugin) = track.extension::<PluginParams>();
+    let numbers: Vec<ClapId> = released().iter().map(|param| param.number).collect();
+    let mut sizes = HashMap::<Vec<u8>, usize>::new();
+    let mut buffer = ParamInfoBuffer::new();
+    for index in 0..params.count(&plugin) {
+        let info = params.get_info(&plugin, index, &mut buffer).unwrap();
+        assert_eq!(numbers.contains(&info.id), (index as usize) < numbers.len());
+        *sizes.entry(info.module.to_vec()).or_default() += 1;
+    }
+    assert!(sizes.iter().all(|(module, &size)| !module.is_empty() && size <= 20));
+    let menu: HashSet<_> = sizes.keys().map(|module| module.split(|&letter| letter == b'/').next()).collect();
+    assert!(menu.len() <= 12, "{} entries at the top", menu.len());
 }

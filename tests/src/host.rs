@@ -6,7 +6,7 @@ use auricle_dsp::Param;
 use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
-use clack_extensions::latency::PluginLatency;
+use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
@@ -21,7 +21,7 @@ use std::collections::HashMap;
 use std::ffi::CString;
 use std::ops::Range;
 use std::sync::LazyLock;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
@@ -39,11 +39,18 @@ static ENTRY: LazyLock<PluginEntry> = LazyLock::new(|| {
 #[derive(Default)]
 pub struct Requests {
     callback: AtomicBool,
+    restarts: AtomicUsize,
+    wakes: AtomicUsize,
+    latency_changes: AtomicUsize,
 }
 
 impl SharedHandler<'_> for Requests {
-    fn request_restart(&self) {}
-    fn request_process(&self) {}
+    fn request_restart(&self) {
+        self.restarts.fetch_add(1, Ordering::SeqCst);
+    }
+    fn request_process(&self) {
+        self.wakes.fetch_add(1, Ordering::SeqCst);
+    }
     fn request_callback(&self) {
         self.callback.store(true, Ordering::SeqCst);
     }
@@ -66,15 +73,33 @@ impl HostGuiImpl for Requests {
 
 const REFUSED: HostError = HostError::Message("refused");
 
+pub struct MainThread<'a>(&'a Requests);
+
+impl<'a> MainThreadHandler<'a> for MainThread<'a> {}
+
+impl HostLatencyImpl for MainThread<'_> {
+    fn changed(&self) {
+        self.0.latency_changes.fetch_add(1, Ordering::SeqCst);
+    }
+}
+
+/// How often the plugin has called the host.
+#[derive(Debug, Default, PartialEq)]
+pub struct Calls {
+    pub restarts: usize,
+    pub wakes: usize,
+    pub latency_changes: usize,
+}
+
 pub struct Handlers;
 
 impl HostHandlers for Handlers {
     type Shared<'a> = Requests;
-    type MainThread<'a> = ();
+    type MainThread<'a> = MainThread<'a>;
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Requests) {
-        extensions.register::<HostGui>();
+        extensions.register::<HostGui>().register::<HostLatency>();
     }
 }
 
@@ -92,6 +117,8 @@ pub struct Track {
     pub heard: usize,
     /// The next frame on a running timeline, at the usual rate.
     pub timeline: Option<usize>,
+    /// Whether the last call said that no more are needed.
+    pub is_asleep: bool,
 }
 
 impl Track {
@@ -100,7 +127,8 @@ impl Track {
         let factory = ENTRY.get_plugin_factory().unwrap();
         let id = factory.plugin_descriptors().next().unwrap().id().unwrap();
         let info = HostInfo::new("Auricle tests", "Auricle", "", "1").unwrap();
-        let instance = PluginInstance::new(|_| Requests::default(), |_| (), &ENTRY, id, &info).unwrap();
+        let instance =
+            PluginInstance::new(|_| Requests::default(), |requests| MainThread(requests), &ENTRY, id, &info).unwrap();
         let mut track = Self {
             instance,
             processor: None,
@@ -109,6 +137,7 @@ impl Track {
             outputs: 0,
             heard: 2,
             timeline: None,
+            is_asleep: false,
         };
 
         let (params, plugin) = track.extension::<PluginParams>();
@@ -130,26 +159,32 @@ impl Track {
     }
 
     pub fn select_bus(&mut self, inputs: usize) {
+        self.select_ports(inputs, inputs.max(2));
+    }
+
+    pub fn select_ports(&mut self, inputs: usize, outputs: usize) {
         let (configs, plugin) = self.extension::<PluginAudioPortsConfig>();
         let mut buffer = AudioPortsConfigBuffer::new();
         let id = (0..configs.count(&plugin)).find_map(|index| {
             let config = configs.get(&plugin, index, &mut buffer)?;
-            (config.main_input?.channel_count as usize == inputs).then_some(config.id)
+            let counts = [config.main_input?, config.main_output?].map(|port| port.channel_count as usize);
+            (counts == [inputs, outputs]).then_some(config.id)
         });
-        configs.select(&plugin, id.unwrap_or_else(|| panic!("no bus of {inputs} channels"))).unwrap();
+        configs.select(&plugin, id.unwrap_or_else(|| panic!("no bus from {inputs} to {outputs} channels"))).unwrap();
         let (ports, plugin) = self.extension::<PluginAudioPorts>();
         let mut buffer = AudioPortInfoBuffer::new();
         self.outputs = ports.get(&plugin, 0, false, &mut buffer).unwrap().channel_count as usize;
     }
 
     pub fn start(&mut self, rate: u32, mode: RenderMode) {
+        self.start_with(rate.into(), MAX_BLOCK, mode);
+    }
+
+    pub fn start_with(&mut self, sample_rate: f64, max_block: usize, mode: RenderMode) {
         let (render, plugin) = self.extension::<PluginRender>();
         render.set(&plugin, mode).unwrap();
-        let configuration = PluginAudioConfiguration {
-            sample_rate: rate.into(),
-            min_frames_count: 1,
-            max_frames_count: MAX_BLOCK as u32,
-        };
+        let configuration =
+            PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count: max_block as u32 };
         let processor = self.instance.activate(|_, _| (), configuration).unwrap();
         self.processor = Some(processor.start_processing().unwrap());
     }
@@ -176,6 +211,24 @@ impl Track {
     pub fn set_by_number(&mut self, id: ClapId, value: f64) {
         self.events.push(&ParamValueEvent::new(0, id, Pckn::match_all(), value));
         self.flush_if_inactive();
+    }
+
+    /// Hands the changes over without audio, as a host does for a sleeping plugin.
+    pub fn flush(&mut self) {
+        let (params, _) = self.extension::<PluginParams>();
+        let mut plugin = self.processor.as_mut().expect("the track is not started").plugin_handle();
+        params.flush_active(&mut plugin, &self.events.as_input(), &mut OutputEvents::void());
+        self.events.clear();
+    }
+
+    /// The calls since the last time that this was asked.
+    pub fn take_calls(&mut self) -> Calls {
+        self.idle();
+        self.instance.access_shared_handler(|requests| Calls {
+            restarts: requests.restarts.swap(0, Ordering::SeqCst),
+            wakes: requests.wakes.swap(0, Ordering::SeqCst),
+            latency_changes: requests.latency_changes.swap(0, Ordering::SeqCst),
+        })
     }
 
     fn flush_if_inactive(&mut self) {
@@ -303,7 +356,7 @@ impl Track {
 
     fn call(&mut self, input: &mut Audio, output: &mut Audio, span: Range<usize>) {
         self.events.sort();
-        process(
+        let status = process(
             self.processor.as_mut().expect("the track is not started"),
             input,
             output,
@@ -311,6 +364,7 @@ impl Track {
             &self.events,
             self.timeline,
         );
+        self.is_asleep = status == ProcessStatus::Sleep;
         self.timeline = self.timeline.map(|frame| frame + span.len());
         self.events.clear();
         self.idle();
@@ -324,7 +378,7 @@ fn process(
     span: Range<usize>,
     events: &EventBuffer,
     timeline: Option<usize>,
-) {
+) -> ProcessStatus {
     let (beats, seconds) =
         (BeatTime::from_int(0), |frame: usize| SecondsTime::from_float(frame as f64 / f64::from(crate::RATE)));
     let transport = timeline.map(|frame| TransportEvent {
@@ -353,7 +407,7 @@ fn process(
     let mut output = output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
     processor
         .process(&input, &mut output, &events.as_input(), &mut OutputEvents::void(), None, transport.as_ref())
-        .unwrap();
+        .unwrap()
 }
 
 impl Drop for Track {

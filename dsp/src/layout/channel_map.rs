@@ -15,6 +15,7 @@ pub struct Bus(Content);
 enum Content {
     Counted(usize),
     Declared(Vec<Speaker>),
+    Named(Vec<Speaker>),
     Oversized(usize),
 }
 
@@ -32,6 +33,12 @@ impl Bus {
         Self(Content::Declared(speakers))
     }
 
+    /// Positions from a host. Unlike a WAV mask it can name the top sides, so its heights are taken at their word.
+    #[doc(hidden)]
+    pub fn named(speakers: Vec<Speaker>) -> Self {
+        Self(Content::Named(speakers))
+    }
+
     /// A host's catch-all bus, whose width says nothing about the track on it.
     pub fn oversized(channels: usize) -> Self {
         Self(Content::Oversized(channels))
@@ -41,13 +48,15 @@ impl Bus {
     pub fn channels(&self) -> usize {
         match &self.0 {
             Content::Counted(channels) | Content::Oversized(channels) => *channels,
-            Content::Declared(speakers) => speakers.len(),
+            Content::Declared(speakers) | Content::Named(speakers) => speakers.len(),
         }
     }
 
-    fn positions(&self) -> Option<&[Speaker]> {
+    /// Each channel's position, if the bus has them.
+    #[doc(hidden)]
+    pub fn positions(&self) -> Option<&[Speaker]> {
         match &self.0 {
-            Content::Declared(speakers) => Some(speakers),
+            Content::Declared(speakers) | Content::Named(speakers) => Some(speakers),
             _ => None,
         }
     }
@@ -122,8 +131,8 @@ impl ChannelMap {
         let (layout, order, mut channels) = match settings.chosen() {
             LayoutChoice::Custom => ("custom", "declared", even_ring(width)),
             LayoutChoice::Array => (ARRAY, "declared", array()),
-            choice => {
-                let layout = Layout::named(choice.name())
+            _ => {
+                let layout = Layout::named(settings.layout_name())
                     .map_or_else(|| infer_layout(bus, &mut notes), |chosen| Ok(Some(chosen)))?;
                 let (order, speakers) = arrange(layout, bus, settings.chosen());
                 wav_mask = Speaker::wav_mask(speakers.iter().map(|placed| placed.0));
@@ -174,8 +183,11 @@ pub(crate) fn moved(home: Direction, channel: usize, settings: &Settings) -> Dir
 fn infer_layout(bus: &Bus, notes: &mut Vec<String>) -> Result<Option<&'static Layout>, Error> {
     let width = bus.channels();
     match &bus.0 {
-        Content::Declared(_) if width == 1 => Ok(Layout::named("mono")),
+        Content::Declared(_) | Content::Named(_) if width == 1 => Ok(Layout::named("mono")),
         Content::Declared(speakers) => Ok(LAYOUTS.iter().find(|layout| layout.as_declared(speakers).is_some())),
+        Content::Named(speakers) => {
+            Ok(LAYOUTS.iter().find(|layout| layout.has_heights_of(speakers) && layout.as_declared(speakers).is_some()))
+        }
         Content::Oversized(_) => {
             notes.push(format!(
                 "a bus of {width} channels may carry anything, so {LAYOUT_OF_OVERSIZED_BUS} is assumed; choose the layout if it is another"
@@ -273,6 +285,40 @@ mod tests {
         assert_eq!(of(12, "film"), "L C R Ls Rs Lb Rb LFE Ltf Rtf Ltb Rtb");
         assert_eq!(of(6, "film"), "L C R Ls Rs LFE");
         assert_eq!(of(16, "vst3"), "L R C LFE Lb Rb Ls Rs Ltf Rtf Ltb Rtb Lts Rts Lw Rw");
+    }
+
+    #[test]
+    fn further_layouts_have_their_speakers_in_itu_order() {
+        let cases: [(&str, &[(i16, i16)]); 10] = [
+            ("lcr", &[]),
+            ("quad", &[(110, 0)]),
+            ("5.0", &[(110, 0)]),
+            ("5.0.4", &[(110, 0), (30, 30), (110, 30)]),
+            ("6.1", &[(110, 0)]),
+            ("7.0", &[(90, 0), (135, 0)]),
+            ("7.0.2", &[(90, 0), (135, 0), (90, 45)]),
+            ("7.0.4", &[(90, 0), (135, 0), (45, 30), (135, 30)]),
+            ("7.1.6", &[(90, 0), (135, 0), (45, 30), (90, 45), (135, 30)]),
+            ("9.1.4", &[(90, 0), (135, 0), (60, 0), (45, 30), (135, 30)]),
+        ];
+        for (name, pairs) in cases {
+            let at = |azimuth: i16, elevation: i16| Role::Speaker(Direction::new(azimuth.into(), elevation.into()));
+            let mut wanted = vec![at(30, 0), at(-30, 0)];
+            wanted.extend((name != "quad").then(|| at(0, 0)));
+            wanted.extend(name.contains(".1").then_some(Role::Lfe));
+            wanted.extend(pairs.iter().flat_map(|&(left, up)| [at(left, up), at(-left, up)]));
+            wanted.extend((name == "6.1").then(|| at(180, 0)));
+            wanted.resize(24, Role::Unused);
+            let map = resolve(Bus::oversized(24), &[("layout", name), ("order", "itu")]);
+            assert_eq!(map.channels.iter().map(|channel| channel.role).collect::<Vec<_>>(), wanted, "{name}");
+        }
+        assert_eq!(labels(&resolve(Bus::counted(7), &[("order", "vst3")])), "L R C LFE Ls Rs Cb");
+    }
+
+    #[test]
+    fn a_mask_that_only_resembles_a_further_layout_keeps_its_angles() {
+        assert_eq!(resolve(masked(0x5637), &[]).channels[7].role, Role::Speaker(Direction::new(45.0, 30.0)));
+        assert_eq!(resolve(masked(0x2D6FF), &[]).channels[6].role, Role::Speaker(Direction::new(15.0, 0.0)));
     }
 
     #[test]

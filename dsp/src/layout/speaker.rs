@@ -58,11 +58,25 @@ pub enum Speaker {
     WideLeft,
     /// `Rw`, 60° to the right.
     WideRight,
+    /// `Lcb`, 165° to the left.
+    BackLeftOfCentre,
+    /// `Rcb`, 165° to the right.
+    BackRightOfCentre,
+    /// `Lfs`, 90° to the left and 30° down.
+    BottomSideLeft,
+    /// `Rfs`, 90° to the right and 30° down.
+    BottomSideRight,
+    /// `Lfb`, 135° to the left and 30° down.
+    BottomBackLeft,
+    /// `Cfb`, straight behind and 30° down.
+    BottomBackCentre,
+    /// `Rfb`, 135° to the right and 30° down.
+    BottomBackRight,
 }
 use Speaker::*;
 
 /// Each position in sorted order, with its label and its angles outside any known layout.
-const POSITIONS: [(Speaker, &str, f32, f32); 26] = [
+const POSITIONS: [(Speaker, &str, f32, f32); 33] = [
     (FrontLeft, "L", 30.0, 0.0),
     (FrontRight, "R", -30.0, 0.0),
     (FrontCentre, "C", 0.0, 0.0),
@@ -89,6 +103,13 @@ const POSITIONS: [(Speaker, &str, f32, f32); 26] = [
     (BottomFrontRight, "Rf", -45.0, -30.0),
     (WideLeft, "Lw", 60.0, 0.0),
     (WideRight, "Rw", -60.0, 0.0),
+    (BackLeftOfCentre, "Lcb", 165.0, 0.0),
+    (BackRightOfCentre, "Rcb", -165.0, 0.0),
+    (BottomSideLeft, "Lfs", 90.0, -30.0),
+    (BottomSideRight, "Rfs", -90.0, -30.0),
+    (BottomBackLeft, "Lfb", 135.0, -30.0),
+    (BottomBackCentre, "Cfb", 180.0, -30.0),
+    (BottomBackRight, "Rfb", -135.0, -30.0),
 ];
 
 const WAV_MASK_BITS: usize = 18;

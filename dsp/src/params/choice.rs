@@ -70,6 +70,11 @@ choices! {
         Surround71 = "7.1", Surround712 = "7.1.2", Surround714 = "7.1.4",
         Surround916 = "9.1.6", Surround222 = "22.2", Array = "13+5+2", Custom = "custom",
     }
+    /// The layouts that [`LayoutChoice`], whose list hosts have recorded, has no place for.
+    ExtraLayout for LAYOUT_EXTRA {
+        Off = "off", Lcr = "lcr", Quad = "quad", Surround50 = "5.0", Surround504 = "5.0.4", Surround61 = "6.1",
+        Surround70 = "7.0", Surround702 = "7.0.2", Surround704 = "7.0.4", Surround716 = "7.1.6", Surround914 = "9.1.4",
+    }
     /// The order of a layout's channels.
     ChannelOrder for ORDER { Auto = "auto", Wav = "wav", Itu = "itu", Film = "film", Vst3 = "vst3" }
     /// A built-in room, or the loaded one. The set-up reads it; the engine plays the room that it is given.

@@ -1,17 +1,19 @@
 //! The parameter table, which feeds the plugin, the command, presets and the manual.
 
 pub(crate) mod choice;
+mod layouts;
 mod settings;
 mod table;
 
 use std::sync::LazyLock;
 
+pub use layouts::layout_names;
 pub use settings::Settings;
 
 use crate::error::Error;
 use crate::geometry::MAX_CHANNELS;
 pub use table::Response;
-use table::{CHANNEL_ROWS, OBJECT_ROWS, Owner, ROWS, Row};
+use table::{APPENDED_ROWS, CHANNEL_ROWS, OBJECT_ROWS, Owner, ROWS, Row};
 
 /// The value of a number that is left to the engine.
 pub const AUTO: f32 = f32::NEG_INFINITY;
@@ -20,7 +22,8 @@ pub const AUTO: f32 = f32::NEG_INFINITY;
 const AUTO_TRAVEL: f32 = 1.0 / 64.0;
 
 const FIRST_OF_OBJECTS: usize = ROWS.len() + MAX_CHANNELS * CHANNEL_ROWS.len();
-const COUNT: usize = FIRST_OF_OBJECTS + MAX_CHANNELS * OBJECT_ROWS.len();
+const FIRST_APPENDED: usize = FIRST_OF_OBJECTS + MAX_CHANNELS * OBJECT_ROWS.len();
+const COUNT: usize = FIRST_APPENDED + APPENDED_ROWS.len();
 
 /// One row of the parameter table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -97,7 +100,9 @@ struct Naming {
 }
 
 static NAMINGS: LazyLock<Vec<Naming>> = LazyLock::new(|| {
-    let shared = ROWS.iter().map(|row| Naming { id: row.id.into(), name: row.name.into(), group: row.group.into() });
+    let single = |rows: &'static [Row]| {
+        rows.iter().map(|row| Naming { id: row.id.into(), name: row.name.into(), group: row.group.into() })
+    };
     let numbered = |prefix: &'static str, rows: &'static [Row]| {
         (1..=MAX_CHANNELS).flat_map(move |number| {
             rows.iter().map(move |row| Naming {
@@ -107,7 +112,11 @@ static NAMINGS: LazyLock<Vec<Naming>> = LazyLock::new(|| {
             })
         })
     };
-    shared.chain(numbered("Ch", CHANNEL_ROWS)).chain(numbered("Obj", OBJECT_ROWS)).collect()
+    single(ROWS)
+        .chain(numbered("Ch", CHANNEL_ROWS))
+        .chain(numbered("Obj", OBJECT_ROWS))
+        .chain(single(APPENDED_ROWS))
+        .collect()
 });
 
 impl Param {
@@ -278,6 +287,7 @@ impl Param {
 
     fn row(self) -> &'static Row {
         match self.0.checked_sub(FIRST_OF_OBJECTS) {
+            Some(_) if self.0 >= FIRST_APPENDED => &APPENDED_ROWS[self.0 - FIRST_APPENDED],
             Some(place) => &OBJECT_ROWS[place % OBJECT_ROWS.len()],
             None => ROWS.get(self.0).unwrap_or_else(|| &CHANNEL_ROWS[(self.0 - ROWS.len()) % CHANNEL_ROWS.len()]),
         }

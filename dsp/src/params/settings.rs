@@ -28,10 +28,15 @@ impl Settings {
     }
 
     /// Sets a value given as text. On an error nothing changes.
+    ///
+    /// `layout` also takes the names of [`Param::LAYOUT_EXTRA`], and sets both parameters.
     pub fn set_text(&mut self, id: &str, text: &str) -> Result<(), Error> {
         let param = Param::from_id(id.trim()).ok_or_else(|| {
             Error::Param(format!("there is no parameter `{}`; `auricle params` lists them", id.trim()))
         })?;
+        if param == Param::LAYOUT {
+            return self.set_layout(text);
+        }
         self.set(param, param.parse(text)?);
         Ok(())
     }

@@ -231,3 +231,15 @@ pub(super) const OBJECT_ROWS: &[Row] = rows! {
     "Object" for Room: "link", "link", Kind::Switch, "", OFF, Live, "Makes this object and the next a stereo pair, which follows this one's controls.";
     "Object" for Room: "spread", "spread", linear(0.0, 180.0, 0.1), "°", 60.0, Live, "The angle between the two objects of a linked pair.";
 };
+
+/// Some hosts know a parameter by its place, so new rows go here, after those of the objects.
+pub(super) const APPENDED_ROWS: &[Row] = rows! {
+    "Speakers" for Room: "layout_extra", "More layouts", one_of::<ExtraLayout>(), "", FIRST, Rebuilt,
+        "The layouts that a host's list for Layout lacks. One plays while Layout is auto. The editor, the command and presets take these names for layout itself.";
+};
+
+impl Param {
+    /// A further layout, which plays while [`Param::LAYOUT`] is `auto`. [`Settings::set_text`](super::Settings::set_text)
+    /// takes its names for `layout` too.
+    pub const LAYOUT_EXTRA: Self = Self(super::FIRST_APPENDED);
+}

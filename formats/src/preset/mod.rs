@@ -72,6 +72,13 @@ impl Preset {
         for param in self.params() {
             settings.set(param, self.settings.get(param));
         }
+        // The two together are one choice.
+        let layout = [Param::LAYOUT, Param::LAYOUT_EXTRA];
+        if self.params().any(|param| layout.contains(&param)) {
+            for param in layout {
+                settings.set(param, self.settings.get(param));
+            }
+        }
     }
 
     fn params(&self) -> impl Iterator<Item = Param> {

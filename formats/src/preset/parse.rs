@@ -67,10 +67,10 @@ fn set_params(preset: &mut Preset, entries: &[Entry]) -> Result<Vec<Param>, Faul
         if named.contains(&param) {
             return Err(entry.fault("is set twice", "Remove one of the lines"));
         }
-        let value = param
-            .parse(&entry.text()?)
+        preset
+            .settings
+            .set_text(param.id(), &entry.text()?)
             .map_err(|error| Fault::new(format!("line {}: {error}", entry.line), "Correct the value"))?;
-        preset.settings.set(param, value);
         named.push(param);
     }
     let is_implied = |param: &Param| *param == Param::HEAD && preset.head_file.is_some();

@@ -78,6 +78,8 @@ pub struct State {
     pub tuning: Option<Arc<Tuning>>,
     /// The path of the side file that `mode=downmix` plays by.
     pub objects_file: Option<String>,
+    /// Whether the project is from release 0.1.0, under which a host kept the 24-channel bus in place of most others.
+    pub keeps_wide_bus: bool,
 }
 
 #[derive(Deserialize)]
@@ -101,6 +103,15 @@ struct Stored {
     tuning: Option<Arc<Tuning>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     objects_file: Option<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    keeps_wide_bus: bool,
+}
+
+impl Stored {
+    /// That release saved every parameter that it had, and they end where `layout_extra` begins.
+    fn is_from_first_release(&self) -> bool {
+        Param::all().all(|param| self.params.contains_key(param.id()) == (param.index() < Param::LAYOUT_EXTRA.index()))
+    }
 }
 
 impl State {
@@ -124,6 +135,7 @@ impl State {
             equaliser: self.equaliser.clone(),
             tuning: self.tuning.clone(),
             objects_file: self.objects_file.clone(),
+            keeps_wide_bus: self.keeps_wide_bus,
         })
     }
 
@@ -147,6 +159,7 @@ impl State {
                 "the saved state is damaged (responses without their hash); restore the project from a backup".into()
             );
         }
+        let keeps_wide_bus = stored.keeps_wide_bus || stored.is_from_first_release();
         let mut settings = Settings::default();
         for (id, value) in stored.params {
             let text = match value {
@@ -164,6 +177,7 @@ impl State {
             equaliser: stored.equaliser,
             tuning: stored.tuning,
             objects_file: stored.objects_file,
+            keeps_wide_bus,
         })
     }
 }

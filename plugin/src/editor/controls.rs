@@ -149,6 +149,20 @@ impl Controls {
         }
     }
 
+    /// Sets both of the layout's parameters. An old project then follows the host's bus as a new one does.
+    pub fn choose_layout(&mut self, name: &str) {
+        let mut chosen = self.shown.clone();
+        if chosen.set_text(Param::LAYOUT.id(), name).is_err() {
+            return;
+        }
+        self.set(Param::LAYOUT_EXTRA, chosen.get(Param::LAYOUT_EXTRA));
+        self.set(Param::LAYOUT, chosen.get(Param::LAYOUT));
+        if self.shared.with_kept(|kept| std::mem::take(&mut kept.keeps_wide_bus)) {
+            self.shared.mailbox.request();
+            self.touch(Param::LAYOUT, chosen.get(Param::LAYOUT));
+        }
+    }
+
     pub fn toggle(&mut self, param: Param) {
         self.set(param, f32::from(!self.is_on(param)));
     }

@@ -5,9 +5,10 @@ use std::sync::atomic::Ordering::SeqCst;
 use auricle::internal::loudspeakers_on_bus;
 use auricle_dsp::downmix::PackedObject;
 use auricle_dsp::internal::Mode;
-use auricle_dsp::{Analysis, Bus, Channel, ChannelMap, MAX_CHANNELS, Param, Placement, Settings};
+use auricle_dsp::{Analysis, Channel, ChannelMap, MAX_CHANNELS, Param, Placement, Settings};
 
 use super::widgets::meter::Level;
+use crate::buses::Buses;
 use crate::shared::Shared;
 use crate::status::Load;
 use crate::tracking::Link;
@@ -68,7 +69,9 @@ impl Live {
 
         let config = shared.config.lock().clone();
         self.rate = config.as_ref().map(|config| config.rate);
-        let bus = config.map_or_else(|| Bus::oversized(MAX_CHANNELS), |config| config.bus);
+        let keeps_wide_bus = shared.with_kept(|kept| kept.keeps_wide_bus);
+        let Buses { input: bus, output } =
+            config.map(|config| config.buses).unwrap_or_default().for_project(keeps_wide_bus);
         let position = status.position.load(SeqCst) as f64 / f64::from(self.rate.unwrap_or(1));
         self.seconds = position - f64::from(settings.get(Param::START_OFFSET));
         self.width = match settings.chosen() {
@@ -78,7 +81,7 @@ impl Live {
             }
             Mode::Downmix => self.load.side_info.as_ref().map_or(0, |info| info.objects.len().min(MAX_CHANNELS)),
         };
-        let loudspeakers = loudspeakers_on_bus(&bus, settings);
+        let loudspeakers = loudspeakers_on_bus(&output, settings);
         self.feeds_loudspeakers = loudspeakers.is_some();
         self.map = ChannelMap::resolve(&loudspeakers.unwrap_or(bus), settings).ok();
         self.strays = status.stray_channels.load(SeqCst);

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use auricle_dsp::Settings;
 use nice_plug::prelude::{ParamPtr, Params};
 
-use crate::params::HostParams;
+use crate::params::{HostParams, module};
 use crate::shared::Shared;
 
 // SAFETY: the handles point into a vector that is never changed after construction.
 unsafe impl Params for HostParams {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
-        self.handles().map(|(param, handle)| (param.id().to_owned(), handle, param.group().to_owned())).collect()
+        self.handles().map(|(param, handle)| (param.id().to_owned(), handle, module(param))).collect()
     }
 }
 

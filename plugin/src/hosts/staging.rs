@@ -61,7 +61,7 @@ impl Staging {
             rate,
             width,
             capacity,
-            samples: vec![0.0; capacity * width.outputs],
+            samples: vec![0.0; capacity * width.carrier().outputs],
             cutter: Cutter::new(rate, capacity),
         }
     }
@@ -83,11 +83,12 @@ impl Staging {
         if frames > self.capacity {
             return None;
         }
+        let count = self.width.carrier().outputs;
         let base = self.samples.as_mut_ptr();
         let mut staged = [ptr::null_mut(); MAX_CHANNELS];
-        // SAFETY: `samples` holds `outputs` runs of `frames`, and overlaps no host buffer.
+        // SAFETY: `samples` holds `count` runs of `frames`, and overlaps no host buffer.
         unsafe {
-            for (index, channel) in staged.iter_mut().enumerate().take(self.width.outputs) {
+            for (index, channel) in staged.iter_mut().enumerate().take(count) {
                 *channel = base.add(index * frames);
                 match inputs.get(index).filter(|_| index < self.width.inputs) {
                     Some(input) => channel.copy_from_nonoverlapping(input, frames),
@@ -98,7 +99,7 @@ impl Staging {
             for piece in self.cutter.pieces(frames, points) {
                 points.apply_until(piece.start);
                 let mut rest = staged.map(|channel| channel.wrapping_add(piece.start));
-                let channels = HostChannels { pointers: rest.as_mut_ptr(), count: self.width.outputs };
+                let channels = HostChannels { pointers: rest.as_mut_ptr(), count };
                 result = Some(process(points, piece, channels));
             }
             outputs.clear(frames);

@@ -97,7 +97,21 @@ fn every_parameter_has_a_labelled_control() {
     let is_repeat = |param: &Param| {
         param.group().split_once(' ').is_some_and(|(_, number)| number.parse().is_ok_and(|number: usize| number > 1))
     };
-    for param in Param::all().filter(|param| !is_repeat(param)) {
+    // The layout's menu sets `layout_extra` too.
+    for param in Param::all().filter(|param| !is_repeat(param) && *param != Param::LAYOUT_EXTRA) {
         assert!(labels.contains(param.name()), "`{}` has no control in the editor", param.id());
     }
+}
+
+#[test]
+fn one_menu_has_the_layouts_of_both_parameters() {
+    let mut rig = Rig::stereo();
+    rig.click("Speakers view");
+    rig.instance.shared.with_kept(|kept| kept.keeps_wide_bus = true);
+    for name in ["LCR", "5.1", "9.1.4", "Auto"] {
+        rig.click("Layout");
+        rig.click(name);
+        assert_eq!(rig.instance.shared.params.sounding().layout_name(), name.to_lowercase());
+    }
+    assert!(!rig.instance.shared.wanted().keeps_wide_bus);
 }

@@ -1,5 +1,6 @@
 //! The layout, the channel map, and each channel's own controls.
 
+use auricle_dsp::internal::layout_names;
 use auricle_dsp::{ChannelParam, Param, Role};
 use egui::{Rect, Ui};
 
@@ -9,7 +10,7 @@ use crate::editor::controls::Controls;
 use crate::editor::layout::{Cut, card, column, row};
 use crate::editor::live::Live;
 use crate::editor::widgets::number::{KNOB, Number};
-use crate::editor::widgets::switch::{dropdown, named};
+use crate::editor::widgets::switch::{dropdown, menu, named};
 
 /// Where a distance knob starts from.
 pub const USUAL_METRES: f32 = 2.0;
@@ -43,7 +44,11 @@ pub fn show(
 
 pub fn layout_choices(ui: &mut Ui, controls: &mut Controls, live: &Live) {
     let (layout, order) = live.map.as_ref().map_or(("", ""), |map| (&map.layout, &map.order));
-    named(ui, "Layout", |ui| dropdown(ui, controls, Param::LAYOUT, layout));
+    named(ui, "Layout", |ui| {
+        if let Some(name) = menu(ui, Param::LAYOUT, layout_names(), controls.settings().layout_name(), layout) {
+            controls.choose_layout(name);
+        }
+    });
     named(ui, "Order", |ui| dropdown(ui, controls, Param::ORDER, order));
 }
 

@@ -38,21 +38,36 @@ pub fn segmented(ui: &mut Ui, controls: &mut Controls, param: Param) {
 
 /// A list to open. While the choice is `auto`, the button adds what that `resolved` to.
 pub fn dropdown(ui: &mut Ui, controls: &mut Controls, param: Param, resolved: &str) {
-    let shown = match controls.settings().choice(param) {
+    let Kind::Choice(names) = param.kind() else { return };
+    if let Some(name) = menu(ui, param, names, controls.settings().choice(param), resolved) {
+        controls.set_text(param, name);
+    }
+}
+
+/// The same for any list of `names`. Returns the one that was clicked.
+pub fn menu<'a>(ui: &mut Ui, param: Param, names: &[&'a str], chosen: &str, resolved: &str) -> Option<&'a str> {
+    const COLUMN_ROWS: usize = 13;
+    let shown = match chosen {
         "auto" => format!("Auto ({})", words::choice(resolved)),
         name => words::choice(name),
     };
     let button = explain(menu_button(ui, param.name(), &shown, ui.available_width()), param);
+    let mut clicked = None;
     Popup::menu(&button).show(|ui| {
         ui.set_width(button.rect.width() - 12.0);
         ui.spacing_mut().item_spacing.y = 0.0;
-        for (index, option) in options(param).iter().enumerate() {
-            if list_item(ui, option, index as f32 == controls.get(param)).clicked() {
-                controls.set(param, index as f32);
-                ui.close();
+        ui.columns(names.len().div_ceil(COLUMN_ROWS), |columns| {
+            for (column, names) in columns.iter_mut().zip(names.chunks(COLUMN_ROWS)) {
+                for &name in names {
+                    if list_item(column, &words::choice(name), name == chosen).clicked() {
+                        clicked = Some(name);
+                        column.close();
+                    }
+                }
             }
-        }
+        });
     });
+    clicked
 }
 
 /// A name in a column of fixed width, then a control.

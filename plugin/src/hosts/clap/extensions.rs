@@ -4,6 +4,9 @@ use std::ffi::{CStr, c_char, c_void};
 use std::sync::atomic::Ordering::SeqCst;
 
 use auricle_dsp::Kind;
+use clap_sys::events::{clap_input_events, clap_output_events};
+use clap_sys::ext::gui::CLAP_EXT_GUI;
+use clap_sys::ext::latency::CLAP_EXT_LATENCY;
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_param_info, clap_plugin_params};
 use clap_sys::ext::render::*;
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
@@ -12,7 +15,7 @@ use clap_sys::plugin::clap_plugin;
 use clap_sys::stream::{clap_istream, clap_ostream};
 use nice_plug::prelude::PluginState;
 
-use super::{Adapter, erased};
+use super::{Adapter, erased, gui, latency};
 use crate::hosts::{read_state, write_state};
 use crate::params::labelled;
 
@@ -24,17 +27,26 @@ static RENDER: clap_plugin_render =
     clap_plugin_render { has_hard_realtime_requirement: Some(needs_real_time), set: Some(set_render_mode) };
 
 pub(super) fn find(adapter: &Adapter, id: &CStr) -> Option<*const c_void> {
+    if id == CLAP_EXT_GUI {
+        return gui::extension(adapter);
+    }
     if id == CLAP_EXT_PARAMS {
         let inner = *inner_params(adapter)?;
         return Some(erased(adapter.params.get_or_init(|| clap_plugin_params {
             get_info: Some(param_info),
             value_to_text: Some(value_to_text),
+            flush: Some(flush),
             ..inner
         })));
     }
-    [(CLAP_EXT_STATE, erased(&STATE)), (CLAP_EXT_TAIL, erased(&TAIL)), (CLAP_EXT_RENDER, erased(&RENDER))]
-        .into_iter()
-        .find_map(|(name, extension)| (name == id).then_some(extension))
+    [
+        (CLAP_EXT_STATE, erased(&STATE)),
+        (CLAP_EXT_TAIL, erased(&TAIL)),
+        (CLAP_EXT_RENDER, erased(&RENDER)),
+        (CLAP_EXT_LATENCY, erased(&latency::EXTENSION)),
+    ]
+    .into_iter()
+    .find_map(|(name, extension)| (name == id).then_some(extension))
 }
 
 fn inner_params(adapter: &Adapter) -> Option<&clap_plugin_params> {
@@ -48,6 +60,21 @@ unsafe extern "C" fn param_info(plugin: *const clap_plugin, index: u32, info: *m
         // The wrapper panics on the index just past the end.
         inner_params(Adapter::of(plugin))
             .is_some_and(|inner| index < call!(inner.count, plugin) && call!(inner.get_info, plugin, index, info))
+    }
+}
+
+unsafe extern "C" fn flush(
+    plugin: *const clap_plugin,
+    input: *const clap_input_events,
+    output: *const clap_output_events,
+) {
+    // SAFETY: CLAP's contract.
+    unsafe {
+        let adapter = Adapter::of(plugin);
+        if let Some(inner) = inner_params(adapter) {
+            call!(inner.flush, plugin, input, output);
+        }
+        adapter.wake();
     }
 }
 
@@ -100,8 +127,10 @@ unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istrea
         // SAFETY: `piece` has the length given.
         usize::try_from(unsafe { stream.as_ref()?.read?(stream, data, length) }).ok()
     });
+    let is_restored = bytes.is_some_and(|bytes| adapter.shared.restore(&bytes));
+    adapter.wake();
     // An empty state changes nothing, but has the wrapper tell the host to read the values again.
-    bytes.is_some_and(|bytes| adapter.shared.restore(&bytes))
+    is_restored
         && adapter.wrapper.set_state_inner(&mut PluginState {
             version: String::new(),
             params: Default::default(),

@@ -15,6 +15,8 @@ macro_rules! call {
 
 mod entry;
 mod extensions;
+mod gui;
+mod latency;
 mod points;
 mod ports;
 mod process;
@@ -23,21 +25,23 @@ mod tests;
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr;
-use std::sync::atomic::AtomicU32;
+use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock};
 
 use atomic_refcell::AtomicRefCell;
-use clap_sys::ext::gui::CLAP_EXT_GUI;
+use clap_sys::ext::gui::clap_plugin_gui;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
 use nice_plug::wrapper::clap::Wrapper;
 use parking_lot::Mutex;
 
+use self::latency::Latency;
 use self::ports::Ports;
 use super::params::Lanes;
 use super::staging::Staging;
 use crate::Auricle;
+use crate::buses::WIDTHS;
 use crate::shared::Shared;
 
 #[repr(C)]
@@ -52,6 +56,8 @@ struct Adapter {
     host: *const clap_host,
     host_tail: OnceLock<clap_host_tail>,
     announced_tail: AtomicU32,
+    latency: Latency,
+    gui: OnceLock<clap_plugin_gui>,
     params: OnceLock<clap_sys::ext::params::clap_plugin_params>,
     ports: Mutex<Ports>,
     /// Present while the plugin is active.
@@ -82,8 +88,10 @@ impl Adapter {
             host,
             host_tail: OnceLock::new(),
             announced_tail: AtomicU32::new(0),
+            latency: Latency::default(),
+            gui: OnceLock::new(),
             params: OnceLock::new(),
-            ports: Mutex::new(Ports::usual(0)),
+            ports: Mutex::new(Ports::usual(WIDTHS[0])),
             staging: AtomicRefCell::new(None),
         }
     }
@@ -101,6 +109,21 @@ impl Adapter {
         // SAFETY: the wrapper's extensions live as long as it does.
         unsafe { self.inner.get_extension?(&self.inner, id.as_ptr()).cast::<T>().as_ref() }
     }
+
+    /// # Safety
+    /// `T` must be the struct that CLAP defines for `id`, and `init` must have been called.
+    unsafe fn host_extension<T>(&self, id: &CStr) -> Option<&T> {
+        // SAFETY: the host and its extensions outlive the adapter.
+        unsafe { (*self.host).get_extension?(self.host, id.as_ptr()).cast::<T>().as_ref() }
+    }
+
+    /// Has a host that was told it may sleep call again, so that a change gets its engine before the next sound.
+    fn wake(&self) {
+        if self.shared.status.may_sleep.swap(false, SeqCst) {
+            // SAFETY: the host outlives the adapter, and takes this call from any thread.
+            unsafe { call!((*self.host).request_process, self.host) };
+        }
+    }
 }
 
 /// # Safety
@@ -108,13 +131,6 @@ impl Adapter {
 unsafe fn text<'a>(pointer: *const c_char) -> Option<&'a CStr> {
     // SAFETY: guaranteed by the caller.
     (!pointer.is_null()).then(|| unsafe { CStr::from_ptr(pointer) })
-}
-
-/// # Safety
-/// `host` must be valid, and ready to be queried.
-unsafe fn offers(host: *const clap_host, id: &CStr) -> bool {
-    // SAFETY: guaranteed by the caller.
-    unsafe { !call!((*host).get_extension, host, id.as_ptr()).is_null() }
 }
 
 fn erased<T>(extension: &T) -> *const c_void {
@@ -125,8 +141,7 @@ unsafe extern "C" fn init(plugin: *const clap_plugin) -> bool {
     // SAFETY: CLAP's contract, under which the host may be queried from here on.
     unsafe {
         let adapter = Adapter::of(plugin);
-        let tail = call!((*adapter.host).get_extension, adapter.host, CLAP_EXT_TAIL.as_ptr());
-        if let Some(tail) = tail.cast::<clap_host_tail>().as_ref() {
+        if let Some(tail) = adapter.host_extension::<clap_host_tail>(CLAP_EXT_TAIL) {
             adapter.host_tail.get_or_init(|| *tail);
         }
         call!(adapter.inner.init, plugin)
@@ -145,10 +160,11 @@ unsafe extern "C" fn activate(plugin: *const clap_plugin, rate: f64, min: u32, m
         return false;
     };
     let ports = adapter.ports.lock().clone();
-    *adapter.shared.host_speakers.lock() = ports.speakers();
+    *adapter.shared.host_buses.lock() = Some(ports.buses());
     // SAFETY: the host's arguments are passed on unchanged.
     let active = unsafe { call!(adapter.inner.activate, plugin, rate, min, max) };
     *staging = active.then(|| Staging::new(ports.width(), rate as u32, max as usize));
+    adapter.announce_latency();
     active
 }
 
@@ -167,10 +183,6 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
     // SAFETY: CLAP's contract.
     unsafe {
         let adapter = Adapter::of(plugin);
-        // The wrapper panics on opening an editor for a host that lacks its half of the extension.
-        if text(id) == Some(CLAP_EXT_GUI) && !offers(adapter.host, CLAP_EXT_GUI) {
-            return ptr::null();
-        }
         text(id)
             .and_then(|id| ports::extension(id).or_else(|| extensions::find(adapter, id)))
             .unwrap_or_else(|| call!(adapter.inner.get_extension, plugin, id))

@@ -3,15 +3,17 @@
 use std::ffi::{CStr, c_char, c_void};
 use std::{ptr, slice};
 
-use auricle_dsp::Speaker;
+use auricle_dsp::{Bus, Speaker};
 use clap_sys::ext::audio_ports::*;
 use clap_sys::ext::audio_ports_config::*;
 use clap_sys::ext::configurable_audio_ports::*;
 use clap_sys::ext::surround::*;
+use clap_sys::id::CLAP_INVALID_ID;
 use clap_sys::plugin::clap_plugin;
+use clap_sys::string_sizes::CLAP_NAME_SIZE;
 
 use super::{Adapter, erased, text};
-use crate::buses::{LAYOUTS, Width};
+use crate::buses::{self, Buses, WIDTHS, Width};
 
 /// CLAP numbers positions as WAV numbers its mask bits, and then adds the top sides.
 const TOP_SIDE_LEFT: u8 = 18;
@@ -28,14 +30,25 @@ impl Port {
     /// CLAP has no names for the wide and bottom speakers of the 16 and 24-channel layouts.
     fn usual(channels: usize) -> Self {
         let mask: u32 = match channels {
+            3 => 0x7,
+            4 => 0x33,
+            5 => 0x37,
             6 => 0x3F,
+            7 => 0x70F,
             8 => 0x63F,
+            9 => 0x2D037,
             10 => 0x2D03F,
+            11 => 0x2D637,
             12 => 0x2D63F,
+            14 => 0xED63F,
             _ => 0,
         };
         let map = (0..32).filter(|bit| mask >> bit & 1 == 1).collect();
         Self { channels, map }
+    }
+
+    fn describe(&self) -> Bus {
+        buses::describe(self.channels, self.map.iter().map(|&position| speaker(position)).collect())
     }
 
     fn kind(&self) -> *const c_char {
@@ -55,9 +68,7 @@ pub(super) struct Ports {
 }
 
 impl Ports {
-    /// The ports of an entry of [`LAYOUTS`].
-    pub fn usual(index: usize) -> Self {
-        let width = Width::of(&LAYOUTS[index]);
+    pub fn usual(width: Width) -> Self {
         Self { input: Port::usual(width.inputs), output: Port::usual(width.outputs) }
     }
 
@@ -65,9 +76,8 @@ impl Ports {
         Width { inputs: self.input.channels, outputs: self.output.channels }
     }
 
-    pub fn speakers(&self) -> Option<Vec<Speaker>> {
-        let map = Some(&self.input.map).filter(|map| !map.is_empty())?;
-        map.iter().map(|&position| speaker(position)).collect()
+    pub fn buses(&self) -> Buses {
+        Buses { input: self.input.describe(), output: self.output.describe() }
     }
 
     fn port(&self, is_input: bool) -> &Port {
@@ -143,39 +153,53 @@ unsafe extern "C" fn port_info(
         let inner = adapter.inner_extension::<clap_plugin_audio_ports>(CLAP_EXT_AUDIO_PORTS);
         let found = inner.is_some_and(|inner| call!(inner.get, plugin, index, is_input, info));
         if found {
-            (*info).port_type = adapter.ports.lock().port(is_input).kind();
+            let ports = adapter.ports.lock();
+            (*info).channel_count = ports.port(is_input).channels as u32;
+            (*info).port_type = ports.port(is_input).kind();
+            if ports.input != ports.output {
+                (*info).in_place_pair = CLAP_INVALID_ID;
+            }
         }
         found
     }
 }
 
 extern "C" fn config_count(_: *const clap_plugin) -> u32 {
-    LAYOUTS.len() as u32
+    WIDTHS.len() as u32
 }
 
-unsafe extern "C" fn config_info(plugin: *const clap_plugin, index: u32, config: *mut clap_audio_ports_config) -> bool {
-    // SAFETY: CLAP's contract. The wrapper refuses a null `config` and an index out of range.
-    unsafe {
-        let inner = Adapter::of(plugin).inner_configs();
-        let found = inner.is_some_and(|inner| call!(inner.get, plugin, index, config));
-        if found {
-            let ports = Ports::usual(index as usize);
-            (*config).main_input_port_type = ports.input.kind();
-            (*config).main_output_port_type = ports.output.kind();
-        }
-        found
+unsafe extern "C" fn config_info(_: *const clap_plugin, index: u32, target: *mut clap_audio_ports_config) -> bool {
+    let Some(&width) = WIDTHS.get(index as usize).filter(|_| !target.is_null()) else {
+        return false;
+    };
+    let ports = Ports::usual(width);
+    let mut config = clap_audio_ports_config {
+        id: index,
+        name: [0; CLAP_NAME_SIZE],
+        input_port_count: 1,
+        output_port_count: 1,
+        has_main_input: true,
+        main_input_channel_count: width.inputs as u32,
+        main_input_port_type: ports.input.kind(),
+        has_main_output: true,
+        main_output_channel_count: width.outputs as u32,
+        main_output_port_type: ports.output.kind(),
+    };
+    for (letter, byte) in config.name.iter_mut().zip(width.name().bytes()) {
+        *letter = byte as c_char;
     }
+    // SAFETY: CLAP's contract.
+    unsafe { target.write(config) };
+    true
 }
 
 unsafe extern "C" fn select_config(plugin: *const clap_plugin, id: u32) -> bool {
-    let index = id as usize;
     // SAFETY: CLAP's contract.
-    index < LAYOUTS.len() && unsafe { Adapter::of(plugin) }.adopt(Ports::usual(index))
+    WIDTHS.get(id as usize).is_some_and(|&width| unsafe { Adapter::of(plugin) }.adopt(Ports::usual(width)))
 }
 
 extern "C" fn supports_mask(_: *const clap_plugin, mask: u64) -> bool {
-    let offered = |layout| Width::of(layout).inputs == mask.count_ones() as usize;
-    mask >> (TOP_SIDE_RIGHT + 1) == 0 && LAYOUTS.iter().any(offered)
+    mask != 0 && mask >> (TOP_SIDE_RIGHT + 1) == 0
 }
 
 unsafe extern "C" fn channel_map(

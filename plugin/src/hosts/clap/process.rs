@@ -5,7 +5,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::plugin::clap_plugin;
-use clap_sys::process::{CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, clap_process, clap_process_status};
+use clap_sys::process::{
+    CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, CLAP_PROCESS_SLEEP, clap_process, clap_process_status,
+};
 
 use super::Adapter;
 use super::points::Events;
@@ -26,7 +28,11 @@ pub(super) unsafe extern "C" fn process(plugin: *const clap_plugin, block: *cons
         {
             call!(host_tail.changed, adapter.host);
         }
-        status
+        adapter.watch_latency();
+        // An event at the end of the block has not been played yet.
+        let has_events = block.in_events.as_ref().is_some_and(|events| call!(events.size, events) > 0);
+        let may_sleep = adapter.shared.status.may_sleep.load(Relaxed) && !has_events;
+        if status == CLAP_PROCESS_CONTINUE && may_sleep { CLAP_PROCESS_SLEEP } else { status }
     }
 }
 

@@ -80,8 +80,8 @@ impl Adapter {
             lanes,
             shared,
             agreement: Mutex::new(Agreement {
-                input: SpeakerArr::k222,
-                output: SpeakerArr::k222,
+                input: arrangement::CATCH_ALL,
+                output: arrangement::CATCH_ALL,
                 rate: 0,
                 max_frames: 0,
             }),
@@ -120,10 +120,27 @@ impl IComponentTrait for Adapter {
         getControllerClassId(id: *mut TUID) -> tresult;
         setIoMode(mode: IoMode) -> tresult;
         getBusCount(media: MediaType, direction: BusDirection) -> int32;
-        getBusInfo(media: MediaType, direction: BusDirection, index: int32, info: *mut BusInfo)
-            -> tresult;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         activateBus(media: MediaType, direction: BusDirection, index: int32, on: TBool) -> tresult;
+    }
+
+    unsafe fn getBusInfo(
+        &self,
+        media: MediaType,
+        direction: BusDirection,
+        index: int32,
+        info: *mut BusInfo,
+    ) -> tresult {
+        let mut agreed = 0;
+        // SAFETY: the wrapper refuses a null `info`, and fills in any other.
+        unsafe {
+            let result = self.wrapper.getBusInfo(media, direction, index, info);
+            // The wrapper knows only the bus that carries the host's.
+            if result == kResultOk && self.getBusArrangement(direction, index, &mut agreed) == kResultOk {
+                (*info).channelCount = agreed.count_ones() as int32;
+            }
+            result
+        }
     }
 
     unsafe fn setActive(&self, on: TBool) -> tresult {
@@ -137,7 +154,6 @@ impl IComponentTrait for Adapter {
             }
         };
         let agreement = *self.agreement.lock();
-        *self.shared.host_speakers.lock() = arrangement::speakers(agreement.input);
         // SAFETY: takes no pointers.
         let result = unsafe { self.wrapper.setActive(on) };
         let active = on != 0 && result == kResultOk;

@@ -6,8 +6,10 @@ use std::sync::atomic::Ordering::SeqCst;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 
+use super::arrangement::describe;
 use super::points::Changes;
-use super::{Adapter, outcome, store};
+use super::{Adapter, Agreement, outcome, store};
+use crate::buses::Buses;
 use crate::hosts::automation::Points;
 use crate::hosts::staging::HostChannels;
 use crate::trap::forbid_allocation;
@@ -40,10 +42,16 @@ impl IAudioProcessorTrait for Adapter {
         if self.active.load(SeqCst) {
             return outcome((input, output) == (agreement.input, agreement.output));
         }
+        let asked = Agreement { input, output, ..*agreement };
+        if asked.width().position().is_none() {
+            return kResultFalse;
+        }
+        let mut carrier = (1 << asked.width().carrier().outputs) - 1;
         // SAFETY: as above.
-        let result = unsafe { self.wrapper.setBusArrangements(inputs, 1, outputs, 1) };
+        let result = unsafe { self.wrapper.setBusArrangements(inputs, 1, &mut carrier, 1) };
         if result == kResultOk {
-            (agreement.input, agreement.output) = (input, output);
+            *agreement = asked;
+            *self.shared.host_buses.lock() = Some(Buses { input: describe(input), output: describe(output) });
         }
         result
     }

@@ -61,9 +61,9 @@ fn input_arrangement(adapter: &Adapter) -> SpeakerArrangement {
 #[test]
 fn the_hosts_arrangement_is_remembered_unless_refused() {
     let adapter = Adapter::new();
-    assert_eq!(input_arrangement(&adapter), SpeakerArr::k222);
+    assert_eq!(input_arrangement(&adapter), arrangement::CATCH_ALL);
     assert!(arrange(&adapter, SpeakerArr::k71_2, SpeakerArr::k71_2));
-    assert!(!arrange(&adapter, SpeakerArr::k71_4, SpeakerArr::kStereo));
+    assert!(!arrange(&adapter, SpeakerArr::k71_4, SpeakerArr::k51));
     assert_eq!(input_arrangement(&adapter), SpeakerArr::k71_2);
 
     set_up(&adapter, ProcessModes_::kRealtime);
@@ -72,6 +72,37 @@ fn the_hosts_arrangement_is_remembered_unless_refused() {
     let report = adapter.shared.status.load.lock().report.clone().unwrap();
     assert_eq!(report.map.layout, "7.1.2");
     assert!(!arrange(&adapter, SpeakerArr::k51, SpeakerArr::k51));
+}
+
+#[test]
+fn every_width_is_accepted_with_as_many_outputs_or_two() {
+    let adapter = Adapter::new();
+    for inputs in 0..=25 {
+        for outputs in 0..=25 {
+            let is_offered = (1..=24).contains(&inputs) && [inputs, 2].contains(&outputs);
+            assert_eq!(arrange(&adapter, (1 << inputs) - 1, (1 << outputs) - 1), is_offered, "{inputs} to {outputs}");
+            // SAFETY: zeros are valid for this struct, which outlives the call.
+            let counts = [0, 1].map(|direction| unsafe {
+                let mut info = mem::zeroed();
+                assert_eq!(adapter.getBusInfo(0, direction, 0, &mut info), kResultOk);
+                info.channelCount
+            });
+            assert_eq!(counts == [inputs, outputs], is_offered, "{inputs} to {outputs}");
+        }
+    }
+}
+
+#[test]
+fn a_project_of_the_first_release_keeps_the_first_bus_where_22_2_is_named() {
+    let adapter = Adapter::new();
+    let layout = || adapter.shared.status.load.lock().report.clone().unwrap().map.layout;
+    assert!(arrange(&adapter, SpeakerArr::k222, SpeakerArr::k222));
+    set_up(&adapter, ProcessModes_::kRealtime);
+    // SAFETY: takes no pointers.
+    assert_eq!(unsafe { adapter.setActive(1) }, kResultOk);
+    assert_eq!(layout(), "22.2");
+    assert!(adapter.shared.restore(include_bytes!("../../../../tests/fixtures/default-state-0.1.0.json")));
+    assert_eq!(layout(), "7.1.4");
 }
 
 #[test]
