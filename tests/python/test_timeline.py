@@ -15,17 +15,17 @@ SETTLED_DB, CHANGED_DB = -80, -40
 CLICK = 0.01
 # Each control's name in the host, and its value before and after its turn. The tail is loud, so as not to be masked.
 MOVES = {
-    "t60_low": ("T60 low", 0.6, 0.2),
-    "t60_low_hz": ("T60 low frequency", 100, 400),
-    "t60_high": ("T60 high", 0.3, 0.12),
-    "t60_high_hz": ("T60 high frequency", 4000, 1500),
-    "dlr": ("DLR", 6, -6),
-    "dlr_slope": ("DLR slope", 3, 9),
-    "dlr_min": ("DLR floor", -24, -4),
+    "t60_low": ("Low decay time (T60)", 0.6, 0.2),
+    "t60_low_hz": ("Low decay frequency", 100, 400),
+    "t60_high": ("High decay time (T60)", 0.3, 0.12),
+    "t60_high_hz": ("High decay frequency", 4000, 1500),
+    "dlr": ("Direct-to-late ratio (DLR)", 6, -6),
+    "dlr_slope": ("Direct-to-late slope", 3, 9),
+    "dlr_min": ("Direct-to-late floor", -24, -4),
     "hpf_hz": ("Tail low cut", 200, 500),
     "hpf_slope": ("Tail low cut slope", 6, 18),
-    "coh_max": ("Coherence low", 0.95, -0.5),
-    "coh_min": ("Coherence high", 0.05, 0.8),
+    "coh_max": ("Ear coherence, low", 0.95, -0.5),
+    "coh_min": ("Ear coherence, high", 0.05, 0.8),
     "coh_hz": ("Coherence frequency", 700, 200),
 }
 
@@ -72,7 +72,7 @@ def tones(frames):
 def test_every_curve_control_follows_the_timeline(bench, bundle, kind, ramp):
     values = {"tail": "fdn", "fdn_source": "manual", "fdn_kind": kind, "layout": "stereo"}
     timeline = Timeline(bundle)
-    for name, choice in zip(["Tail", "FDN source", "FDN form", "Layout"], values.values()):
+    for name, choice in zip(["Tail", "FDN source", "FDN structure", "Layout"], values.values()):
         timeline.choose(name, choice)
     for turn, (key, (name, before, after)) in enumerate(MOVES.items(), 1):
         timeline.move(name, (before, after), (turn * HOLD, turn * HOLD + ramp))

@@ -17,7 +17,7 @@ NAMES = {
     "layout": "Layout",
     "order": "Channel order",
     "room": "Room",
-    "idd": "Early/late split",
+    "idd": "Early/late split (iDD)",
     "late_gain": "Late gain",
     "output_gain": "Output gain",
     "bypass": "Bypass",
