@@ -20,6 +20,8 @@ const ODD_TILT: f64 = 1e-6;
 const EVEN_TILT: f64 = 1e-4;
 /// A set with no direction farther back than this share of its radius has only a front.
 const BEHIND: f32 = -0.02;
+/// A set with no direction higher or lower than this share of its radius is a ring.
+const RING_HEIGHT: f32 = 0.2;
 
 /// The triangulation while it grows.
 struct Builder {
@@ -40,14 +42,16 @@ impl Vbap {
         }
         builder.close_gaps();
         let hulls = builder.hulls.iter().map(Hull::faces).collect();
-        Self { hulls, vertex_speakers: builder.vertex_speakers, folds_to_front: false }
+        Self { hulls, vertex_speakers: builder.vertex_speakers, folds_to_front: false, keeps_to_ring: false }
     }
 
     /// The same for directions at which a head or a room was measured. Where all are in front, a sound from behind
     /// is played from its mirror image there, which has the same ITD and ILD.
+    /// Where all are at ear height, a raised sound keeps to its side, because the ring's mean has no ILD.
     pub fn of_measurements(directions: &[Direction]) -> Self {
         let folds_to_front = directions.iter().all(|direction| direction.vector()[0] > BEHIND);
-        Self { folds_to_front, ..Self::new(directions) }
+        let keeps_to_ring = directions.iter().all(|direction| direction.vector()[2].abs() < RING_HEIGHT);
+        Self { folds_to_front, keeps_to_ring, ..Self::new(directions) }
     }
 
     /// The pairs of speakers that are corners of one triangle, in either triangulation, and those that stand in for an

@@ -19,6 +19,8 @@ pub(crate) struct Vbap {
     /// For each vertex, the speakers that play it: its own, or several that stand in for an imaginary one.
     vertex_speakers: Vec<Vec<u16>>,
     folds_to_front: bool,
+    /// Whether the imaginary vertices above and below a ring are held back until a sound is near them.
+    keeps_to_ring: bool,
 }
 
 /// The triangle of each triangulation in which the last search ended, and the next one starts.
@@ -55,9 +57,12 @@ impl Vbap {
                 }
                 *at = face.neighbours[least];
             }
+            let total: f32 = shares.iter().sum();
             for (vertex, share) in faces[usize::from(*at)].corners.into_iter().zip(shares) {
+                let is_held_back = self.keeps_to_ring && self.vertex_speakers[usize::from(vertex)].len() > 2;
+                let weight = if is_held_back { (share / total).powi(2) } else { 1.0 };
                 if share > ROUNDING {
-                    gains.add(vertex, share - ROUNDING);
+                    gains.add(vertex, weight * (share - ROUNDING));
                 }
             }
         }

@@ -74,7 +74,8 @@ impl DirectWindow {
         if self.hrirs.is_empty() {
             return Err(Error::Room("every response is silent".into()));
         }
-        Ok(HrirInterpolator::new(&self.hrirs, self.size))
+        let [_, engine_rate] = self.conversion.rates;
+        Ok(HrirInterpolator::new(&self.hrirs, self.size, engine_rate))
     }
 
     /// Resamples one ear's direct sound on a grid that is fixed to its onset, to a fraction of a sample.

@@ -6,9 +6,12 @@ use super::{Fir, HrirInterpolator, LEAST_DELAY, PreRinging, SHIFT_TAPS, SHIFTS};
 use crate::geometry::Direction;
 use crate::panning::vbap::{SpeakerGains, TriangleHint, Vbap};
 use crate::signal::fft::{Bins, Fft};
-use crate::signal::simd::{LANES, dot};
+use crate::signal::simd::{LANES, Lanes, dot};
 use crate::signal::sinc::Sinc;
 use crate::signal::{BinauralIr, add_scaled};
+
+/// Aligned HRIRs from neighbouring speakers agree in phase up to about this frequency, in hertz.
+const MAKE_UP_CORNER: f32 = 8500.0;
 
 /// One ear's direct sound from one direction, with its delay taken out.
 pub(crate) struct AlignedHrir {
@@ -31,7 +34,7 @@ struct Measured<'a> {
 
 impl HrirInterpolator {
     /// `size` is that of the transform, and no less than an HRIR's taps and [`SHIFT_TAPS`] together.
-    pub fn new(hrirs: &[(Direction, [AlignedHrir; 2])], size: usize) -> Self {
+    pub fn new(hrirs: &[(Direction, [AlignedHrir; 2])], size: usize, rate: u32) -> Self {
         let directions: Vec<Direction> = hrirs.iter().map(|(direction, _)| *direction).collect();
         let vbap = Vbap::of_measurements(&directions);
         let fft = Fft::new(size);
@@ -43,6 +46,7 @@ impl HrirInterpolator {
             energies: measured.by_vertex(|hrir| vec![size as f32 * dot(&hrir.taps, &hrir.taps)]).concat(),
             spectra: measured.spectra(measured.by_vertex(|hrir| hrir.taps.clone()), 1.0),
             shifts: measured.fractional_delays(),
+            shelf: make_up_shelf(&fft, rate),
             pre_ringing: measured.pre_ringing(),
             reach: longest_delay.ceil() as usize + size,
             vbap,
@@ -146,6 +150,12 @@ impl Measured<'_> {
             delays: self.spectra(impulses, 1.0),
         })
     }
+}
+
+/// The shelf has no phase, and is a Gaussian so that it spreads a tap over only a few samples.
+fn make_up_shelf(fft: &Fft, rate: u32) -> Vec<Lanes> {
+    let height = |share_of_rate: f32| 1.0 - (-(share_of_rate * rate as f32 / MAKE_UP_CORNER).powi(2)).exp();
+    fft.frequencies().as_chunks().0.iter().map(|lanes: &Lanes| lanes.map(height)).collect()
 }
 
 /// Pads or cuts `samples`, which begin at the time `first`, so that they begin at the time `start`.

@@ -8,7 +8,7 @@ mod design;
 pub(crate) use self::design::AlignedHrir;
 use crate::panning::vbap::{SpeakerGains, TriangleHint, Vbap};
 use crate::signal::fft::{Bins, Fft};
-use crate::signal::simd::{Floats, Isa, LANES, with_simd};
+use crate::signal::simd::{Floats, Isa, LANES, Lanes, with_simd};
 
 /// The length of the windowed-sinc fractional delay. It lengthens an HRIR by as much.
 pub(crate) const SHIFT_TAPS: usize = 16;
@@ -16,8 +16,8 @@ pub(crate) const SHIFT_TAPS: usize = 16;
 pub(crate) const LEAST_DELAY: f32 = (SHIFT_TAPS / 2 - 1) as f32;
 /// Delays are rounded to this many steps in a sample.
 const SHIFTS: usize = 128;
-/// Energy that is lost in mixing is made up for by at most 6 dB.
-const MAX_MAKE_UP: f32 = 2.0;
+/// Energy that is lost in mixing is made up for by a treble shelf that adds at most this gain, or 8 dB.
+const MAX_MAKE_UP: f32 = 1.5;
 
 /// What the HRIRs hold before their onsets. It is mixed without alignment, which needs a transform that is long
 /// enough for every direction's delay.
@@ -41,6 +41,8 @@ pub(crate) struct HrirInterpolator {
     spectra: Vec<Bins>,
     /// The spectrum of each step of fractional delay.
     shifts: Vec<Bins>,
+    /// The make-up shelf's shape in each bin, from 0 in the bass to 1 in the treble.
+    shelf: Vec<Lanes>,
     pre_ringing: Option<PreRinging>,
     size: usize,
     reach: usize,
@@ -80,16 +82,11 @@ impl HrirInterpolator {
             let wanted_energy = mean(&self.energies);
             let bins = &mut filter.bins[..count];
             mix(isa, weights(), &self.spectra, bins, false);
-            let mut energies = [isa.splat(0.0); 2];
-            for mixed in &*bins {
-                let mixed = mixed.load(isa);
-                energies = [energies[0].add_product(mixed.re, mixed.re), energies[1].add_product(mixed.im, mixed.im)];
-            }
-            // Neighbours partly cancel where their phases differ, so the mix is scaled to their mean energy.
-            let energy = (energies[0] + energies[1]).sum().max(f32::MIN_POSITIVE);
-            let gain = isa.splat((wanted_energy / energy).sqrt().min(MAX_MAKE_UP));
+            let make_up = isa.splat(make_up(isa, bins, &self.shelf, wanted_energy));
             let steps = ((delay - LEAST_DELAY) * SHIFTS as f32 + 0.5) as usize;
-            for (mixed, shift) in bins.iter_mut().zip(&self.shifts[steps % SHIFTS * count..][..count]) {
+            let shifts = &self.shifts[steps % SHIFTS * count..][..count];
+            for ((mixed, shift), shelf) in bins.iter_mut().zip(shifts).zip(&self.shelf) {
+                let gain = isa.splat(1.0).add_product(make_up, isa.load(shelf));
                 *mixed = mixed.load(isa).times(shift.load(isa)).scaled(gain).bins();
             }
             filter.delay = (steps / SHIFTS).min(self.reach - self.size);
@@ -111,6 +108,25 @@ impl HrirInterpolator {
         filter.bins.iter_mut().for_each(|bins| *bins = bins.turned());
         self.fft.inverse(&mut filter.bins, taps);
     }
+}
+
+/// How much of the `shelf` to add to a gain of one, so that `mixed` has the `wanted_energy`.
+///
+/// Neighbours partly cancel where their phases differ, which is in the treble. A flat gain would lift the rest.
+#[inline(always)]
+fn make_up<I: Isa>(isa: I, mixed: &[Bins], shelf: &[Lanes], wanted_energy: f32) -> f32 {
+    let [mut constant, mut linear, mut square] = [isa.splat(0.0); 3];
+    for (mixed, shelf) in mixed.iter().zip(shelf) {
+        let (mixed, shelf) = (mixed.load(isa), isa.load(shelf));
+        let energy = (mixed.re * mixed.re).add_product(mixed.im, mixed.im);
+        constant = constant + energy;
+        linear = linear.add_product(energy, shelf);
+        square = square.add_product(energy * shelf, shelf);
+    }
+    // With `x` of the shelf, the energy is `constant + 2 * linear * x + square * x * x`.
+    let missing = (wanted_energy - constant.sum()).max(0.0);
+    let (linear, square) = (linear.sum(), square.sum());
+    (missing / (linear + (linear * linear + square * missing).sqrt()).max(f32::MIN_POSITIVE)).min(MAX_MAKE_UP)
 }
 
 /// Writes a weighted sum of some of the `spectra` to `sum`, or adds it if `adds`. Each pass takes three of them.
