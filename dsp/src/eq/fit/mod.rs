@@ -96,18 +96,22 @@ pub fn fit(measurements: &[(Curve, f32)], target: &Curve, options: &FitOptions) 
     let target = grid.sample(target);
     let difference = |heard: &[f32]| target.iter().zip(heard).map(|(target, heard)| target - heard).collect::<Vec<_>>();
 
-    let mut wanted = difference(&grid.smooth(&grid::without_nulls(&raw), options.smoothing));
-    let level = grid.median(&wanted);
-    for db in &mut wanted {
-        *db = (*db - level).min(options.max_gain_db);
+    let correct = |levels: &[f32]| {
+        let correction = correction_for(difference(&grid.smooth(levels, options.smoothing)), &grid, options);
+        let gains = correction.response_db(&grid.frequencies);
+        let result: Vec<f32> = mean.iter().zip(gains).map(|(mean, gain)| mean + gain).collect();
+        (correction, result)
+    };
+    let error_of = |heard: &[f32]| grid.mean_and_deviation(&difference(heard)).1;
+    let error_before_db = error_of(&mean);
+    let bridged = grid::without_nulls(&raw);
+    let (mut correction, mut result) = correct(&bridged);
+    if error_of(&result) > error_before_db {
+        // On a ragged curve, a bridge from peak to peak is itself a wide peak, and cutting it does harm.
+        let trend = grid.smooth(&raw, 1.0);
+        let lowered: Vec<f32> = (0..raw.len()).map(|at| bridged[at].min(trend[at].max(raw[at]))).collect();
+        (correction, result) = correct(&lowered);
     }
-    let mut filters = search::search(&Problem::new(&grid, &wanted, options));
-    hold_below(&mut filters, options.max_gain_db);
-    let mut correction = Correction::parametric(0.0, filters);
-
-    let gains = correction.response_db(&grid.frequencies);
-    let result: Vec<f32> = mean.iter().zip(gains).map(|(mean, gain)| mean + gain).collect();
-    let (_, error_before_db) = grid.mean_and_deviation(&difference(&mean));
     let (offset, error_after_db) = grid.mean_and_deviation(&difference(&result));
     correction.preamp_db = 0.0 - (10.0 * correction.peak_db().max(0.0) - 0.01).ceil().max(0.0) / 10.0;
     Ok(Fit {
@@ -120,6 +124,17 @@ pub fn fit(measurements: &[(Curve, f32)], target: &Curve, options: &FitOptions) 
         error_before_db,
         error_after_db,
     })
+}
+
+/// The filters whose sum is nearest to the `wanted` gains, at any level.
+fn correction_for(mut wanted: Vec<f32>, grid: &Grid, options: &FitOptions) -> Correction {
+    let level = grid.median(&wanted);
+    for db in &mut wanted {
+        *db = (*db - level).min(options.max_gain_db);
+    }
+    let mut filters = search::search(&Problem::new(grid, &wanted, options));
+    hold_below(&mut filters, options.max_gain_db);
+    Correction::parametric(0.0, filters)
 }
 
 /// The [`Fit::mean`] that these measurements would have.
