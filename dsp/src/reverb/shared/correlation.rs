@@ -9,8 +9,8 @@ use crate::signal::spectrum::{Complex32, real_dot};
 
 /// How much a pair's error counts beside that of a pair that sound is panned between, and how much the level of one
 /// signal on all speakers does.
-const WEIGHT_OF_OTHERS: f32 = 0.5;
-const WEIGHT_OF_ALL: f32 = 1.5;
+const WEIGHT_OF_OTHERS: f32 = 0.7;
+const WEIGHT_OF_ALL: f32 = 1.0;
 
 /// It is added to the tails' squared coherence, so that a weak hold does not make the sends ripple.
 const COHERENCE_FLOOR: f32 = 0.35;
@@ -93,9 +93,9 @@ impl Correlations {
         SquareMatrix::from_fn(size, |row, column| factor.row(row)[column])
     }
 
-    /// One step of gradient descent from sounds with these inner products: how much of every other sound each should
-    /// take on. A narrow band has too few degrees of freedom to reach the target, so the weights decide.
-    pub fn step(&self, products: &SquareMatrix) -> SquareMatrix {
+    /// A step of gradient descent, of full `length` at 1, from sounds with these inner products: how much of every other
+    /// sound each should take on. A narrow band has too few degrees of freedom for the target, so the weights decide.
+    pub fn step(&self, products: &SquareMatrix, length: f32) -> SquareMatrix {
         let size = self.amplitudes.len();
         let all = &self.amplitudes;
         let (norms, found) = products.normalised();
@@ -103,7 +103,7 @@ impl Correlations {
         let error_of_all: f32 = (0..size).flat_map(|a| (0..size).map(move |b| all[a] * all[b] * error(a, b))).sum();
         // Sounds that are alike pull the same way, so their steps add up.
         let pull = |a: usize| (0..size).map(|b| self.weights.0[a][b] * found.0[a][b].abs()).sum::<f32>();
-        let pace = STEP_SIZE / (0..size).map(pull).fold(1.0, f32::max);
+        let pace = length * STEP_SIZE / (0..size).map(pull).fold(1.0, f32::max);
         SquareMatrix::from_fn(size, |a, b| {
             let wanted = self.weights.0[a][b] * error(a, b) + WEIGHT_OF_ALL * error_of_all * all[a] * all[b];
             let gain = pace * self.leverage.0[a][b] * wanted * norms[a] / norms[b];

@@ -13,6 +13,7 @@ use crate::signal::spectrum::{Complex32, Transform, ramp, real_dot};
 const OVERSAMPLING: usize = 4;
 
 const PHASE_ROUNDS: usize = 14;
+const SETTLING_ROUNDS: usize = 3;
 const LEVEL_ROUNDS: usize = 4;
 
 /// The share of the filter, at each end, that is faded.
@@ -67,14 +68,16 @@ impl SendDesigner {
         let magnitudes: Vec<Vec<f32>> = group_of.iter().zip(wanted).map(magnitude).collect();
 
         let mut spectra = self.mixed_noises(group_of.len(), &targets);
-        for _ in 0..PHASE_ROUNDS {
+        for round in 0..PHASE_ROUNDS {
             for (spectrum, magnitudes) in spectra.iter_mut().zip(&magnitudes) {
                 for (bin, magnitude) in spectrum.iter_mut().zip(magnitudes) {
                     *bin *= magnitude / (bin.norm_sqr() + 1e-30).sqrt();
                 }
                 *spectrum = self.transform.forward(&self.shorten(std::mem::take(spectrum)));
             }
-            self.descend(&mut spectra, group_of, &targets);
+            // Full steps may swing around the target, so the last ones are shorter.
+            let length = if round + SETTLING_ROUNDS < PHASE_ROUNDS { 1.0 } else { 0.5 };
+            self.descend(&mut spectra, group_of, &targets, length);
         }
         spectra
     }
@@ -94,14 +97,14 @@ impl SendDesigner {
     }
 
     /// Moves the sends a step towards the targets. Each takes on as much of the others' sound as its own tail can play.
-    fn descend(&self, spectra: &mut [Vec<Complex32>], group_of: &[usize], targets: &[Correlations]) {
+    fn descend(&self, spectra: &mut [Vec<Complex32>], group_of: &[usize], targets: &[Correlations], length: f32) {
         let all_seen_from = |other: usize| -> Vec<Vec<Complex32>> {
             spectra.iter().zip(group_of).map(|(send, &group)| self.tails.seen_from(other, send, group)).collect()
         };
         let seen: Vec<_> = (0..self.tails.groups()).map(all_seen_from).collect();
         let step = |(target, band): (&Correlations, &Range<usize>)| {
             let product = |a: usize, b: usize| real_dot(&spectra[a][band.clone()], &seen[group_of[a]][b][band.clone()]);
-            target.step(&SquareMatrix::symmetric(spectra.len(), product))
+            target.step(&SquareMatrix::symmetric(spectra.len(), product), length)
         };
         let steps: Vec<SquareMatrix> = targets.iter().zip(&self.octaves).map(step).collect();
         for (speaker, (spectrum, &group)) in spectra.iter_mut().zip(group_of).enumerate() {
