@@ -1,5 +1,6 @@
 //! `cargo xtask`: everything that is done to the project rather than by it.
 
+mod ardour;
 mod bench;
 mod bundle;
 mod dist;
@@ -21,6 +22,7 @@ Usage: cargo xtask TASK
 
   test      Run every test: Rust, the CLAP host and, given Python, the VST3 host.
               --standalone builds and tests the application too
+  ardour    Export mono to 7.1.4 tracks from Ardour and compare them with the command
   bundle    Build Auricle.vst3 and Auricle.clap in target/bundled
   install   Build the plugins and copy them to this user's plugin folders
   head      Derive assets/kemar.head again from MIT KEMAR (--from FILE.sofa)
@@ -56,6 +58,7 @@ fn run(mut arguments: Arguments) -> Result<()> {
             let with_standalone = arguments.contains("--standalone");
             no_more(arguments).and_then(|()| test::run(with_standalone))
         }
+        "ardour" => no_more(arguments).and_then(|()| ardour::run()),
         "bundle" => no_more(arguments).and_then(|()| bundle::for_users().map(drop)),
         "install" => no_more(arguments).and_then(|()| install::run()),
         "head" => {
