@@ -178,7 +178,7 @@ impl Playback {
     fn request(&mut self, shared: &Shared) {
         match self.pacer.request(self.player.pace()) {
             Some(Request::Urgent) => shared.mailbox.request(),
-            Some(Request::Paced) => shared.mailbox.request_paced(),
+            Some(Request::Paced) => shared.mailbox.request_paced(&self.settings),
             None => return,
         }
         self.collect(shared);

@@ -7,8 +7,8 @@ use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle, Thread};
 use std::time::{Duration, Instant};
 
-use auricle::Engine;
 use auricle::internal::ChannelSet;
+use auricle::{Engine, Settings};
 use auricle_formats::state::{ChosenFile, Files};
 use crossbeam_queue::ArrayQueue;
 
@@ -29,7 +29,7 @@ const POLL_INTERVAL: Duration = Duration::from_micros(250);
 
 /// The way to and from the worker. Nothing here locks or allocates.
 ///
-/// A request carries no values: the worker reads the current ones when it gets to it, so any
+/// Only a paced request carries values. Otherwise the worker reads the current ones when it gets to it, so any
 /// number of requests collapse into the newest.
 pub(crate) struct Mailbox {
     /// The newest finished engine. The worker replaces one that was not collected.
@@ -38,6 +38,8 @@ pub(crate) struct Mailbox {
     requested: AtomicU64,
     /// The ticket of the last request that the pacer holds back.
     paced: AtomicU64,
+    /// That request's ticket with its settings, until the worker takes them.
+    paced_settings: ArrayQueue<(u64, Settings)>,
     answered: AtomicU64,
     closed: AtomicBool,
     thread: OnceLock<Thread>,
@@ -50,6 +52,7 @@ impl Default for Mailbox {
             retired: ArrayQueue::new(RETIRED_CAPACITY),
             requested: AtomicU64::new(0),
             paced: AtomicU64::new(0),
+            paced_settings: ArrayQueue::new(1),
             answered: AtomicU64::new(0),
             closed: AtomicBool::new(false),
             thread: OnceLock::new(),
@@ -64,10 +67,19 @@ impl Mailbox {
         self.wake();
     }
 
-    /// The same for an engine that the audio thread will hold until it is due.
-    pub fn request_paced(&self) {
-        self.paced.store(self.requested.fetch_add(1, SeqCst) + 1, SeqCst);
+    /// The same for an engine that the audio thread will hold until it is due. A ramp moves on while the worker
+    /// wakes, so playback would differ from a bounce without this frame's `settings`.
+    pub fn request_paced(&self, settings: &Settings) {
+        let ticket = self.requested.fetch_add(1, SeqCst) + 1;
+        self.paced.store(ticket, SeqCst);
+        self.paced_settings.force_push((ticket, settings.clone()));
         self.wake();
+    }
+
+    /// The settings of a paced request, if it is the only one that is not answered.
+    fn take_settings(&self, ticket: u64) -> Option<Settings> {
+        let (paced, settings) = self.paced_settings.pop()?;
+        (paced == ticket && self.answered.load(SeqCst) + 1 == ticket).then_some(settings)
     }
 
     pub fn is_newest_and_paced(&self, ticket: u64) -> bool {
@@ -195,7 +207,10 @@ fn answer(shared: &Shared, builder: &mut Builder, ticket: u64) {
     }
     shared.status.load.lock().busy = true;
     shared.status.repaint.request_repaint();
-    let wanted = shared.wanted();
+    let mut wanted = shared.wanted();
+    if let Some(settings) = shared.mailbox.take_settings(ticket) {
+        wanted.settings = settings;
+    }
     if let Some(delivery) = builder.build(&config, &wanted, &shared.status) {
         // Until a paced engine is due, the tail is still that of the playing one.
         if shared.mailbox.paced.load(SeqCst) < ticket {
