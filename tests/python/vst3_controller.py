@@ -1,4 +1,4 @@
-"""The parameters of Auricle.vst3 through its IEditController, with the numeric ids that pedalboard hides. Linux only."""
+"""The parameters of Auricle.vst3 through its IEditController, with numeric ids that pedalboard hides. Linux only."""
 
 import ctypes
 from ctypes import byref, c_char_p, c_double, c_int32, c_uint16, c_uint32, c_void_p
