@@ -33,7 +33,7 @@ pub(super) struct Bass {
 #[derive(Clone, Default)]
 #[repr(align(32))]
 pub(super) struct Input {
-    /// The coming decimated samples as far as they are known, each still spread over lanes.
+    /// The last decimated sample and the coming ones as far as they are known, each still spread over lanes.
     sums: [Lanes; DECIMATOR_TICKS],
     /// Batches until the last sound has left the sums.
     batches_left: usize,
@@ -125,18 +125,19 @@ fn decimate<I: Isa>(
     samples: &[Lanes],
     taps: &Taps<DECIMATOR_TICKS>,
 ) -> f32 {
-    for (samples, taps) in samples.iter().zip(taps) {
+    // The sums move up with the first products. A loop that only moved them would become a call of `memmove`.
+    let first = isa.load(&samples[0]);
+    for age in 0..DECIMATOR_TICKS {
+        let known = if age + 1 < DECIMATOR_TICKS { sums[age + 1] } else { isa.splat(0.0) };
+        sums[age] = known.add_product(first, isa.load(&taps[0][DECIMATOR_TICKS - 1 - age]));
+    }
+    for (samples, taps) in samples[1..].iter().zip(&taps[1..]) {
         let samples = isa.load(samples);
         for age in 0..DECIMATOR_TICKS {
             sums[age] = sums[age].add_product(samples, isa.load(&taps[DECIMATOR_TICKS - 1 - age]));
         }
     }
-    let done = sums[0].sum();
-    for age in 1..DECIMATOR_TICKS {
-        sums[age - 1] = sums[age];
-    }
-    sums[DECIMATOR_TICKS - 1] = isa.splat(0.0);
-    done
+    sums[0].sum()
 }
 
 #[inline(always)]
