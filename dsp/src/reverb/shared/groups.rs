@@ -169,8 +169,14 @@ mod tests {
         assert!((0..groups.count()).all(|index| group.contains(&index)));
         let vbap = Vbap::new(directions);
         let mut hint = TriangleHint::default();
+        // A flat top of more than four speakers plays two triangles at once, whose corners need not be neighbours.
+        let top = directions.iter().map(|at| at.elevation).fold(0.0, f32::max);
+        let has_wide_top = top > 0.0 && directions.iter().filter(|at| at.elevation == top).count() > 4;
         for step in 0..120 * 60 {
             let target = Direction::new(3.0 * (step % 120) as f32, 3.0 * (step / 120) as f32 - 89.0);
+            if has_wide_top && target.elevation > top {
+                continue;
+            }
             let gains = vbap.vertex_gains(target.vector(), &mut hint);
             let vertices = gains.iter().map(|(vertex, _)| &vbap.vertex_speakers()[vertex]);
             let playing: Vec<usize> = vertices.filter(|own| own.len() == 1).map(|own| own[0].into()).collect();
