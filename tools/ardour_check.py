@@ -41,10 +41,14 @@ ARDOUR.LuaAPI.usleep(1000000)
 session:save_state("", false, false, false, false, false)
 close_session()
 """
-# These are the guide's steps: Pin Connections, Manual Config and a second output; and the panner's Bypass.
+# These are the guide's steps: Pin Connections, Manual Config and a second, connected output; or the panner's Bypass.
 ADD_OUTPUT = """
 local audio = ARDOUR.DataType("audio")
 assert(track:customize_plugin_insert(plugin, 1, ARDOUR.ChanCount(audio, 2), ARDOUR.ChanCount(audio, 1)))
+local pins = ARDOUR.ChanMapping()
+pins:set(audio, 0, 0)
+pins:set(audio, 1, 1)
+plugin:to_insert():set_output_map(0, pins)
 """
 BYPASS_PANNER = "track:panner_shell():set_bypassed(true)"
 
@@ -124,14 +128,12 @@ def check_qtractor(bundle: Path) -> bool:
     if scanner is None:
         print("SKIPPED: Qtractor is not installed")
         return True
-    library, clap = next(bundle.glob("Contents/*/*.so")), bundle.with_suffix(".clap")
-    holds = True
-    for kind, path in (("VST3", library), ("CLAP", clap)):
-        answer = subprocess.run(scanner, input=f"{kind}:{path}\n", capture_output=True, text=True, timeout=60).stdout
-        has_editor = "GUI" in answer
-        print(f"{'ok   ' if has_editor else 'FAULT'} Qtractor finds the {kind}'s editor: {answer.strip()}")
-        holds &= has_editor
-    return holds
+    # Debian's Qtractor is built without VST3.
+    question = f"CLAP:{bundle.with_suffix('.clap')}\n"
+    answer = subprocess.run(scanner, input=question, capture_output=True, text=True, timeout=60).stdout
+    has_editor = "GUI" in answer
+    print(f"{'ok   ' if has_editor else 'FAULT'} Qtractor finds the editor: {answer.strip()}")
+    return has_editor
 
 
 def main(arguments: list[str]) -> int:
