@@ -25,6 +25,8 @@ pub(crate) struct Delivery {
     /// The channels that the layout leaves out.
     pub unused_channels: ChannelSet,
     pub outlet: Outlet,
+    /// Whether a host may have filled the bus with copies. A project of release 0.1.0 goes on playing them all.
+    pub guards_copies: bool,
     /// The number of the request that it answers, which the worker fills in.
     pub ticket: u64,
 }
@@ -162,9 +164,17 @@ impl Builder {
         self.cache = cache;
         let unused_channels = ChannelSet::unused(&recipe.input, &report.map);
         let outlet = Outlet::new(&recipe.buses.output, &recipe.settings);
+        let guards_copies = recipe.buses.input == Buses::default().input && !wanted.keeps_wide_bus;
         status.set_report(report);
         self.built = Some(Arc::new(recipe));
-        Ok(Some(Delivery { engine, settings: wanted.settings.clone(), unused_channels, outlet, ticket: 0 }))
+        Ok(Some(Delivery {
+            engine,
+            settings: wanted.settings.clone(),
+            unused_channels,
+            outlet,
+            guards_copies,
+            ticket: 0,
+        }))
     }
 }
 

@@ -4,6 +4,7 @@ mod analyst;
 mod builder;
 mod buses;
 mod cache;
+mod copies;
 mod editor;
 mod hosts;
 mod outlet;

@@ -9,6 +9,7 @@ use auricle_dsp::internal::{Mode, TrackerKind};
 use auricle_dsp::{MAX_CHANNELS, Orientation};
 
 use crate::builder::Delivery;
+use crate::copies::CopyGuard;
 use crate::outlet::Outlet;
 use crate::rest::Rest;
 use crate::shared::{HostConfig, Shared};
@@ -44,6 +45,8 @@ pub(crate) struct Playback {
     pub config: HostConfig,
     pub player: Player,
     pub outlet: Outlet,
+    copy_guard: CopyGuard,
+    guards_copies: bool,
     pacer: Pacer,
     /// An engine that is not due yet, or that the player has no place for.
     queued: Option<Delivery>,
@@ -64,6 +67,8 @@ impl Playback {
     pub fn new(config: HostConfig, delivery: Delivery) -> Self {
         Self {
             pacer: Pacer::new(&delivery.settings, config.rate),
+            copy_guard: CopyGuard::new(config.rate),
+            guards_copies: delivery.guards_copies,
             config,
             player: Player::new(delivery.engine),
             outlet: delivery.outlet,
@@ -84,6 +89,7 @@ impl Playback {
             self.progress = Progress::Fresh;
             self.player.reset();
             self.pacer.reset();
+            self.copy_guard.reset();
         }
     }
 
@@ -224,6 +230,7 @@ impl Playback {
                 Ok(()) => {
                     changed = true;
                     self.outlet = delivery.outlet;
+                    self.guards_copies = delivery.guards_copies;
                     self.rest.disturb();
                     if std::mem::replace(&mut self.unused_channels, delivery.unused_channels)
                         != delivery.unused_channels
@@ -242,6 +249,12 @@ impl Playback {
     /// Renders in place, and changes engines at the pacer's frames. Returns how many channels may carry sound.
     pub fn render(&mut self, shared: &Shared, channels: &mut [&mut [f32]]) -> usize {
         let frames = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
+        if self.guards_copies
+            && let Some(inputs) = channels.first_chunk_mut()
+            && let Some(has_copies) = self.copy_guard.apply(inputs, &self.settings)
+        {
+            shared.status.has_copied_inputs.store(has_copies, SeqCst);
+        }
         let mut written = 0;
         let mut start = 0;
         while start < frames {

@@ -37,6 +37,7 @@ impl Renderer {
         }
         self.playback.take_if(|playback| playback.config != config);
         shared.status.has_one_output.store(config.buses.output.channels() == 1, SeqCst);
+        shared.status.has_copied_inputs.store(false, SeqCst);
         *shared.config.lock() = Some(config.clone());
         shared.mailbox.request();
         shared.mailbox.wait();

@@ -85,6 +85,8 @@ pub(crate) struct Status {
     pub effort: Effort,
     /// Whether the host takes a single output, which cannot carry two ears.
     pub has_one_output: AtomicBool,
+    /// Whether the latest sound was the same on all 24 inputs, and was therefore played once.
+    pub has_copied_inputs: AtomicBool,
     /// The playing engine's latency, in frames.
     pub latency: AtomicU32,
     /// Whether the host may stop calling until there is signal or a change.

@@ -42,9 +42,12 @@ impl Instance {
     }
 
     fn activate(&mut self, bus: Bus, rate: u32) {
+        self.connect(Buses { input: bus.clone(), output: bus }, rate);
+    }
+
+    pub fn connect(&mut self, buses: Buses, rate: u32) {
         self.renderer.deactivate();
-        let block = BLOCK;
-        assert!(self.renderer.activate(HostConfig { buses: Buses { input: bus.clone(), output: bus }, rate, block }));
+        assert!(self.renderer.activate(HostConfig { buses, rate, block: BLOCK }));
     }
 
     fn automate(&self, values: &[(&str, &str)]) {

@@ -74,6 +74,32 @@ fn a_further_layout_is_chosen_by_the_second_parameter_and_saved() {
 }
 
 #[test]
+fn a_track_that_is_copied_to_all_24_inputs_plays_once() {
+    let signal = noise(1, 6000, 7).remove(0);
+    let copies = vec![signal.clone(); 24];
+    for (mode, input) in [("speakers", 2), ("objects", 0)] {
+        let values = [DRY[0], ("mode", mode)];
+        let mut once = vec![vec![0.0; 6000]; 24];
+        once[input] = signal.clone();
+        let reference = playing(24, &values).play(&once, &[256]);
+        assert_same(&playing(24, &values).play(&copies, &[7, 256]), &reference, mode);
+    }
+    let chosen = [DRY[0], ("layout", "22.2")];
+    let all = excerpt(&render(&copies, RATE, None, &chosen), 0, 6000);
+    assert_same(&playing(24, &chosen).play(&copies, &[256]), &all, "a chosen layout");
+}
+
+#[test]
+fn inputs_that_stop_being_copies_are_all_heard_again() {
+    let mut input = noise(24, 12_000, 7);
+    let start = input[0][..1024].to_vec();
+    input.iter_mut().for_each(|channel| channel[..1024].copy_from_slice(&start));
+    let reference = render(&input, RATE, None, &[DRY[0], ("layout", "7.1.4")]);
+    let played = playing(24, &DRY).play(&input, &[256]);
+    assert_same(&excerpt(&played, 6000, 6000), &excerpt(&reference, 6000, 6000), "after the fade");
+}
+
+#[test]
 fn a_project_of_the_first_release_sounds_as_on_the_bus_that_it_had() {
     const STATE: &[u8] = include_bytes!("../fixtures/default-state-0.1.0.json");
     // That release refused all but the last of these, and the host then kept 24 channels.

@@ -38,6 +38,8 @@ pub(super) struct Live {
     pub packets_per_second: Option<u64>,
     /// Whether objects are panned to loudspeakers.
     pub feeds_loudspeakers: bool,
+    pub has_one_output: bool,
+    pub has_copied_inputs: bool,
     packets: u64,
     width: usize,
     /// The time in the downmix.
@@ -84,6 +86,8 @@ impl Live {
         let loudspeakers = loudspeakers_on_bus(&output, settings);
         self.feeds_loudspeakers = loudspeakers.is_some();
         self.map = ChannelMap::resolve(&loudspeakers.unwrap_or(bus), settings).ok();
+        self.has_one_output = self.rate.is_some() && status.has_one_output.load(SeqCst);
+        self.has_copied_inputs = status.has_copied_inputs.load(SeqCst);
         self.strays = status.stray_channels.load(SeqCst);
 
         let levels = self.inputs.iter_mut().chain(&mut self.outputs);

@@ -131,6 +131,24 @@ fn signal_outside_the_layout_is_flagged() {
 }
 
 #[test]
+fn a_routing_that_defeats_the_plugin_is_given_its_remedy() {
+    use crate::buses::{Buses, Width};
+    use crate::tests::RATE;
+
+    let mut rig = Rig::stereo();
+    let remedies = |rig: &mut Rig| {
+        rig.settle();
+        ["add an output", "Connect only the first input"].map(|words| rig.shows(words))
+    };
+    assert_eq!(remedies(&mut rig), [false, false]);
+    rig.instance.connect(Buses::unnamed(Width::square(1)), RATE);
+    assert_eq!(remedies(&mut rig), [true, false]);
+    rig.instance.connect(Buses::default(), RATE);
+    rig.instance.play(vec![noise(1).remove(0); 24]);
+    assert_eq!(remedies(&mut rig), [false, true]);
+}
+
+#[test]
 fn nothing_is_measured_without_an_editor() {
     let mut instance = Instance::stereo();
     instance.play(noise(2));

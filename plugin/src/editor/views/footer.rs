@@ -50,6 +50,11 @@ pub fn show(ui: &mut Ui, area: Rect, view: View, controls: &Controls, live: &Liv
     resize_corner(ui, area);
 }
 
+const ONE_OUTPUT: &str = "The host takes one output, so there is no direction. Give the track a second one: \
+    in Ardour, open Pin Connections, choose Manual Config, add an output and connect it.";
+const COPIED_INPUTS: &str = "The host copies one signal to all 24 inputs, so it is played once, as mono. \
+    Connect only the first input: in Ardour, switch the track to Strict I/O.";
+
 /// The most pressing first.
 fn notices(controls: &Controls, live: &Live) -> Vec<(Color32, String)> {
     let load = &live.load;
@@ -60,6 +65,8 @@ fn notices(controls: &Controls, live: &Live) -> Vec<(Color32, String)> {
         .chain(progress.map(|text| (theme::ACCENT, text)))
         .chain(load.error.iter().map(|error| (theme::ERROR, format!("{outcome}: {error}"))))
         .chain(live.rate.is_none().then(|| (theme::WARNING, inactive.into())))
+        .chain(live.has_one_output.then(|| (theme::WARNING, ONE_OUTPUT.into())))
+        .chain(live.has_copied_inputs.then(|| (theme::WARNING, COPIED_INPUTS.into())))
         .chain(if let Link::Failed(cause) = &live.link {
             Some((theme::WARNING, format!("No head tracking: {cause}")))
         } else {
