@@ -25,15 +25,15 @@ fn output_equals_the_commands_at_any_block_size() {
 
 #[test]
 fn every_width_plays_its_usual_layout_to_as_many_outputs_or_two() {
+    const FURTHER: [(usize, &str); 7] =
+        [(3, "lcr"), (4, "quad"), (5, "5.0"), (7, "6.1"), (9, "5.0.4"), (11, "7.0.4"), (14, "7.1.6")];
     let mut track = Track::new(2);
     track.set(&DRY);
     for width in 1..=24 {
-        let layout = match width {
-            13 | 15 | 17.. => "7.1.4",
-            _ => "auto",
-        };
+        let usual = BUSES[..7].iter().chain(&FURTHER).find(|(channels, _)| *channels == width);
+        let layout = usual.map_or("7.1.4", |(_, layout)| layout);
         let input = noise(width, 1000, 5);
-        let reference = render(&input, RATE, None, &[DRY[0], ("layout", layout)]);
+        let reference = render(&input, RATE, None, &[DRY[0], ("layout", layout), ("order", "wav")]);
         for outputs in [width.max(2), 2] {
             track.select_ports(width, outputs);
             let (ports, plugin) = track.extension::<PluginAudioPorts>();

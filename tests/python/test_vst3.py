@@ -11,7 +11,6 @@ from rooms import generated_room
 from vst3_host import RATE, Track
 from yardstick import fit, residual_db, settings
 
-# pedalboard needs as many outputs as inputs, which leaves out the mono bus.
 LAYOUTS = {2: "stereo", 6: "5.1", 8: "7.1", 10: "5.1.4", 12: "7.1.4", 16: "9.1.6", 24: "22.2"}
 NAMES = {
     "layout": "Layout",
