@@ -174,7 +174,7 @@ fn run(shared: &Arc<Shared>) {
         while mailbox.retired.pop().is_some() {}
         report_strays(shared, &mut reported_strays);
         let ticket = mailbox.requested.load(SeqCst);
-        let has_its_port = tracking.follow(&shared.params.sounding(), &shared.tracked);
+        let has_its_port = tracking.follow(&shared.params, &shared.tracked);
         if ticket != mailbox.answered.load(SeqCst) {
             answer(shared, &mut builder, ticket);
             mailbox.answered.store(ticket, SeqCst);

@@ -2,8 +2,8 @@
 
 use std::io::{self, ErrorKind};
 use std::net::{SocketAddr, UdpSocket};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::{Arc, Weak};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
@@ -12,6 +12,7 @@ use auricle_formats::tracker::{MAX_PACKET_BYTES, Protocol, Sender};
 use parking_lot::Mutex;
 
 use super::Tracked;
+use crate::params::HostParams;
 
 /// The thread looks up from the socket this often, so closing takes at most this long.
 const READ_TIMEOUT: Duration = Duration::from_millis(40);
@@ -32,19 +33,29 @@ struct Audience {
     sender: Sender,
     /// Where the head looked when it was last recentred.
     front: Orientation,
-    members: Vec<Weak<Tracked>>,
+    members: Vec<Member>,
+}
+
+struct Member {
+    tracked: Arc<Tracked>,
+    params: Arc<HostParams>,
 }
 
 /// An instance's place in an audience. The socket closes with the last one.
 pub(super) struct Subscription {
     pub address: SocketAddr,
     pub protocol: &'static Protocol,
-    member: Weak<Tracked>,
+    member: Arc<Tracked>,
     audiences: Arc<Mutex<Vec<Audience>>>,
 }
 
 impl Subscription {
-    pub fn new(address: SocketAddr, protocol: &'static Protocol, tracked: &Arc<Tracked>) -> io::Result<Self> {
+    pub fn new(
+        address: SocketAddr,
+        protocol: &'static Protocol,
+        params: &Arc<HostParams>,
+        tracked: &Arc<Tracked>,
+    ) -> io::Result<Self> {
         let mut listeners = LISTENERS.lock();
         let known = listeners.iter().position(|listener| listener.address == address).unwrap_or(listeners.len());
         if known == listeners.len() {
@@ -60,9 +71,9 @@ impl Subscription {
                 members: Vec::new(),
             });
         }
-        audiences[index].members.push(Arc::downgrade(tracked));
+        audiences[index].members.push(Member { tracked: tracked.clone(), params: params.clone() });
         tracked.hear(audiences[index].head(), &Sender::default(), &audiences[index].sender);
-        Ok(Self { address, protocol, member: Arc::downgrade(tracked), audiences: listeners[known].audiences.clone() })
+        Ok(Self { address, protocol, member: tracked.clone(), audiences: listeners[known].audiences.clone() })
     }
 
     /// Recentres the whole audience, as its members follow one head.
@@ -80,7 +91,7 @@ impl Drop for Subscription {
     fn drop(&mut self) {
         let mut listeners = LISTENERS.lock();
         self.audiences.lock().retain_mut(|audience| {
-            audience.members.retain(|member| !member.ptr_eq(&self.member));
+            audience.members.retain(|member| !Arc::ptr_eq(&member.tracked, &self.member));
             !audience.members.is_empty()
         });
         // The host may unload this library as soon as the last instance is gone.
@@ -98,12 +109,22 @@ impl Listener {
         let (audiences, is_closing) = (Arc::<Mutex<Vec<Audience>>>::default(), Arc::<AtomicBool>::default());
         let (listening, closing) = (audiences.clone(), is_closing.clone());
         let listen = move || {
-            let mut packet = [0; MAX_PACKET_BYTES + 1];
+            let mut packet = vec![0; MAX_PACKET_BYTES];
             while !closing.load(SeqCst) {
-                match socket.recv(&mut packet) {
-                    Ok(length) => listening.lock().iter_mut().for_each(|audience| audience.receive(&packet[..length])),
+                match socket.recv_from(&mut packet) {
+                    Ok((length, origin)) => {
+                        for audience in listening.lock().iter_mut() {
+                            audience.receive(&packet[..length]);
+                            // ADM-OSC's replies go to 4002 when it listens on 4001. Like any packet, one may be lost.
+                            if let Some(reply) = audience.reply(&packet[..length])
+                                && let Some(port) = address.port().checked_add(1)
+                            {
+                                let _ = socket.send_to(&reply, (origin.ip(), port));
+                            }
+                        }
+                    }
                     Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) => {}
-                    // Windows reports an oversized packet as an error. A lasting one must not spin.
+                    // Windows reports a reply that nobody took as an error. A lasting one must not spin.
                     Err(_) => thread::sleep(Duration::from_millis(1)),
                 }
             }
@@ -122,8 +143,18 @@ impl Audience {
         self.front.inverse().then(self.sender.head)
     }
 
-    fn members(&self) -> impl Iterator<Item = Arc<Tracked>> {
-        self.members.iter().filter_map(Weak::upgrade)
+    fn members(&self) -> impl Iterator<Item = &Tracked> {
+        self.members.iter().map(|member| &*member.tracked)
+    }
+
+    /// The instance that has listened for longest answers for all.
+    fn reply(&self, packet: &[u8]) -> Option<Vec<u8>> {
+        let Member { tracked, params } = self.members.first()?;
+        self.sender.reply(self.protocol, packet, || {
+            let mut playing = params.sounding();
+            tracked.place(&mut playing);
+            playing
+        })
     }
 
     fn receive(&mut self, packet: &[u8]) {

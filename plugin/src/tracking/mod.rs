@@ -8,23 +8,23 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::SeqCst};
 
 use auricle_dsp::internal::TrackerNetwork;
-use auricle_dsp::{AUTO, MAX_CHANNELS, ObjectParam, Orientation, Param, Settings};
-use auricle_formats::tracker::{Protocol, Sender};
+use auricle_dsp::{AUTO, MAX_CHANNELS, Orientation, Param, Settings};
+use auricle_formats::tracker::{CONTROLS, Protocol, Sender};
 use parking_lot::Mutex;
 
 use self::listener::Subscription;
+use crate::params::HostParams;
 
 /// An angle is stored in this many bits, so that three fit one atomic.
 const ANGLE_BITS: u32 = 21;
 const STEPS_PER_DEGREE: f32 = (1 << ANGLE_BITS) as f32 / 360.0;
-const PLACED: [ObjectParam; 3] = [ObjectParam::Azimuth, ObjectParam::Elevation, ObjectParam::Depth];
 /// This value stands where the sender has not placed an object.
 const UNSET: u32 = f32::NAN.to_bits();
 
 /// What has come in for one instance.
 pub(crate) struct Tracked {
     angles: AtomicU64,
-    objects: [[AtomicU32; 3]; MAX_CHANNELS],
+    objects: [[AtomicU32; CONTROLS.len()]; MAX_CHANNELS],
     /// Counts the changes of `objects`.
     pub moves: AtomicU64,
     pub packets: AtomicU64,
@@ -49,7 +49,7 @@ pub(crate) struct Tracking {
 
 impl Default for Tracked {
     fn default() -> Self {
-        let objects = std::array::from_fn(|_| [UNSET; 3].map(AtomicU32::new));
+        let objects = std::array::from_fn(|_| [UNSET; CONTROLS.len()].map(AtomicU32::new));
         Self {
             angles: AtomicU64::new(0),
             objects,
@@ -76,7 +76,8 @@ impl Tracked {
 
     fn placements(&self) -> impl Iterator<Item = (Param, &AtomicU32)> {
         let objects = self.objects.iter().enumerate();
-        objects.flat_map(|(index, values)| PLACED.map(|control| Param::object(index, control)).into_iter().zip(values))
+        objects
+            .flat_map(|(index, values)| CONTROLS.map(|control| Param::object(index, control)).into_iter().zip(values))
     }
 
     /// Puts the objects where the sender has placed them.
@@ -99,11 +100,12 @@ impl Tracked {
             .map(|degrees| ((degrees * STEPS_PER_DEGREE).round() as i64).rem_euclid(1 << ANGLE_BITS) as u64);
         self.angles.store(steps[0] | steps[1] << ANGLE_BITS | steps[2] << (2 * ANGLE_BITS), SeqCst);
         if before.objects != after.objects {
-            let values = before.objects.as_flattened().iter().zip(after.objects.as_flattened());
-            for ((_, after), bits) in
-                values.zip(self.objects.as_flattened()).filter(|((before, after), _)| before != after)
-            {
-                bits.store(after.map_or(UNSET, f32::to_bits), SeqCst);
+            for ((before, after), placed) in before.objects.iter().zip(&after.objects).zip(&self.objects) {
+                for ((before, after), bits) in before.controls().into_iter().zip(after.controls()).zip(placed) {
+                    if before != after {
+                        bits.store(after.map_or(UNSET, f32::to_bits), SeqCst);
+                    }
+                }
             }
             self.moves.fetch_add(1, SeqCst);
         }
@@ -136,7 +138,8 @@ pub(crate) fn wanted(settings: &Settings) -> Option<(SocketAddr, &'static Protoc
 
 impl Tracking {
     /// Returns false while the port cannot be had, and should be tried again.
-    pub fn follow(&mut self, settings: &Settings, tracked: &Arc<Tracked>) -> bool {
+    pub fn follow(&mut self, params: &Arc<HostParams>, tracked: &Arc<Tracked>) -> bool {
+        let settings = &params.sounding();
         let (wanted, recentre) = (wanted(settings), settings.get(Param::RECENTRE));
         let is_recentred = std::mem::replace(&mut self.recentre, recentre) != recentre;
         if self.subscription.as_ref().map(|held| (held.address, held.protocol)) == wanted {
@@ -148,7 +151,7 @@ impl Tracking {
         let link = match (wanted, &self.subscription) {
             (None, _) => Link::Off,
             (Some((address, _)), Some(_)) => Link::Listening(address),
-            (Some((address, protocol)), None) => match Subscription::new(address, protocol, tracked) {
+            (Some((address, protocol)), None) => match Subscription::new(address, protocol, params, tracked) {
                 Ok(subscription) => Link::Listening(self.subscription.insert(subscription).address),
                 Err(error) if error.kind() == ErrorKind::AddrInUse => Link::Failed(format!(
                     "port {} is taken by another program; close that, or choose another port",

@@ -15,11 +15,14 @@ fn listen(rig: &mut Rig, protocol: &str, port: u16) {
     rig.until(|editor| editor.live.link != Link::Off);
 }
 
-fn send(port: u16, address: &str, values: &[f32]) {
+fn message(address: &str, values: &[f32]) -> Vec<u8> {
     let padded = |text: String| [text.as_bytes(), &[0; 4][text.len() % 4..]].concat();
     let arguments = values.iter().flat_map(|value| value.to_be_bytes()).collect();
-    let packet = [padded(address.into()), padded(format!(",{}", "f".repeat(values.len()))), arguments].concat();
-    UdpSocket::bind("127.0.0.1:0").unwrap().send_to(&packet, ("127.0.0.1", port)).unwrap();
+    [padded(address.into()), padded(format!(",{}", "f".repeat(values.len()))), arguments].concat()
+}
+
+fn send(port: u16, address: &str, values: &[f32]) {
+    UdpSocket::bind("127.0.0.1:0").unwrap().send_to(&message(address, values), ("127.0.0.1", port)).unwrap();
 }
 
 fn live_sound(rig: &mut Rig) -> Vec<Vec<f32>> {
@@ -65,4 +68,43 @@ fn adm_osc_moves_an_object_until_its_control_is_moved() {
     rig.click("Obj 1 azimuth value");
     rig.enter("-20");
     assert_same(&live_sound(&mut rig), &placed("-20"));
+}
+
+#[test]
+fn a_full_datagram_of_adm_osc_is_heard_and_a_query_is_answered_on_the_next_port() {
+    let bind = |port| UdpSocket::bind(("127.0.0.1", port));
+    let (port, replies) = loop {
+        let port = bind(0).unwrap().local_addr().unwrap().port();
+        if let Some(Ok(replies)) = port.checked_add(1).map(bind) {
+            break (port, replies);
+        }
+    };
+    let mut rig = Rig::stereo();
+    listen(&mut rig, "adm_osc", port);
+    rig.click("Speakers view");
+    rig.click("Mode: Objects");
+
+    // macOS sends no more than 9216 bytes unless it is asked to.
+    let padding = if cfg!(target_os = "macos") { 300 } else { 2330 };
+    let mut messages = vec![message("/adm/obj/*/gain", &[1.0]); padding];
+    messages.extend(
+        [("*/gain", 0.1), ("1/x", -1.0), ("1/w", 0.5), ("2/mute", 1.0)]
+            .map(|(address, value)| message(&format!("/adm/obj/{address}"), &[value])),
+    );
+    let mut bundle = b"#bundle\0\0\0\0\0\0\0\0\x01".to_vec();
+    for message in messages {
+        bundle.extend((message.len() as u32).to_be_bytes());
+        bundle.extend(message);
+    }
+    replies.send_to(&bundle, ("127.0.0.1", port)).unwrap();
+    rig.until(|editor| editor.shared.tracked.packets.load(SeqCst) == 1);
+    let values =
+        [("mode", "objects"), ("obj1_gain", "-20"), ("obj1_azimuth", "90"), ("obj1_width", "0.5"), ("obj2_mute", "on")];
+    assert_same(&live_sound(&mut rig), &direct("studio", &values, RATE));
+
+    send(port, "/adm/obj/1/w", &[]);
+    let mut reply = [0; 64];
+    replies.set_read_timeout(Some(std::time::Duration::from_secs(30))).unwrap();
+    let length = replies.recv(&mut reply).unwrap();
+    assert_eq!(reply[..length], message("/adm/obj/1/w", &[0.5]));
 }
