@@ -1,13 +1,16 @@
 //! The plugin's saved state.
 
 use auricle_dsp::{Direction, EqShape, Equaliser, Param, ResponseSet};
-use auricle_formats::state::{State, content_hash, pack, unpack};
+use auricle_formats::state::{State, Window, content_hash, pack, unpack};
 
 const VERSION_1: &[u8] = include_bytes!("fixtures/state-v1.json");
+const VERSION_2: &[u8] = include_bytes!("fixtures/state-v2.json");
 
 #[test]
 fn version_1_is_read() {
-    let State { settings, files, equaliser, tuning, objects_file, .. } = State::from_bytes(VERSION_1).unwrap();
+    let State { settings, files, equaliser, tuning, objects_file, stand_in, window, preset, .. } =
+        State::from_bytes(VERSION_1).unwrap();
+    assert!(stand_in.is_none() && window.is_none() && preset.is_none());
     assert_eq!(settings.choice(Param::ROOM), "file");
     assert_eq!(settings.choice(Param::LAYOUT), "7.1");
     assert_eq!(settings.choice(Param::TAIL), "exact");
@@ -28,6 +31,26 @@ fn version_1_is_read() {
 }
 
 #[test]
+fn version_2_is_read() {
+    let state = State::from_bytes(VERSION_2).unwrap();
+    assert_eq!(state.files.room.unwrap().path, "/rooms/broken.sofa");
+    assert_eq!(state.window, Some(Window { width: 1100, height: 700, zoom: 1.25 }));
+    assert_eq!(state.preset.unwrap(), "Night mix");
+    let stand_in = state.stand_in.unwrap();
+    assert_eq!(stand_in.settings.choice(Param::ROOM), "file");
+    assert!(stand_in.files.room == State::from_bytes(VERSION_1).unwrap().files.room);
+}
+
+#[test]
+fn every_version_is_saved_as_the_newest_without_loss() {
+    for fixture in [VERSION_1, VERSION_2] {
+        let state = State::from_bytes(fixture).unwrap();
+        let saved = state.to_bytes().unwrap();
+        assert!(saved.starts_with(br#"{"version":2,"#) && State::from_bytes(&saved).unwrap() == state);
+    }
+}
+
+#[test]
 fn damaged_and_newer_states_are_refused() {
     for text in [
         "",
@@ -41,11 +64,13 @@ fn damaged_and_newer_states_are_refused() {
         r#"{"version":1,"params":{"output_gain":null}}"#,
         r#"{"version":1,"room_file":{"path":7}}"#,
         r#"{"version":1,"room_file":{"path":"x","sha256":"0","data":"AAAA"}}"#,
+        r#"{"version":2,"stand_in":{"params":{"room":"attic"}}}"#,
+        r#"{"version":2,"window":{"width":1000,"height":700,"zoom":1e300}}"#,
         r#"{"version":1,"surplus":true}"#,
     ] {
         assert!(State::from_bytes(text.as_bytes()).is_err(), "{text}");
     }
-    let newer = State::from_bytes(br#"{"version":2,"params":"another shape"}"#);
+    let newer = State::from_bytes(br#"{"version":3,"params":"another shape"}"#);
     assert!(newer.err().unwrap().contains("update Auricle"));
     for length in 0..VERSION_1.trim_ascii_end().len() {
         assert!(State::from_bytes(&VERSION_1[..length]).is_err());

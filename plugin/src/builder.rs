@@ -13,8 +13,9 @@ use auricle_formats::state::{NamedEqualiser, State};
 
 use crate::buses::Buses;
 use crate::outlet::Outlet;
-use crate::rooms::{self, SharedRoom};
+use crate::rooms::SharedRoom;
 use crate::shared::HostConfig;
+use crate::sources::{self, Part, REPLACEMENTS, Sources};
 use crate::status::Status;
 
 /// An engine on its way to the audio thread.
@@ -43,9 +44,11 @@ pub(crate) struct Recipe {
 }
 
 impl Recipe {
-    fn new(config: &HostConfig, room: Arc<SharedRoom>, state: &State) -> Result<Self, Box<dyn Error>> {
-        let side_info = || Ok(state.objects_file.as_deref().map(rooms::side_info).transpose()?);
-        let buses = config.buses.for_project(state.keeps_wide_bus);
+    fn new(config: &HostConfig, sources: &Sources, keeps_wide_bus: bool) -> Result<Self, Box<dyn Error>> {
+        let state = &sources.state;
+        let room = sources.room.clone()?;
+        let side_info = || Ok(sources.side_info.clone()?);
+        let buses = config.buses.for_project(keeps_wide_bus);
         Ok(Self {
             config: config.clone(),
             input: input_on_bus::<Box<dyn Error>>(&buses.input, &state.settings, side_info)?,
@@ -87,43 +90,64 @@ impl Recipe {
     }
 }
 
-/// The ways to get a sound, from the best to the last resort.
-#[derive(Clone, Copy)]
-enum Plan {
-    /// Everything plays as the state asks.
-    AsWanted,
-    /// The room or head cannot be used, so the other controls go on working in the previous room.
-    InPreviousRoom,
-    /// The state cannot be played at all, so the newest engine stays, or else the defaults play.
-    AnySound,
-}
-
 #[derive(Default)]
 pub(crate) struct Builder {
     /// What the newest engine was made from.
     built: Option<Arc<Recipe>>,
     cache: DesignCache,
+    /// What the newest engine plays. It outlasts an engine, so a room needs no file when the rate changes.
+    pub playing: Option<Sources>,
+}
+
+/// How a request came out.
+#[derive(Default)]
+pub(crate) struct Outcome {
+    /// This is `None` if the last engine should stay.
+    pub delivery: Option<Delivery>,
+    /// The parts that earlier ones stand in for, or `None` if nothing can be played.
+    pub replaced: Option<&'static [Part]>,
+    /// The part whose file is at fault.
+    pub faulty: Option<Part>,
 }
 
 impl Builder {
-    /// Returns a new engine, or `None` if the last one should stay. The first error goes to `status`.
-    pub fn build(&mut self, config: &HostConfig, wanted: &State, status: &Status) -> Option<Delivery> {
-        let mut first_error = None;
-        for plan in [Plan::AsWanted, Plan::InPreviousRoom, Plan::AnySound] {
-            match without_panic(|| self.attempt(plan, config, wanted, status).map_err(|error| error.to_string())) {
-                Ok(delivery) => {
-                    status.set_error(first_error);
-                    return delivery;
+    /// Plays as much of `wanted` as can be had, and reports the error to `status`. The rest comes from what was
+    /// playing: in this instance or, first of all after a restore, when the state was saved.
+    pub fn build(&mut self, config: &HostConfig, wanted: &State, is_restored: bool, status: &Status) -> Outcome {
+        let asked = Sources::load(sources::heard(wanted));
+        let error = match self.attempt(config, &asked, wanted, status) {
+            Ok(delivery) => {
+                status.set_error(None);
+                return Outcome { delivery, replaced: Some(&[]), faulty: None };
+            }
+            Err(error) => error,
+        };
+        let unreadable = [(Part::Room, asked.room.is_err()), (Part::SideFile, asked.side_info.is_err())];
+        let faulty = unreadable.into_iter().find_map(|(part, is_unreadable)| is_unreadable.then_some(part));
+        let saved = |is_its_turn: bool| {
+            wanted.stand_in.iter().filter(move |_| is_its_turn).map(|state| Sources::load(State::clone(state)))
+        };
+        let earlier = saved(is_restored)
+            .chain(self.playing.clone())
+            .chain(saved(!is_restored))
+            .chain(std::iter::once_with(|| Sources::load(State::default())));
+        let mut last_error = error.clone();
+        for earlier in earlier {
+            for parts in REPLACEMENTS {
+                let Some(mixed) = asked.replacing(parts, &earlier) else { continue };
+                match self.attempt(config, &mixed, wanted, status) {
+                    Ok(delivery) => {
+                        status.set_error(Some(error));
+                        return Outcome { delivery, replaced: Some(parts), faulty: faulty.or(Some(parts[0])) };
+                    }
+                    Err(error) => last_error = error,
                 }
-                // Even the defaults fail at an unsupported rate, and that matters more than any room.
-                Err(error) if matches!(plan, Plan::AnySound) => {
-                    status.set_error(Some(format!("Auricle is silent because {error}")));
-                }
-                Err(error) => first_error = first_error.or(Some(error)),
             }
         }
+        // Even the defaults fail at an unsupported rate, and that matters more than any room.
+        status.set_error(Some(format!("Auricle is silent because {last_error}")));
         self.built = None;
-        None
+        Outcome { faulty, ..Outcome::default() }
     }
 
     pub fn drop_cache(&mut self) {
@@ -139,28 +163,30 @@ impl Builder {
         self.built.as_ref().is_some_and(|built| built.config == *config)
     }
 
-    /// Returns `None` if the newest engine already carries out the plan.
     fn attempt(
         &mut self,
-        plan: Plan,
         config: &HostConfig,
+        sources: &Sources,
         wanted: &State,
         status: &Status,
-    ) -> Result<Option<Delivery>, Box<dyn Error>> {
-        let defaults = State::default();
-        let recipe = match (plan, &self.built) {
-            (Plan::AsWanted, _) => Recipe::new(config, rooms::of_state(wanted)?, wanted)?,
-            (Plan::InPreviousRoom, Some(built)) => Recipe::new(config, built.room.clone(), wanted)?,
-            (Plan::InPreviousRoom, None) => Recipe::new(config, rooms::of_state(&defaults)?, wanted)?,
-            (Plan::AnySound, _) if self.serves(config) => return Ok(None),
-            (Plan::AnySound, _) => Recipe::new(config, rooms::of_state(&defaults)?, &defaults)?,
-        };
+    ) -> Result<Option<Delivery>, String> {
+        let delivery = without_panic(|| {
+            let delivery = Recipe::new(config, sources, wanted.keeps_wide_bus)
+                .and_then(|recipe| self.deliver(recipe, wanted, status));
+            delivery.map_err(|error| error.to_string())
+        })?;
+        self.playing = Some(sources.clone());
+        Ok(delivery)
+    }
+
+    /// Returns `None` if the newest engine already follows the recipe.
+    fn deliver(&mut self, recipe: Recipe, wanted: &State, status: &Status) -> Result<Option<Delivery>, Box<dyn Error>> {
         if self.built.as_ref().is_some_and(|built| built.covers(&recipe)) {
             return Ok(None);
         }
         // A build that fails or panics takes its half-made parts with it.
         let mut cache = std::mem::take(&mut self.cache);
-        let (engine, report) = build_cached(&recipe.setup(), config.rate, config.block, &mut cache)?;
+        let (engine, report) = build_cached(&recipe.setup(), recipe.config.rate, recipe.config.block, &mut cache)?;
         self.cache = cache;
         let unused_channels = ChannelSet::unused(&recipe.input, &report.map);
         let outlet = Outlet::new(&recipe.buses.output, &recipe.settings);

@@ -14,6 +14,7 @@ mod renderer;
 mod rest;
 mod rooms;
 mod shared;
+mod sources;
 #[cfg(feature = "standalone")]
 mod standalone;
 mod status;
@@ -60,7 +61,7 @@ impl Plugin for Auricle {
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = buses::LAYOUTS;
 
-    type Editor = nice_plug_egui::EguiEditor<editor::Editor>;
+    type Editor = editor::Opener;
     type SysExMessage = ();
     type BackgroundTask = ();
 
@@ -69,7 +70,7 @@ impl Plugin for Auricle {
     }
 
     fn editor(&mut self, _executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        editor::create(self.shared.clone())
+        Some(editor::Opener::new(self.shared.clone()))
     }
 
     fn activate(

@@ -10,6 +10,7 @@ use auricle_formats::state::{ChosenFile, Packed, State, content_hash, pack, unpa
 use auricle_formats::{read_responses, side_file};
 use parking_lot::Mutex;
 
+use crate::builder::without_panic;
 use crate::cache::{Cache, Version};
 
 /// Hashes are remembered for this many files, as every new engine asks for one.
@@ -44,9 +45,10 @@ static SIDE_FILES: Cache<Version, SideInfo> = Cache::new();
 static HASHES: Mutex<Vec<(Version, String)>> = Mutex::new(Vec::new());
 
 impl Loaded {
-    /// What a state carries, unless it is too large. The first call is slow.
-    pub fn packed(&self) -> Option<Packed> {
-        self.packed.get_or_init(|| pack(&self.set).map(|bytes| Packed(bytes.into()))).clone()
+    /// What a state holds of the file, with the responses unless they are too large. The first call is slow.
+    pub fn record(&self, path: &str) -> ChosenFile {
+        let pack = || without_panic(|| Ok(pack(&self.set))).unwrap_or_default().map(|bytes| Packed(bytes.into()));
+        ChosenFile { path: path.into(), sha256: Some(self.sha256.clone()), data: self.packed.get_or_init(pack).clone() }
     }
 }
 

@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst, fence};
 
 use auricle_dsp::Settings;
-use auricle_formats::state::{ChosenFile, Files, State};
+use auricle_formats::state::{Files, State};
 use parking_lot::Mutex;
 
 use crate::buses::Buses;
 use crate::params::HostParams;
+use crate::sources;
 use crate::status::Status;
 use crate::tracking::Tracked;
 use crate::worker::Mailbox;
@@ -43,23 +44,37 @@ pub(crate) struct Shared {
 }
 
 impl Shared {
+    /// Waits for a file that is being loaded, so that the state carries it whole.
     pub fn save(&self) -> Option<Vec<u8>> {
-        self.snapshot(HostParams::unmodulated).to_bytes().ok()
+        let (wanted, _) = self.wanted();
+        let is_unread = sources::file_of(&sources::heard(&wanted)).is_some_and(|file| file.sha256.is_none());
+        let is_unsettled = is_unread || wanted.stand_in.is_some();
+        if is_unsettled && self.config.lock().is_some() {
+            self.mailbox.wait();
+        }
+        self.with_kept(|kept| State { settings: self.params.unmodulated(), ..kept.clone() }).to_bytes().ok()
     }
 
-    /// What should be playing.
-    pub fn wanted(&self) -> State {
-        self.snapshot(HostParams::sounding)
+    /// What should be playing, and a count that changes with each restore.
+    pub fn wanted(&self) -> (State, u64) {
+        self.with_kept(|kept| (State { settings: self.params.sounding(), ..kept.clone() }, self.restores.load(SeqCst)))
     }
 
     pub fn files(&self) -> Files {
         self.kept.lock().files.clone()
     }
 
-    /// Names other files, and has them read if they are in use. Does not wait for that.
-    pub fn set_files(&self, files: Files) {
-        self.kept.lock().files = files;
-        self.mailbox.request();
+    /// Names other files, and has them read if they are in use. Does not wait for that: until they have played, the
+    /// state as it was stands in for them.
+    pub fn change_files(&self, change: impl FnOnce(&mut State)) {
+        self.with_kept(|kept| {
+            if kept.stand_in.is_none() {
+                let before = State { settings: self.params.unmodulated(), ..kept.clone() };
+                kept.stand_in = Some(Arc::new(sources::heard(&before)));
+            }
+            change(kept);
+            self.mailbox.request();
+        });
     }
 
     /// Reads or changes what the state holds besides parameters.
@@ -67,14 +82,12 @@ impl Shared {
         work(&mut self.kept.lock())
     }
 
-    /// Replaces a file's record by a fuller one, unless the user has chosen another meanwhile.
-    pub fn complete_file(&self, bare: &ChosenFile, full: &ChosenFile) {
-        let Files { room, head } = &mut self.kept.lock().files;
-        [room, head].into_iter().flatten().filter(|file| *file == bare).for_each(|file| file.clone_from(full));
-    }
-
-    fn snapshot(&self, read: fn(&HostParams) -> Settings) -> State {
-        self.with_kept(|kept| State { settings: read(&self.params), ..kept.clone() })
+    /// The same, unless a state has been restored since the count was `restores`.
+    pub fn with_kept_since(&self, restores: u64, work: impl FnOnce(&mut State)) {
+        let mut kept = self.kept.lock();
+        if self.restores.load(SeqCst) == restores {
+            work(&mut kept);
+        }
     }
 
     /// Applies a saved state, or refuses it and changes nothing. If the plugin is active, blocks
@@ -92,7 +105,7 @@ impl Shared {
             self.restores.fetch_add(1, SeqCst);
             fence(SeqCst);
             self.params.overwrite(&state.settings);
-            *kept = state;
+            *kept = State { window: state.window.or(kept.window), ..state };
             self.restores.fetch_add(1, SeqCst);
         }
         self.status.repaint.request_repaint();

@@ -11,6 +11,8 @@ use auricle_formats::state::Files;
 use nice_plug_egui::RepaintNotifier;
 use parking_lot::Mutex;
 
+use crate::sources::Part;
+
 /// The host is told of this tail until an engine exists. Zero would tell the host that there is no tail at all.
 const PROVISIONAL_TAIL_FRAMES: u32 = 96_000;
 
@@ -22,8 +24,8 @@ pub(crate) struct Load {
     pub report: Option<Report>,
     pub warnings: Vec<String>,
     pub error: Option<String>,
-    /// Whether the error is that the room or head in use is not at its path.
-    pub can_relink: bool,
+    /// The part of the state that the error is about, if that is known.
+    pub faulty: Option<Part>,
     /// The files of the last load that succeeded.
     pub files: Files,
     /// The side information of the downmix that is playing.

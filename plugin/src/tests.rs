@@ -1,6 +1,8 @@
 //! The renderer, worker and state together, against an engine prepared directly. The allocation
 //! trap is armed around every block and reset.
 
+mod stand_ins;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
@@ -308,7 +310,8 @@ fn a_room_is_shared_until_it_changes_and_freed_with_its_last_user() {
     let instances = [Instance::stereo(), Instance::stereo()];
     instances.iter().for_each(|instance| instance.restore_file(&path));
     let room = load();
-    assert_eq!(Arc::strong_count(&room), 3);
+    // Each instance holds it for its engine, and as what plays.
+    assert_eq!(Arc::strong_count(&room), 1 + 2 * instances.len());
     write_room(folder.path(), 6000);
     assert!(!Arc::ptr_eq(&room, &load()));
     drop(instances);

@@ -1,7 +1,6 @@
 //! The instance's own thread, which makes and drops engines so that the audio thread need not.
 
 use std::io;
-use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle, Thread};
@@ -9,13 +8,14 @@ use std::time::{Duration, Instant};
 
 use auricle::internal::ChannelSet;
 use auricle::{Engine, Settings};
-use auricle_formats::state::{ChosenFile, Files};
+use auricle_formats::state::{ChosenFile, Files, State};
 use crossbeam_queue::ArrayQueue;
 
 use crate::analyst::Analyst;
-use crate::builder::{Builder, Delivery, without_panic};
+use crate::builder::{Builder, Delivery};
 use crate::rooms::Loaded;
 use crate::shared::Shared;
+use crate::sources::{Part, Sources, WHOLE, file_of};
 use crate::tracking::Tracking;
 
 /// A reset retires all of the player's outgoing engines at once.
@@ -170,13 +170,14 @@ fn run(shared: &Arc<Shared>) {
     let mut tracking = Tracking::default();
     let mut reported_strays = 0;
     let mut cache_expiry = None;
+    let mut seen_restores = 0;
     while !mailbox.closed.load(SeqCst) {
         while mailbox.retired.pop().is_some() {}
         report_strays(shared, &mut reported_strays);
         let ticket = mailbox.requested.load(SeqCst);
         let has_its_port = tracking.follow(&shared.params, &shared.tracked);
         if ticket != mailbox.answered.load(SeqCst) {
-            answer(shared, &mut builder, ticket);
+            answer(shared, &mut builder, ticket, &mut seen_restores);
             mailbox.answered.store(ticket, SeqCst);
             cache_expiry = Some(Instant::now() + CACHE_LIFETIME);
             continue;
@@ -197,7 +198,7 @@ fn run(shared: &Arc<Shared>) {
     }
 }
 
-fn answer(shared: &Shared, builder: &mut Builder, ticket: u64) {
+fn answer(shared: &Shared, builder: &mut Builder, ticket: u64, seen_restores: &mut u64) {
     let Some(config) = shared.config.lock().clone() else {
         return;
     };
@@ -207,29 +208,24 @@ fn answer(shared: &Shared, builder: &mut Builder, ticket: u64) {
     }
     shared.status.load.lock().busy = true;
     shared.status.repaint.request_repaint();
-    let mut wanted = shared.wanted();
+    let (mut wanted, restores) = shared.wanted();
     if let Some(settings) = shared.mailbox.take_settings(ticket) {
         wanted.settings = settings;
     }
-    if let Some(delivery) = builder.build(&config, &wanted, &shared.status) {
+    let is_restored = std::mem::replace(seen_restores, restores) != restores;
+    let outcome = builder.build(&config, &wanted, is_restored, &shared.status);
+    if let Some(delivery) = outcome.delivery {
         // Until a paced engine is due, the tail is still that of the playing one.
         if shared.mailbox.paced.load(SeqCst) < ticket {
             shared.status.set_tail_frames(delivery.engine.tail_frames());
         }
         shared.mailbox.ready.force_push(Delivery { ticket, ..delivery });
     }
-    let Files { room, head } = wanted.files_in_use();
-    let file = room.or(head);
-    let has_failed = shared.status.load.lock().error.is_some();
-    if !has_failed
-        && let Some(file) = &file
-        && let Some(loaded) = builder.recipe().and_then(|recipe| recipe.room.loaded.as_ref())
-    {
-        remember(shared, file, loaded);
+    if let (Some(playing), Some(replaced)) = (&builder.playing, outcome.replaced) {
+        keep_what_plays(shared, &wanted, restores, playing, replaced);
     }
-    let can_relink = has_failed && file.is_some_and(|file| !Path::new(&file.path).exists());
     let mut load = shared.status.load.lock();
-    (load.busy, load.can_relink) = (false, can_relink);
+    (load.busy, load.faulty) = (false, outcome.faulty);
     load.side_info = builder.recipe().and_then(|recipe| recipe.side_info().cloned());
     if load.error.is_none() {
         load.files = wanted.files_in_use();
@@ -237,17 +233,38 @@ fn answer(shared: &Shared, builder: &mut Builder, ticket: u64) {
     shared.status.repaint.request_repaint();
 }
 
-/// Gives the state what was read for a file, so that the project no longer depends on its path.
-fn remember(shared: &Shared, file: &ChosenFile, loaded: &Loaded) {
-    match &file.sha256 {
-        None => {
-            shared.status.load.lock().warnings.retain(|warning| !warning.ends_with(CHANGED));
-            let data = without_panic(|| Ok(loaded.packed())).unwrap_or_default();
-            shared.complete_file(
-                file,
-                &ChosenFile { path: file.path.clone(), sha256: Some(loaded.sha256.clone()), data },
-            );
+/// Gives the state what was read for it, so that the project no longer depends on a path, and what plays in place of
+/// its `replaced` parts, or of all of it if other files have been chosen since.
+fn keep_what_plays(shared: &Shared, wanted: &State, restores: u64, playing: &Sources, replaced: &[Part]) {
+    // Packing is slow, so it comes before the state is locked.
+    let (whole, parts) = (playing.record(WHOLE), playing.record(replaced));
+    let read = file_of(&playing.state).zip(file_of(&whole)).filter(|_| !replaced.contains(&Part::Room));
+    if let (Some((file, _)), Ok(room)) = (read, &playing.room)
+        && let Some(loaded) = &room.loaded
+    {
+        warn_of_change(shared, file, loaded);
+    }
+    shared.with_kept_since(restores, |kept| {
+        let is_overtaken = kept.files != wanted.files || kept.objects_file != wanted.objects_file;
+        let stand_in = if is_overtaken { &whole } else { &parts };
+        if *stand_in != State::default() {
+            kept.stand_in = Some(Arc::new(stand_in.clone()));
+        } else {
+            // The defaults need no record, but a stand-in that is itself missing is kept, as any missing file is.
+            kept.stand_in.take_if(|old| replaced.is_empty() || file_of(old).is_none_or(|file| file.sha256.is_none()));
         }
+        let Files { room, head } = &mut kept.files;
+        for file in [room, head].into_iter().flatten() {
+            if let Some((_, full)) = read.filter(|(bare, _)| *bare == file) {
+                file.clone_from(full);
+            }
+        }
+    });
+}
+
+fn warn_of_change(shared: &Shared, file: &ChosenFile, loaded: &Loaded) {
+    match &file.sha256 {
+        None => shared.status.load.lock().warnings.retain(|warning| !warning.ends_with(CHANGED)),
         Some(saved) if *saved != loaded.sha256 => {
             let warning = format!("{} {CHANGED}", file.path);
             if !shared.status.load.lock().warnings.contains(&warning) {

@@ -42,6 +42,7 @@ pub struct Requests {
     restarts: AtomicUsize,
     wakes: AtomicUsize,
     latency_changes: AtomicUsize,
+    size: std::sync::Mutex<Option<GuiSize>>,
 }
 
 impl SharedHandler<'_> for Requests {
@@ -59,8 +60,9 @@ impl SharedHandler<'_> for Requests {
 /// The tests decide the window's size, and when it is shown.
 impl HostGuiImpl for Requests {
     fn resize_hints_changed(&self) {}
-    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
-        Err(REFUSED)
+    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
+        *self.size.lock().unwrap() = Some(size);
+        Ok(())
     }
     fn request_show(&self) -> Result<(), HostError> {
         Err(REFUSED)
@@ -277,6 +279,11 @@ impl Track {
     pub fn accepts(&mut self, mut bytes: &[u8]) -> bool {
         let (state, plugin) = self.extension::<PluginState>();
         state.load(&plugin, &mut bytes).is_ok()
+    }
+
+    /// The size that the editor last asked for.
+    pub fn requested_size(&self) -> Option<GuiSize> {
+        self.instance.access_shared_handler(|requests| *requests.size.lock().unwrap())
     }
 
     pub fn latency(&mut self) -> u32 {

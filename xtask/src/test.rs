@@ -50,7 +50,8 @@ pub(crate) fn run(with_standalone: bool) -> Result<()> {
 /// A test that needs data or another program is marked `#[ignore]`, so that it cannot pass without them. This gives
 /// the command that runs those whose needs are met, if there are any.
 fn ignored_tests(has_python: bool) -> Option<Command> {
-    let has_screen = is_ci() || Command::new("xvfb-run").arg("--help").output().is_ok();
+    let has_screen =
+        is_ci() || ["xvfb-run", "xdotool"].iter().all(|program| Command::new(program).arg("--help").output().is_ok());
     let needs = [(NEEDS_PYTHON, has_python), (NEEDS_SCREEN, has_screen), (TOO_SLOW, false)];
     let mut filters = Vec::new();
     if env::var_os("AURICLE_TEST_DATA").is_some() {

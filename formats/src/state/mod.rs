@@ -16,7 +16,8 @@ pub use packing::{content_hash, pack, unpack};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-const VERSION: u64 = 1;
+/// Version 1 is the same without `keeps_wide_bus`, `stand_in`, `window` and `preset`.
+const VERSION: u64 = 2;
 
 /// Adapters stop reading a host's stream here.
 pub const MAX_BYTES: usize = 64 << 20;
@@ -70,7 +71,16 @@ pub struct Files {
     pub head: Option<ChosenFile>,
 }
 
-#[derive(Clone, Default)]
+/// The editor's size in points, and the factor by which it is zoomed.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Window {
+    pub width: u16,
+    pub height: u16,
+    pub zoom: f32,
+}
+
+#[derive(Clone, Default, PartialEq)]
 pub struct State {
     pub settings: Settings,
     pub files: Files,
@@ -80,6 +90,11 @@ pub struct State {
     pub objects_file: Option<String>,
     /// Whether the project is from release 0.1.0, under which a host kept the 24-channel bus in place of most others.
     pub keeps_wide_bus: bool,
+    /// What plays in place of the parts of this state that cannot be loaded.
+    pub stand_in: Option<Arc<State>>,
+    pub window: Option<Window>,
+    /// The name of the preset that was last recalled or saved.
+    pub preset: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -90,7 +105,9 @@ struct Header {
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Stored {
-    version: u64,
+    /// A stand-in has no version of its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    version: Option<u64>,
     #[serde(default)]
     params: BTreeMap<String, Value>,
     #[serde(default)]
@@ -103,6 +120,12 @@ struct Stored {
     tuning: Option<Arc<Tuning>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     objects_file: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    stand_in: Option<Box<Stored>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    window: Option<Window>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    preset: Option<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     keeps_wide_bus: bool,
 }
@@ -126,9 +149,13 @@ impl State {
     }
 
     pub fn to_bytes(&self) -> serde_json::Result<Vec<u8>> {
+        serde_json::to_vec(&Stored { version: Some(VERSION), ..self.to_stored() })
+    }
+
+    fn to_stored(&self) -> Stored {
         let entry = |p: Param| (p.id().to_owned(), p.format(self.settings.get(p)).into());
-        serde_json::to_vec(&Stored {
-            version: VERSION,
+        Stored {
+            version: None,
             params: Param::all().map(entry).collect(),
             room_file: self.files.room.clone(),
             head_file: self.files.head.clone(),
@@ -136,20 +163,26 @@ impl State {
             tuning: self.tuning.clone(),
             objects_file: self.objects_file.clone(),
             keeps_wide_bus: self.keeps_wide_bus,
-        })
+            stand_in: self.stand_in.as_ref().map(|stand_in| Box::new(stand_in.to_stored())),
+            window: self.window,
+            preset: self.preset.clone(),
+        }
     }
 
     /// Reads a whole state or none of it. Parameters that it leaves out get their defaults.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, String> {
         let damaged = |cause| format!("the saved state is damaged ({cause}); restore the project from a backup");
         let Header { version } = serde_json::from_slice(bytes).map_err(damaged)?;
-        if version != VERSION {
+        if !(1..=VERSION).contains(&version) {
             return Err(format!(
-                "the saved state has version {version} and this release reads version {VERSION}; \
+                "the saved state has version {version} and this release reads 1 to {VERSION}; \
                  update Auricle"
             ));
         }
-        let stored: Stored = serde_json::from_slice(bytes).map_err(damaged)?;
+        Self::from_stored(serde_json::from_slice(bytes).map_err(damaged)?)
+    }
+
+    fn from_stored(stored: Stored) -> Result<Self, String> {
         if [&stored.room_file, &stored.head_file]
             .into_iter()
             .flatten()
@@ -158,6 +191,9 @@ impl State {
             return Err(
                 "the saved state is damaged (responses without their hash); restore the project from a backup".into()
             );
+        }
+        if stored.window.is_some_and(|window| !window.zoom.is_finite()) {
+            return Err("the saved state is damaged (its zoom is no number); restore the project from a backup".into());
         }
         let keeps_wide_bus = stored.keeps_wide_bus || stored.is_from_first_release();
         let mut settings = Settings::default();
@@ -178,6 +214,9 @@ impl State {
             tuning: stored.tuning,
             objects_file: stored.objects_file,
             keeps_wide_bus,
+            stand_in: stored.stand_in.map(|stand_in| Self::from_stored(*stand_in).map(Arc::new)).transpose()?,
+            window: stored.window,
+            preset: stored.preset,
         })
     }
 }

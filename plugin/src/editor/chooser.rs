@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use auricle_dsp::internal::RoomChoice;
+use auricle_dsp::internal::{HeadChoice, RoomChoice};
 use egui::{Align, Context, Frame, Id, Key, Layout, Modal, Rect, RichText, ScrollArea, TextEdit, Ui, vec2};
 
 use super::controls::{Controls, Slot};
@@ -12,6 +12,7 @@ use super::layout::{Cut, column, place, row};
 use super::recent::Recent;
 use super::widgets::{caption, heading, list_item};
 use super::{theme, words};
+use crate::sources::Part;
 
 /// What a file is being chosen for.
 #[derive(Clone, Copy, PartialEq)]
@@ -87,10 +88,20 @@ impl Chooser {
         self.start(wanted, None);
     }
 
-    /// Asks where the missing room or head is now.
-    pub fn relink(&mut self, controls: &Controls) {
-        let slot = if controls.is_chosen(RoomChoice::File) { Slot::Room } else { Slot::Hrtf };
-        self.start(Wanted::Relink(slot), controls.file(slot));
+    /// The choice that would mend a `faulty` part, if that has a file.
+    pub fn remedy(faulty: Part, controls: &Controls) -> Option<Wanted> {
+        let slot = match faulty {
+            Part::Room if controls.is_chosen(RoomChoice::File) => Slot::Room,
+            Part::Room if controls.is_chosen(HeadChoice::File) => Slot::Hrtf,
+            Part::SideFile => return controls.side_file().map(|_| Wanted::SideFile),
+            Part::Room | Part::Equaliser | Part::Settings => return None,
+        };
+        controls.file(slot).map(|_| Wanted::Relink(slot))
+    }
+
+    /// Asks where a file that could not be loaded is now.
+    pub fn relink(&mut self, wanted: Wanted, controls: &Controls) {
+        self.start(wanted, wanted.slot().map_or_else(|| controls.side_file(), |slot| controls.file(slot)));
     }
 
     fn start(&mut self, wanted: Wanted, current: Option<String>) {
@@ -138,7 +149,7 @@ impl Chooser {
                 if wanted.slot().is_some()
                     && ui.button("Load this folder").on_hover_text("For a folder with one file per speaker.").clicked()
                 {
-                    chosen = Some(self.folder.clone());
+                    chosen = Some(self.typed_path());
                 }
             });
         });
@@ -208,6 +219,16 @@ impl Chooser {
         }
     }
 
+    /// What has been typed, seen from the listed folder, or else that folder.
+    fn typed_path(&self) -> PathBuf {
+        // File managers copy paths with quotes around them.
+        let typed = Path::new(self.typed.trim().trim_matches(['"', '\'']));
+        let in_home = typed.strip_prefix("~").ok().zip(std::env::home_dir());
+        let path = in_home.map_or_else(|| self.folder.join(typed), |(rest, home)| home.join(rest));
+        // This drops a separator at the end.
+        path.components().collect()
+    }
+
     fn path_field(&mut self, ui: &mut Ui, area: Rect) {
         row(ui, area, |ui| {
             let label = ui.label("Path");
@@ -217,10 +238,7 @@ impl Chooser {
                 field.request_focus();
             }
             if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
-                // File managers copy paths with quotes around them.
-                let typed = Path::new(self.typed.trim().trim_matches(['"', '\'']));
-                let in_home = typed.strip_prefix("~").ok().zip(std::env::home_dir());
-                self.visit(in_home.map_or_else(|| self.folder.join(typed), |(rest, home)| home.join(rest)));
+                self.visit(self.typed_path());
                 self.typed.clear();
                 self.wants_focus = true;
             }

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use auricle_dsp::internal::{Choice, HeadChoice, Mode, RoomChoice};
 use auricle_dsp::{Param, Settings};
 use auricle_formats::state::{ChosenFile, Files, NamedEqualiser, Tuning};
+use egui::Vec2;
 use nice_plug::context::gui::GuiContext;
 
 use super::standstill::Standstill;
+use super::window;
 use crate::params::Gesture;
 use crate::shared::Shared;
 use crate::tracking;
@@ -20,6 +22,15 @@ const CONFIRMATION_TIMEOUT: f64 = 1.0;
 pub(super) enum Slot {
     Room,
     Hrtf,
+}
+
+impl Slot {
+    fn of(self, files: &mut Files) -> &mut Option<ChosenFile> {
+        match self {
+            Self::Room => &mut files.room,
+            Self::Hrtf => &mut files.head,
+        }
+    }
 }
 
 struct Edit {
@@ -187,23 +198,20 @@ impl Controls {
     }
 
     pub fn file(&self, slot: Slot) -> Option<String> {
-        let Files { room, head } = self.files();
-        (if slot == Slot::Room { room } else { head }).map(|file| file.path)
+        slot.of(&mut self.files()).take().map(|file| file.path)
     }
 
     pub fn name_file(&mut self, slot: Slot, path: String) {
-        let mut files = self.files();
-        *(if slot == Slot::Room { &mut files.room } else { &mut files.head }) = Some(ChosenFile::at(path));
-        self.shared.set_files(files);
+        self.shared.change_files(|kept| *slot.of(&mut kept.files) = Some(ChosenFile::at(path)));
     }
 
     /// Points a missing file at its new place. It keeps its hash, so another file there is noticed.
     pub fn relink(&mut self, slot: Slot, path: String) {
-        let mut files = self.files();
-        if let Some(file) = if slot == Slot::Room { &mut files.room } else { &mut files.head } {
-            file.path = path;
-        }
-        self.shared.set_files(files);
+        self.shared.change_files(|kept| {
+            let file = slot.of(&mut kept.files);
+            let sha256 = file.take().and_then(|file| file.sha256);
+            *file = Some(ChosenFile { sha256, ..ChosenFile::at(path) });
+        });
         self.choose_file(slot);
     }
 
@@ -217,8 +225,7 @@ impl Controls {
     }
 
     pub fn set_side_file(&mut self, path: String) {
-        self.shared.with_kept(|kept| kept.objects_file = Some(path));
-        self.shared.mailbox.request();
+        self.shared.change_files(|kept| kept.objects_file = Some(path));
         self.touch_choice(Mode::Downmix);
     }
 
@@ -239,6 +246,22 @@ impl Controls {
     pub fn set_tuning(&mut self, tuning: Tuning) {
         self.shared.with_kept(|kept| kept.tuning = Some(Arc::new(tuning)));
         self.touch(Param::EQ, self.get(Param::EQ));
+    }
+
+    pub fn preset_name(&self) -> Option<String> {
+        self.shared.with_kept(|kept| kept.preset.clone())
+    }
+
+    pub fn set_preset_name(&mut self, name: String) {
+        self.shared.with_kept(|kept| kept.preset = Some(name));
+    }
+
+    pub fn resize(&self, points: Vec2) {
+        window::ask_for(&self.shared, Some(points), None);
+    }
+
+    pub fn zoom(&self, factor: f32) {
+        window::ask_for(&self.shared, None, Some(factor));
     }
 
     fn choose_file(&mut self, slot: Slot) {

@@ -5,6 +5,7 @@ mod chooser;
 mod controls;
 mod eq_fitter;
 mod job;
+mod keys;
 mod layout;
 mod live;
 mod presets;
@@ -17,6 +18,8 @@ mod views;
 mod widgets;
 mod window;
 mod words;
+#[cfg(target_os = "linux")]
+mod x11;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -28,18 +31,19 @@ use nice_plug::context::gui::GuiContext;
 use self::chooser::Chooser;
 use self::controls::Controls;
 use self::eq_fitter::EqFitter;
+use self::keys::Claim;
 use self::layout::{Cut, GAP};
 use self::live::Live;
 use self::presets::Presets;
 use self::recent::Recent;
 use self::views::View;
-pub(crate) use self::window::create;
+pub(crate) use self::window::Opener;
 use crate::shared::Shared;
 
 const SMALLEST: Vec2 = vec2(920.0, 620.0);
 
 /// Lives as long as the plugin, so a window opens as the last one was left.
-pub(crate) struct Editor {
+struct Editor {
     shared: Arc<Shared>,
     controls: Controls,
     live: Live,
@@ -50,6 +54,8 @@ pub(crate) struct Editor {
     view: View,
     selected_channel: usize,
     shows_whole_decay: bool,
+    /// The keys that were in use at the end of the last frame.
+    claim: Claim,
 }
 
 impl Editor {
@@ -64,6 +70,7 @@ impl Editor {
             view: View::Listen,
             selected_channel: 0,
             shows_whole_decay: false,
+            claim: Claim::default(),
             shared,
         }
     }
@@ -82,6 +89,12 @@ impl Editor {
     }
 
     fn show(&mut self, ui: &mut Ui) {
+        let context = ui.ctx().clone();
+        self.claim.sparing_space(&context, || self.frame(ui));
+        self.claim = Claim::of(&context);
+    }
+
+    fn frame(&mut self, ui: &mut Ui) {
         let now = ui.input(|input| input.time);
         self.controls.start_frame(now);
         self.live.refresh(&self.shared, self.controls.settings(), now);

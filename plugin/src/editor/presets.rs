@@ -17,10 +17,13 @@ pub(super) struct Presets {
     folder: Option<PathBuf>,
     factory: Vec<Preset>,
     user: Vec<PathBuf>,
-    /// The one last recalled or saved.
+    /// The name that the project has for the one last recalled or saved.
+    name: Option<String>,
+    /// That preset, unless it is not to be found here.
     current: Option<Preset>,
     new_name: String,
     listing: Job<Vec<PathBuf>>,
+    finding: Job<Option<Preset>>,
     reading: Job<Result<Preset, String>>,
     writing: Job<Result<Preset, String>>,
 }
@@ -31,19 +34,22 @@ impl Presets {
             folder,
             factory: preset::factory(),
             user: Vec::new(),
+            name: None,
             current: None,
             new_name: String::new(),
             listing: Job::default(),
+            finding: Job::default(),
             reading: Job::default(),
             writing: Job::default(),
         }
     }
 
     pub fn is_busy(&self) -> bool {
-        self.listing.is_busy() || self.reading.is_busy() || self.writing.is_busy()
+        self.listing.is_busy() || self.finding.is_busy() || self.reading.is_busy() || self.writing.is_busy()
     }
 
     pub fn poll(&mut self, controls: &mut Controls) {
+        self.follow_project(controls);
         if let Some(user) = self.listing.poll() {
             self.user = user;
         }
@@ -53,9 +59,30 @@ impl Presets {
             None => {}
         }
         match self.writing.poll() {
-            Some(Ok(preset)) => (self.current, controls.error) = (Some(preset), None),
+            Some(Ok(preset)) => {
+                self.adopt(preset, controls);
+                controls.error = None;
+            }
             Some(Err(error)) => controls.error = Some(error),
             None => {}
+        }
+    }
+
+    /// Finds the preset that a loaded project names, to tell whether it has been changed.
+    fn follow_project(&mut self, controls: &Controls) {
+        let name = controls.preset_name();
+        if name != self.name {
+            self.name = name.clone();
+            self.current = None;
+            let folder = self.folder.clone();
+            self.finding.start(move || {
+                let paths = folder.iter().flat_map(|folder| preset::user_presets(folder));
+                let mut presets = paths.filter_map(|path| Preset::read(&path).ok()).chain(preset::factory());
+                presets.find(|preset| Some(&preset.name) == name.as_ref())
+            });
+        }
+        if let Some(found) = self.finding.poll().flatten().filter(|found| Some(&found.name) == self.name.as_ref()) {
+            self.current.get_or_insert(found);
         }
     }
 
@@ -88,7 +115,7 @@ impl Presets {
         match (self.current.iter().chain(&self.factory).find(is_playing), &self.current) {
             (Some(playing), _) => playing.name.clone(),
             (None, Some(changed)) => format!("{} *", changed.name),
-            (None, None) => "none".into(),
+            (None, None) => self.name.clone().unwrap_or_else(|| "none".into()),
         }
     }
 
@@ -176,6 +203,12 @@ impl Presets {
         let mut settings = controls.settings().clone();
         preset.apply_to(&mut settings);
         controls.set_all(&settings);
+        self.adopt(preset, controls);
+    }
+
+    fn adopt(&mut self, preset: Preset, controls: &mut Controls) {
+        controls.set_preset_name(preset.name.clone());
+        self.name = Some(preset.name.clone());
         self.current = Some(preset);
     }
 }

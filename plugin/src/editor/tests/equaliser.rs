@@ -7,7 +7,7 @@ use super::rig::Rig;
 use crate::tests::{Instance, assert_same, noise};
 
 fn gain(rig: &Rig, hz: f32) -> f32 {
-    let gains = rig.instance.shared.wanted().equaliser.unwrap().equaliser.left.response_db(&[hz, 10_000.0]);
+    let gains = rig.instance.shared.wanted().0.equaliser.unwrap().equaliser.left.response_db(&[hz, 10_000.0]);
     gains[0] - gains[1]
 }
 
@@ -27,7 +27,7 @@ fn a_measurement_is_fitted_to_a_dragged_target_and_saved() {
     let (sound, mut reopened) = (rig.sound(), Instance::stereo());
     assert!(sound != plain && reopened.shared.restore(&rig.instance.shared.save().unwrap()));
     assert_same(&reopened.play(noise(2)), &sound);
-    assert_eq!(reopened.shared.wanted().tuning, rig.instance.shared.wanted().tuning);
+    assert_eq!(reopened.shared.wanted().0.tuning, rig.instance.shared.wanted().0.tuning);
     rig.click("Remove");
     assert_same(&rig.sound(), &plain);
 }

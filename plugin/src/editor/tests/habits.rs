@@ -113,5 +113,5 @@ fn one_menu_has_the_layouts_of_both_parameters() {
         rig.click(name);
         assert_eq!(rig.instance.shared.params.sounding().layout_name(), name.to_lowercase());
     }
-    assert!(!rig.instance.shared.wanted().keeps_wide_bus);
+    assert!(!rig.instance.shared.wanted().0.keeps_wide_bus);
 }

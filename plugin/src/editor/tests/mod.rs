@@ -4,6 +4,7 @@ mod equaliser;
 mod habits;
 mod head;
 mod objects;
+mod project;
 mod rig;
 
 use auricle_dsp::{AUTO, ChannelParam, Param};

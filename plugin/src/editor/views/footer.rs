@@ -2,8 +2,8 @@
 
 use egui::text::LayoutJob;
 use egui::{
-    Align, Color32, CursorIcon, Label, Layout, Popup, Rect, RichText, Role, ScrollArea, Sense, Ui, ViewportCommand,
-    WidgetInfo, vec2,
+    Align, Color32, CursorIcon, Label, Layout, Popup, Rect, RichText, Role, ScrollArea, Sense, Ui, Vec2, WidgetInfo,
+    vec2,
 };
 
 use super::View;
@@ -11,8 +11,7 @@ use crate::editor::chooser::Chooser;
 use crate::editor::controls::Controls;
 use crate::editor::layout::{Cut, row};
 use crate::editor::live::Live;
-use crate::editor::widgets::input::dragged_to;
-use crate::editor::{SMALLEST, theme};
+use crate::editor::theme;
 use crate::tracking::Link;
 
 /// Seconds of work before progress is shown, so that turning a knob does not flash the footer.
@@ -31,14 +30,14 @@ pub fn show(ui: &mut Ui, area: Rect, view: View, controls: &Controls, live: &Liv
     if !notices.is_empty() {
         row(ui, inside.cut_right(86.0), |ui| all_notices(ui, &notices));
     }
-    if live.load.can_relink {
+    if let Some(remedy) = live.load.faulty.and_then(|part| Chooser::remedy(part, controls)) {
         row(ui, inside.cut_right(86.0), |ui| {
             if ui
                 .add_sized([80.0, theme::ROW], egui::Button::new("Relink…"))
                 .on_hover_text("Show where the file is now.")
                 .clicked()
             {
-                chooser.relink(controls);
+                chooser.relink(remedy, controls);
             }
         });
     }
@@ -47,7 +46,7 @@ pub fn show(ui: &mut Ui, area: Rect, view: View, controls: &Controls, live: &Liv
     job.wrap.max_rows = 2;
     let lines = ui.painter().layout_job(job);
     row(ui, inside, |ui| ui.add(Label::new(lines)));
-    resize_corner(ui, area);
+    resize_corner(ui, area, controls);
 }
 
 const ONE_OUTPUT: &str = "The host takes one output, so there is no direction. Give the track a second one: \
@@ -91,15 +90,24 @@ fn all_notices(ui: &mut Ui, notices: &[(Color32, String)]) {
     );
 }
 
-fn resize_corner(ui: &Ui, area: Rect) {
+fn resize_corner(ui: &Ui, area: Rect, controls: &Controls) {
     let response = ui.interact(
         Rect::from_min_max(area.max - vec2(18.0, 18.0), area.max),
         ui.scope_id().with("resize"),
         Sense::DRAG,
     );
     response.widget_info(|| WidgetInfo::labeled(Role::Splitter, true, "Resize the window"));
-    if let Some(corner) = dragged_to(&response, area.max) {
-        ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(corner.to_vec2().max(SMALLEST)));
+    // The pointer keeps leaving a window that grows, which loses movements, so the corner goes by its place.
+    if response.drag_started()
+        && let Some(grip) = ui.input(|input| input.pointer.press_origin())
+    {
+        ui.data_mut(|data| data.insert_temp(response.id, area.max - grip));
+    }
+    if response.dragged()
+        && let Some(pointer) = response.interact_pointer_pos()
+        && let Some(offset) = ui.data(|data| data.get_temp::<Vec2>(response.id))
+    {
+        controls.resize(pointer.to_vec2() + offset);
     }
     for reach in [7.0, 11.0, 15.0] {
         ui.painter()

@@ -8,14 +8,17 @@ use crate::editor::layout::{Cut, GAP, place, row};
 use crate::editor::presets::Presets;
 use crate::editor::theme;
 use crate::editor::widgets::{list_item, menu_button, paint_focus};
+use crate::editor::window::ZOOMS;
 
 const TAB: egui::FontId = egui::FontId::proportional(15.0);
-const ZOOMS: [f32; 5] = [1.0, 1.25, 1.5, 1.75, 2.0];
+const ZOOM_WIDTH: f32 = 72.0;
 
 pub fn show(ui: &mut Ui, area: Rect, view: &mut View, presets: &mut Presets, controls: &mut Controls) {
     ui.painter().rect_filled(area, 0.0, theme::PANEL);
     let mut area = area.shrink2(vec2(GAP, 0.0));
-    row(ui, area.cut_left(140.0), name);
+    row(ui, area.cut_left(126.0), name);
+    // The left stays on the screen, however large the window grows and whether or not the host lets it.
+    row(ui, area.cut_left(ZOOM_WIDTH), |ui| zoom(ui, controls));
     for tab in View::ALL {
         let width = ui.painter().layout_no_wrap(tab.name().into(), TAB, theme::TEXT).size().x;
         let rect = area.cut_left(width + 14.0).expand2(vec2(GAP / 2.0, 0.0));
@@ -33,10 +36,7 @@ pub fn show(ui: &mut Ui, area: Rect, view: &mut View, presets: &mut Presets, con
         }
         paint_focus(ui, &response);
     }
-    place(ui, area, Layout::right_to_left(Align::Center), |ui| {
-        zoom(ui);
-        presets.menu(ui, controls);
-    });
+    place(ui, area, Layout::right_to_left(Align::Center), |ui| presets.menu(ui, controls));
 }
 
 fn name(ui: &mut Ui) {
@@ -50,16 +50,16 @@ fn name(ui: &mut Ui) {
     ui.label(RichText::new("AURICLE").size(16.0).extra_letter_spacing(2.5));
 }
 
-fn zoom(ui: &mut Ui) {
+fn zoom(ui: &mut Ui, controls: &Controls) {
     let percent = |zoom: f32| format!("{:.0}%", 100.0 * zoom);
     let current = ui.ctx().zoom_factor();
     let button =
-        menu_button(ui, "Zoom", &percent(current), 72.0).on_hover_text("The size of everything in this window.");
+        menu_button(ui, "Zoom", &percent(current), ZOOM_WIDTH).on_hover_text("The size of everything in this window.");
     Popup::menu(&button).show(|ui| {
         ui.set_width(60.0);
         for zoom in ZOOMS {
             if list_item(ui, &percent(zoom), zoom == current).clicked() {
-                ui.ctx().set_zoom_factor(zoom);
+                controls.zoom(zoom);
                 ui.close();
             }
         }

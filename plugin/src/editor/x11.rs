@@ -1,0 +1,26 @@
+//! The editor's X11 window, reached on a connection apart from the window library's.
+
+use std::error::Error;
+
+use nice_plug_egui::baseview::WindowContext;
+use raw_window_handle::{HasWindowHandle, RawWindowHandle};
+use x11rb::protocol::xproto::{
+    ChangeWindowAttributesAux, ConnectionExt, EventMask, MAP_NOTIFY_EVENT, MapNotifyEvent, Window,
+};
+use x11rb::rust_connection::RustConnection;
+
+pub(super) fn connect(window: &WindowContext) -> Option<(RustConnection, Window)> {
+    let RawWindowHandle::Xlib(handle) = window.window_handle().ok()?.as_raw() else { return None };
+    Some((x11rb::connect(None).ok()?.0, handle.window as Window))
+}
+
+/// Makes a new window draw and resize in any host's.
+pub(super) fn embed(window: &WindowContext) -> Result<(), Box<dyn Error>> {
+    let (connection, window) = connect(window).ok_or("there is no second connection to the X server")?;
+    // The library asks the host for room only once the window has grown, and a GTK socket would not let it grow.
+    connection.change_window_attributes(window, &ChangeWindowAttributesAux::new().override_redirect(1))?.check()?;
+    // The library listens for frames only once it hears of being mapped. If it asks for one earlier, it waits for ever.
+    let mapped =
+        MapNotifyEvent { response_type: MAP_NOTIFY_EVENT, sequence: 0, event: window, window, override_redirect: true };
+    Ok(connection.send_event(false, window, EventMask::NO_EVENT, mapped)?.check()?)
+}
