@@ -1,5 +1,7 @@
 """An object's depth and width on headphones, against the rigid sphere and against what the ears should get."""
 
+import itertools
+
 import numpy as np
 import pytest
 from scipy import special
@@ -38,16 +40,21 @@ def test_a_close_object_gains_the_level_difference_of_a_rigid_sphere(listen, azi
         assert found - found[0] == pytest.approx(wanted - wanted[0], abs=limit), hz
 
 
-@pytest.mark.parametrize(("room", "ear_limit", "limit"), [("anechoic", 1, 0.5), ("studio", 3.5, 1.25)])
+@pytest.mark.parametrize(("room", "ear_limit", "limit"), [("anechoic", 1, 0.5), ("studio", 3.5, 2)])
 @pytest.mark.parametrize("azimuth", [0, 40, -90, 180])
 def test_width_grows_steadily_and_leaves_colour_and_loudness_alone(listen, room, ear_limit, limit, azimuth):
     heard = responses(listen(room), azimuth, "width", np.linspace(0, 1, 5))
     widths = [1 - iacc(ears) for ears in heard]
-    assert np.diff(widths).min() > (0.15 if room == "anechoic" else 0), widths
+    # In a room, chance correlations stop the width near 0.8.
+    assert all(wider > min(width + 0.1, 0.75) for width, wider in itertools.pairwise(widths)), widths
+    assert room != "anechoic" or np.diff(widths).min() > 0.15, widths
     assert widths[-1] > 0.75
     powers = band_power(heard, ERBS, ERB_WIDTHS)
     assert abs(db(powers / powers[0])).max() < ear_limit
-    assert abs(db(powers.sum(1) / powers[0].sum(0))).max() < limit
+    # Width undoes some of the direct sound's interference with the room, which moves single bands.
+    colour = db(powers.sum(1) / powers[0].sum(0))
+    assert abs(colour).max() < limit
+    assert colour.std(1).max() < 0.5
     assert np.ptp(db(powers.sum((1, 2)))) < 0.2
 
 

@@ -64,11 +64,12 @@ def test_a_side_signal_keeps_its_tail_under_a_centred_one(bench):
     assert abs(band_db(found, RATE, notes, 0.15) - band_db(own, RATE, notes, 0.15)).max() < 3
 
 
-def test_centred_notes_have_the_tail_of_one_speaker_and_no_holes(bench):
+def test_centred_notes_have_their_speakers_summed_tails_and_no_holes(bench):
     notes = 440 * 2 ** (np.arange(-24, 48) / 12)
-    found, _ = tails(bench, "studio", [{0: NOISE}, {0: NOISE, 1: NOISE}, {0: NOISE, 2: NOISE}], 1.5)
-    single, *pairs = band_db(found, RATE, notes, 1 / 12)
-    assert abs(pairs - single - 3).max() < 1
+    feeds = [dict.fromkeys(channels, NOISE) for channels in ([0], [1], [2], [0, 1], [0, 2])]
+    levels = band_db(tails(bench, "studio", feeds, 1.5)[0], RATE, notes, 1 / 12)
+    left, *others = 10 ** (levels[:3] / 10)
+    assert abs(levels[3:] - 10 * np.log10(left + others)).max() < 1
 
 
 def check_deep_bass(bench, room, kind):
