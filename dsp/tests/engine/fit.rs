@@ -58,6 +58,15 @@ fn a_deep_narrow_null_is_not_boosted() {
 }
 
 #[test]
+fn a_dip_between_two_peaks_is_filled_but_for_its_core() {
+    let colour = [peak(4370.0, 6.0, 6.0), peak(5900.0, -11.0, 6.0), peak(7100.0, 5.0, 6.0)];
+    let found = fitted(&colour, |options| options.smoothing = 0.0);
+    let boost = gain_at(&found, 5900.0) - gain_at(&found, 500.0);
+    assert!((3.0..9.0).contains(&boost), "{:?}", found.correction);
+    assert!(found.error_after_db < 0.5 * found.error_before_db);
+}
+
+#[test]
 fn weights_decide_the_mean_whatever_the_levels() {
     let measurements = [(coloured(&[peak(1000.0, 6.0, 2.0)]), 3.0), (coloured(&[]).shifted(-40.0), 1.0)];
     let found = fit(&measurements, &Curve::flat(), &FitOptions::default()).unwrap();

@@ -6,13 +6,6 @@ use crate::eq::Curve;
 
 pub(super) const PER_OCTAVE: f32 = 48.0;
 
-/// A null lies this much below both of the points a sixth of an octave away.
-const NULL_DB: f32 = 7.0;
-const NULL_REACH: usize = 8;
-/// A null's flanks end where they rise by less than 6 dB an octave, and at the latest after two thirds of one.
-const FLANK_DB: f32 = 6.0 / PER_OCTAVE;
-const LONGEST_FLANK: usize = 32;
-
 pub(super) struct Grid {
     pub frequencies: Vec<f32>,
     /// The points that are to be corrected.
@@ -73,28 +66,6 @@ impl Grid {
         let mean = levels.iter().sum::<f32>() / count;
         (mean, (levels.iter().map(|db| (db - mean).powi(2)).sum::<f32>() / count).sqrt())
     }
-}
-
-/// Bridges deep, narrow dips. They are cancellations, which move with the listener and swallow any boost.
-pub(super) fn without_nulls(levels: &[f32]) -> Vec<f32> {
-    let mut bridged = levels.to_vec();
-    for at in NULL_REACH..levels.len().saturating_sub(NULL_REACH) {
-        if levels[at - NULL_REACH].min(levels[at + NULL_REACH]) - levels[at] < NULL_DB {
-            continue;
-        }
-        let mut from = at - NULL_REACH;
-        let mut to = at + NULL_REACH;
-        while from > at.saturating_sub(LONGEST_FLANK) && levels[from - 1] - levels[from] > FLANK_DB {
-            from -= 1;
-        }
-        while to + 1 < levels.len().min(at + LONGEST_FLANK) && levels[to + 1] - levels[to] > FLANK_DB {
-            to += 1;
-        }
-        for (step, level) in bridged[from..to].iter_mut().enumerate() {
-            *level = level.max(levels[from] + (levels[to] - levels[from]) * step as f32 / (to - from) as f32);
-        }
-    }
-    bridged
 }
 
 pub(super) fn power(db: f32) -> f32 {

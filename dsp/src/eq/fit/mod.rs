@@ -3,6 +3,7 @@
 mod candidate;
 mod grid;
 mod least_squares;
+mod nulls;
 mod search;
 
 use self::grid::Grid;
@@ -96,22 +97,18 @@ pub fn fit(measurements: &[(Curve, f32)], target: &Curve, options: &FitOptions) 
     let target = grid.sample(target);
     let difference = |heard: &[f32]| target.iter().zip(heard).map(|(target, heard)| target - heard).collect::<Vec<_>>();
 
-    let correct = |levels: &[f32]| {
-        let correction = correction_for(difference(&grid.smooth(levels, options.smoothing)), &grid, options);
-        let gains = correction.response_db(&grid.frequencies);
-        let result: Vec<f32> = mean.iter().zip(gains).map(|(mean, gain)| mean + gain).collect();
-        (correction, result)
+    let through = |correction: &Correction| -> Vec<f32> {
+        mean.iter().zip(correction.response_db(&grid.frequencies)).map(|(mean, gain)| mean + gain).collect()
     };
     let error_of = |heard: &[f32]| grid.mean_and_deviation(&difference(heard)).1;
     let error_before_db = error_of(&mean);
-    let bridged = grid::without_nulls(&raw);
-    let (mut correction, mut result) = correct(&bridged);
-    if error_of(&result) > error_before_db {
-        // On a ragged curve, a bridge from peak to peak is itself a wide peak, and cutting it does harm.
-        let trend = grid.smooth(&raw, 1.0);
-        let lowered: Vec<f32> = (0..raw.len()).map(|at| bridged[at].min(trend[at].max(raw[at]))).collect();
-        (correction, result) = correct(&lowered);
+    let bridged = grid.smooth(&nulls::without_nulls(&raw), options.smoothing);
+    let mut correction = correction_for(difference(&bridged), &grid, options);
+    // The filters are fitted to the bridged curve, so nothing else keeps them from harming the real one.
+    if error_of(&through(&correction)) > error_before_db {
+        correction = Correction::parametric(0.0, Vec::new());
     }
+    let result = through(&correction);
     let (offset, error_after_db) = grid.mean_and_deviation(&difference(&result));
     correction.preamp_db = 0.0 - (10.0 * correction.peak_db().max(0.0) - 0.01).ceil().max(0.0) / 10.0;
     Ok(Fit {
