@@ -77,7 +77,7 @@ fn random_values_play_normal_numbers_and_are_saved_alike_however_they_arrive() {
         let mut played = Track::new(2);
         played.select_ports(inputs, outputs);
         played.heard = outputs;
-        played.set(&DRY);
+        // Both start from the defaults, since an earlier room is saved where it stands in for one that is not there.
         played.start(RATE, Offline);
         let mut flushed = Track::new(2);
         for (id, max) in ranges(&mut played) {

@@ -25,6 +25,8 @@ const LONGEST_SIDE: u16 = 4096;
 const FRAME: Duration = Duration::from_millis(33);
 /// A new size within this long of asking for one is the host's answer, and not the user's doing.
 const ANSWER_TIME: Duration = Duration::from_secs(2);
+/// A host reads the size of a new window within this long.
+const OPENING_TIME: Duration = Duration::from_millis(700);
 
 /// The window that the project asks for.
 fn wanted(shared: &Shared) -> Window {
@@ -45,6 +47,18 @@ pub(super) fn ask_for(shared: &Shared, size: Option<Vec2>, zoom: Option<f32>) {
 fn keep(shared: &Shared, size: Vec2, zoom: f32) {
     let window = Window { width: size.x.round() as u16, height: size.y.round() as u16, zoom };
     shared.with_kept(|kept| kept.window = Some(window));
+}
+
+/// Ardour, which embeds in a GTK socket, takes the size at which a window opens for its least. There it opens small.
+fn opening(wanted: Window, parent: Option<&ParentWindowHandle>) -> Window {
+    let is_in_socket = match parent {
+        #[cfg(target_os = "linux")]
+        Some(&ParentWindowHandle::XlibWindow(parent)) => super::x11::is_socket(parent as u32).unwrap_or(false),
+        _ => false,
+    };
+    let side = |points: u16, first: u16| points.min((f32::from(first) / wanted.zoom) as u16);
+    let small = Window { width: side(wanted.width, FIRST.width), height: side(wanted.height, FIRST.height), ..wanted };
+    if is_in_socket { small } else { wanted }
 }
 
 fn points(window: Window) -> Vec2 {
@@ -85,12 +99,14 @@ impl nice_plug::editor::Editor for Opener {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>> {
-        let shown = wanted(&self.shared);
+        let shown = opening(wanted(&self.shared), parent.as_ref());
+        let grows_at = (shown != wanted(&self.shared)).then(|| Instant::now() + OPENING_TIME);
         let pane = Pane {
             shared: self.shared.clone(),
             editor: self.editor.clone(),
             screen: self.screen.clone(),
             shown,
+            grows_at,
             asked_at: None,
             is_in_host: parent.is_some() || waits_for_parent,
             relay: None,
@@ -126,6 +142,8 @@ struct Pane {
     screen: Arc<Mutex<Screen>>,
     /// What the window has, or was last asked for.
     shown: Window,
+    /// A window that has opened smaller than the project's waits until then.
+    grows_at: Option<Instant>,
     asked_at: Option<Instant>,
     is_in_host: bool,
     relay: Option<Relay>,
@@ -140,7 +158,9 @@ impl Pane {
     /// Follows the zoom menu, the corner and a loaded state. A zoom takes a frame, and the size must wait for it.
     fn follow_project(&mut self, context: &egui::Context) {
         let wanted = wanted(&self.shared);
-        if context.zoom_factor() != wanted.zoom {
+        if self.grows_at.is_some_and(|time| Instant::now() < time) {
+            self.shared.status.repaint.request_repaint();
+        } else if context.zoom_factor() != wanted.zoom {
             context.set_zoom_factor(wanted.zoom);
         } else if std::mem::replace(&mut self.shown, wanted) != wanted {
             self.asked_at = Some(Instant::now());
@@ -182,7 +202,7 @@ impl NiceEguiApp for Pane {
     /// The size comes in zoomed points, with the zoom in its scale factor.
     fn resized(&mut self, size: WindowSize) {
         self.note_size(size, size.scale_factor / f64::from(self.shown.zoom));
-        // The project keeps what was asked for. Ardour shrinks no window below its first size, but opens the next so.
+        // The project keeps what was asked for, whatever a host makes of it.
         let is_answer = self.asked_at.is_some_and(|time| time.elapsed() < ANSWER_TIME);
         if !is_answer && wanted(&self.shared) == self.shown {
             keep(&self.shared, vec2(size.logical.width as f32, size.logical.height as f32), self.shown.zoom);

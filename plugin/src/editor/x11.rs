@@ -14,6 +14,13 @@ pub(super) fn connect(window: &WindowContext) -> Option<(RustConnection, Window)
     Some((x11rb::connect(None).ok()?.0, handle.window as Window))
 }
 
+/// Whether a host's window intercepts what its children ask for, as a GTK socket does.
+pub(super) fn is_socket(parent: Window) -> Result<bool, Box<dyn Error>> {
+    let (connection, _) = x11rb::connect(None)?;
+    let attributes = connection.get_window_attributes(parent)?.reply()?;
+    Ok(attributes.all_event_masks.contains(EventMask::SUBSTRUCTURE_REDIRECT))
+}
+
 /// Makes a new window draw and resize in any host's.
 pub(super) fn embed(window: &WindowContext) -> Result<(), Box<dyn Error>> {
     let (connection, window) = connect(window).ok_or("there is no second connection to the X server")?;
