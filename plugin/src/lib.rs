@@ -7,6 +7,7 @@ mod cache;
 mod copies;
 mod editor;
 mod hosts;
+mod notifier;
 mod outlet;
 mod params;
 mod playback;
@@ -42,14 +43,12 @@ const LARGEST_TUNED_BLOCK: usize = 512;
 pub(crate) struct Auricle {
     shared: Arc<Shared>,
     renderer: Renderer,
-    /// The latency that the host was last told of.
-    latency: u32,
 }
 
 impl Default for Auricle {
     fn default() -> Self {
         let shared = hosts::take_offered().unwrap_or_default();
-        Self { renderer: Renderer::new(shared.clone()), shared, latency: 0 }
+        Self { renderer: Renderer::new(shared.clone()), shared }
     }
 }
 
@@ -69,7 +68,13 @@ impl Plugin for Auricle {
         self.shared.params.clone()
     }
 
-    fn editor(&mut self, _executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        let shared = self.shared.clone();
+        Box::new(move |()| shared.notifier.deliver())
+    }
+
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        self.shared.notifier.set_executor(executor);
         Some(editor::Opener::new(self.shared.clone()))
     }
 
@@ -77,20 +82,14 @@ impl Plugin for Auricle {
         &mut self,
         layout: &AudioIOLayout,
         config: &BufferConfig,
-        context: &mut impl ActivateContext<Self>,
+        _context: &mut impl ActivateContext<Self>,
     ) -> bool {
         let agreed = self.shared.host_buses.lock().clone();
-        let is_ready = self.renderer.activate(HostConfig {
+        self.renderer.activate(HostConfig {
             buses: agreed.unwrap_or_else(|| Buses::unnamed(Width::of(layout))),
             rate: config.sample_rate.round() as u32,
             block: (config.max_buffer_size as usize).clamp(1, LARGEST_TUNED_BLOCK),
-        });
-        self.latency = self.renderer.latency();
-        // The CLAP adapter reports the latency itself.
-        if context.plugin_api() != PluginApi::Clap {
-            context.set_latency_samples(self.latency);
-        }
-        is_ready
+        })
     }
 
     fn deactivate(&mut self) {
@@ -109,11 +108,6 @@ impl Plugin for Auricle {
     ) -> ProcessStatus {
         let position = context.transport().pos_samples().filter(|_| context.transport().playing);
         trap::forbid_allocation(|| self.renderer.process(buffer.as_slice(), position));
-        if std::mem::replace(&mut self.latency, self.renderer.latency()) != self.latency
-            && context.plugin_api() != PluginApi::Clap
-        {
-            context.set_latency_samples(self.latency);
-        }
         ProcessStatus::Tail(self.shared.status.tail_frames())
     }
 }

@@ -305,7 +305,6 @@ impl Playback {
     /// Updates the meters, and wakes the worker to report new signal outside the layout.
     pub fn publish(&mut self, shared: &Shared, channels: &[&mut [f32]]) {
         let status = &shared.status;
-        status.latency.store(self.player.latency() as u32, SeqCst);
         status.may_sleep.store(self.may_sleep(shared), SeqCst);
         status.set_readings(self.player.readings());
         let peaks = self.player.take_input_peaks();

@@ -8,6 +8,7 @@ use auricle_formats::state::{Files, State};
 use parking_lot::Mutex;
 
 use crate::buses::Buses;
+use crate::notifier::Notifier;
 use crate::params::HostParams;
 use crate::sources;
 use crate::status::Status;
@@ -28,6 +29,7 @@ pub(crate) struct Shared {
     pub params: Arc<HostParams>,
     pub status: Status,
     pub mailbox: Mailbox,
+    pub notifier: Notifier,
     pub tracked: Arc<Tracked>,
     /// What an adapter has agreed with its host, for the next activation.
     pub host_buses: Mutex<Option<Buses>>,

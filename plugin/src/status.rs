@@ -89,7 +89,7 @@ pub(crate) struct Status {
     pub has_one_output: AtomicBool,
     /// Whether the latest sound was the same on all 24 inputs, and was therefore played once.
     pub has_copied_inputs: AtomicBool,
-    /// The playing engine's latency, in frames.
+    /// The newest engine's latency, in frames. The adapters report it themselves.
     pub latency: AtomicU32,
     /// Whether the host may stop calling until there is signal or a change.
     pub may_sleep: AtomicBool,

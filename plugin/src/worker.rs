@@ -174,6 +174,7 @@ fn run(shared: &Arc<Shared>) {
     while !mailbox.closed.load(SeqCst) {
         while mailbox.retired.pop().is_some() {}
         report_strays(shared, &mut reported_strays);
+        shared.notifier.follow(shared);
         let ticket = mailbox.requested.load(SeqCst);
         let has_its_port = tracking.follow(&shared.params, &shared.tracked);
         if ticket != mailbox.answered.load(SeqCst) {
@@ -215,6 +216,7 @@ fn answer(shared: &Shared, builder: &mut Builder, ticket: u64, seen_restores: &m
     let is_restored = std::mem::replace(seen_restores, restores) != restores;
     let outcome = builder.build(&config, &wanted, is_restored, &shared.status);
     if let Some(delivery) = outcome.delivery {
+        shared.status.latency.store(delivery.engine.latency() as u32, SeqCst);
         // Until a paced engine is due, the tail is still that of the playing one.
         if shared.mailbox.paced.load(SeqCst) < ticket {
             shared.status.set_tail_frames(delivery.engine.tail_frames());

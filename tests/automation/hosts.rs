@@ -6,10 +6,10 @@ use auricle_dsp::Param;
 use auricle_tests::RATE;
 use auricle_tests::host::Track;
 use auricle_tests::signal::{Audio, append, excerpt};
+use auricle_tests::vst3::{self, Vst3Track};
 use clack_extensions::render::RenderMode;
 
 use crate::cpu::RealTime;
-use crate::vst3_host::Vst3Track;
 
 pub const BLOCK: usize = 512;
 
@@ -74,6 +74,21 @@ impl Host for Track {
     }
 }
 
+impl Host for Vst3Track {
+    fn call(&mut self, input: &Audio, lanes: &[Lane]) -> Audio {
+        for lane in lanes {
+            self.automate(lane.param, &lane.points);
+        }
+        let mut ears = Vst3Track::call(self, input);
+        ears.truncate(2);
+        ears
+    }
+
+    fn save(&mut self) -> Vec<u8> {
+        Vst3Track::save(self)
+    }
+}
+
 /// An active instance at the start of the timeline.
 pub struct Session {
     pub host: Box<dyn Host>,
@@ -91,7 +106,13 @@ impl Session {
                 track.timeline = Some(0);
                 Box::new(track)
             }
-            Format::Vst3 => Box::new(Vst3Track::open(width, state, mode)),
+            Format::Vst3 => {
+                let mut track = Vst3Track::new(if width == 2 { vst3::STEREO } else { vst3::SURROUND });
+                track.restore(state);
+                track.start(RATE.into(), mode);
+                track.timeline = Some(0);
+                Box::new(track)
+            }
         };
         Self { host, real_time: (mode == RenderMode::Realtime).then(RealTime::start), frame: 0 }
     }

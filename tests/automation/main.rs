@@ -10,4 +10,3 @@ mod hosts;
 mod levels;
 mod ramps;
 mod stage;
-mod vst3_host;

@@ -14,7 +14,7 @@ mod validation;
 mod window;
 
 use auricle_tests::host::Track;
-use auricle_tests::signal::{Audio, SAME_DB, residual_db};
+use auricle_tests::signal::assert_same;
 use auricle_tests::{RATE, Values};
 use clack_extensions::render::RenderMode;
 
@@ -34,10 +34,4 @@ fn playing(width: usize, values: &Values) -> Track {
     track.set(values);
     track.start(RATE, RenderMode::Realtime);
     track
-}
-
-#[track_caller]
-fn assert_same(audio: &Audio, reference: &Audio, what: &str) {
-    let residual = residual_db(audio, reference);
-    assert!(residual < SAME_DB, "{what}: they differ by {residual:.1} dB");
 }

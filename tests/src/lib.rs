@@ -6,6 +6,7 @@ pub mod command;
 pub mod host;
 pub mod signal;
 pub mod state;
+pub mod vst3;
 
 use std::path::PathBuf;
 
@@ -14,8 +15,7 @@ pub const RATE: u32 = 48_000;
 /// Parameter ids with their values, as typed after `--set`.
 pub type Values<'a> = [(&'a str, &'a str)];
 
-/// The path of a built product, from its environment variable.
-pub fn product(variable: &str) -> PathBuf {
+fn product(variable: &str) -> PathBuf {
     let path = std::env::var_os(variable);
     path.unwrap_or_else(|| panic!("{variable} is not set: run `cargo xtask test`")).into()
 }

@@ -62,6 +62,12 @@ pub fn residual_db(audio: &Audio, reference: &Audio) -> f64 {
     10.0 * (error / energy).log10()
 }
 
+#[track_caller]
+pub fn assert_same(audio: &Audio, reference: &Audio, what: &str) {
+    let residual = residual_db(audio, reference);
+    assert!(residual < SAME_DB, "{what}: they differ by {residual:.1} dB");
+}
+
 /// The largest second difference relative to the peak: small for [`tones`], large for a step.
 pub fn roughness(audio: &Audio) -> f32 {
     let bends = |channel: &Vec<f32>| channel.windows(3).map(|x| x[0] - 2.0 * x[1] + x[2]).collect();

@@ -15,6 +15,14 @@ pub fn with_room(state: &[u8], path: &Path) -> Vec<u8> {
     serde_json::to_vec(&state).unwrap()
 }
 
+/// The same state, playing a downmix with the side file at `path`.
+pub fn with_downmix(state: &[u8], path: &Path) -> Vec<u8> {
+    let mut state = decode(state);
+    state["params"]["mode"] = json!("downmix");
+    state["objects_file"] = json!(path);
+    serde_json::to_vec(&state).unwrap()
+}
+
 /// A state's `equaliser`, with filters on the left and a curve on the right.
 pub fn equaliser() -> Value {
     let filters = json!([["low_shelf", 105.0, 4.0, 0.7], ["peak", 3000.0, -5.0, 1.0]]);

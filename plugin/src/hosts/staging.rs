@@ -44,6 +44,23 @@ impl HostChannels {
             }
         }
     }
+
+    /// A bit for each channel that holds only zeros.
+    ///
+    /// # Safety
+    /// As for `clear`.
+    pub unsafe fn silent_mask(self, frames: usize) -> u64 {
+        static ZEROS: [u8; 1024] = [0; 1024];
+        // SAFETY: guaranteed by the caller.
+        let is_silent = |&index: &usize| unsafe {
+            self.get(index).is_some_and(|channel| {
+                let bytes = std::slice::from_raw_parts(channel.cast::<u8>(), frames * size_of::<f32>());
+                // Bytes are compared many at a time, and floats one by one.
+                bytes.chunks(ZEROS.len()).all(|chunk| chunk == &ZEROS[..chunk.len()])
+            })
+        };
+        (0..self.count.min(64)).filter(is_silent).map(|index| 1 << index).sum()
+    }
 }
 
 pub(super) struct Staging {

@@ -30,7 +30,7 @@ impl Adapter {
         }
     }
 
-    /// Asks once for a restart if an engine with another latency has taken over.
+    /// Asks once for a restart if an engine with another latency has been built.
     pub(super) fn watch_latency(&self) {
         if self.shared.status.latency.load(SeqCst) != self.latency.announced.load(SeqCst)
             && !self.latency.awaits_restart.swap(true, SeqCst)

@@ -1,9 +1,12 @@
-//! Parameters and their groups, which the wrapper handles.
+//! Parameters as the host shows them, and the editor.
 
+use std::sync::atomic::Ordering::SeqCst;
+
+use nice_plug::wrapper::vst3::vst3::ComRef;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 
-use super::Adapter;
+use super::{Adapter, units};
 
 impl IEditControllerTrait for Adapter {
     forward! { IEditControllerTrait:
@@ -15,41 +18,50 @@ impl IEditControllerTrait for Adapter {
         getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue) -> tresult;
         normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
         plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
-        getParamNormalized(id: ParamID) -> ParamValue;
-        setParamNormalized(id: ParamID, value: ParamValue) -> tresult;
-        setComponentHandler(handler: *mut IComponentHandler) -> tresult;
         createView(name: FIDString) -> *mut IPlugView;
     }
 
     unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
-        // SAFETY: the host's arguments are passed on unchanged.
+        // This also keeps the index just past the end from the wrapper, which panics on it.
+        let Some(unit) = units::home(index) else {
+            return kInvalidArgument;
+        };
+        // SAFETY: the host's arguments are passed on unchanged, and the wrapper refuses a null pointer.
         unsafe {
-            // The wrapper panics on the index just past the end.
-            if index >= self.wrapper.getParameterCount() {
-                return kInvalidArgument;
+            let result = self.wrapper.getParameterInfo(index, info);
+            if result == kResultOk {
+                (*info).unitId = unit;
             }
-            self.wrapper.getParameterInfo(index, info)
+            result
         }
     }
-}
 
-impl IUnitInfoTrait for Adapter {
-    forward! { IUnitInfoTrait:
-        getUnitCount() -> int32;
-        getUnitInfo(index: int32, info: *mut UnitInfo) -> tresult;
-        getProgramListCount() -> int32;
-        getProgramListInfo(index: int32, info: *mut ProgramListInfo) -> tresult;
-        getProgramName(list: ProgramListID, index: int32, name: *mut String128) -> tresult;
-        getProgramInfo(list: ProgramListID, index: int32, key: Vst::CString, value: *mut String128)
-            -> tresult;
-        hasProgramPitchNames(list: ProgramListID, index: int32) -> tresult;
-        getProgramPitchName(list: ProgramListID, index: int32, pitch: int16, name: *mut String128)
-            -> tresult;
-        getSelectedUnit() -> UnitID;
-        selectUnit(unit: UnitID) -> tresult;
-        getUnitByBus(
-            media: MediaType, direction: BusDirection, bus: int32, channel: int32, unit: *mut UnitID
-        ) -> tresult;
-        setUnitProgramData(list: int32, index: int32, data: *mut IBStream) -> tresult;
+    unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
+        // SAFETY: takes no pointers.
+        self.held.get(id).map_or_else(|| unsafe { self.wrapper.getParamNormalized(id) }, f64::from)
+    }
+
+    /// The wrapper would drop the value while processing, and otherwise post a task from any thread but its first.
+    unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
+        let Some(lane) = self.lanes.get(id).filter(|_| value.is_finite()) else {
+            return kInvalidArgument;
+        };
+        let position = value.clamp(0.0, 1.0) as f32;
+        if self.processing.load(SeqCst) {
+            self.held.set(id, Some(position));
+        } else {
+            self.held.set(id, None);
+            lane.set(position);
+        }
+        self.reporter.report();
+        kResultOk
+    }
+
+    unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
+        // SAFETY: the handler is null or alive, and each holder adds a reference.
+        unsafe {
+            self.reporter.set_handler(ComRef::from_raw(handler).map(|handler| handler.to_com_ptr()));
+            self.wrapper.setComponentHandler(handler)
+        }
     }
 }

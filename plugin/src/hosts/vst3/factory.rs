@@ -3,13 +3,18 @@
 use std::ffi::c_void;
 
 use nice_plug::wrapper::vst3::PluginInfo;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Linux::IRunLoop;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
-use nice_plug::wrapper::vst3::vst3::{Class, ComWrapper};
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
+use parking_lot::Mutex;
 
-use super::{Adapter, store};
+use super::{Adapter, run_loop_of, store};
 use crate::Auricle;
 
-struct Factory(PluginInfo);
+struct Factory {
+    info: PluginInfo,
+    run_loop: Mutex<Option<ComPtr<IRunLoop>>>,
+}
 
 impl Class for Factory {
     type Interfaces = (IPluginFactory, IPluginFactory2, IPluginFactory3);
@@ -28,7 +33,7 @@ unsafe fn store_class<T>(index: int32, target: *mut T, info: T) -> tresult {
 impl IPluginFactoryTrait for Factory {
     unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
         // SAFETY: the host provides the struct.
-        unsafe { store(info, self.0.create_factory_info()) }
+        unsafe { store(info, self.info.create_factory_info()) }
     }
 
     unsafe fn countClasses(&self) -> int32 {
@@ -37,16 +42,17 @@ impl IPluginFactoryTrait for Factory {
 
     unsafe fn getClassInfo(&self, index: int32, info: *mut PClassInfo) -> tresult {
         // SAFETY: the host provides the struct.
-        unsafe { store_class(index, info, self.0.create_class_info()) }
+        unsafe { store_class(index, info, self.info.create_class_info()) }
     }
 
     unsafe fn createInstance(&self, class: FIDString, interface: FIDString, object: *mut *mut c_void) -> tresult {
         // SAFETY: class ids are sixteen bytes.
         let class = unsafe { class.cast::<[u8; 16]>().as_ref() };
-        if class != Some(self.0.cid) || interface.is_null() || object.is_null() {
+        if class != Some(self.info.cid) || interface.is_null() || object.is_null() {
             return kInvalidArgument;
         }
-        let Some(adapter) = ComWrapper::new(Adapter::new()).to_com_ptr::<FUnknown>() else {
+        let run_loop = self.run_loop.lock().clone();
+        let Some(adapter) = ComWrapper::new(Adapter::new(run_loop)).to_com_ptr::<FUnknown>() else {
             return kNoInterface;
         };
         let unknown = adapter.as_ptr();
@@ -58,24 +64,26 @@ impl IPluginFactoryTrait for Factory {
 impl IPluginFactory2Trait for Factory {
     unsafe fn getClassInfo2(&self, index: int32, info: *mut PClassInfo2) -> tresult {
         // SAFETY: the host provides the struct.
-        unsafe { store_class(index, info, self.0.create_class_info_2()) }
+        unsafe { store_class(index, info, self.info.create_class_info_2()) }
     }
 }
 
 impl IPluginFactory3Trait for Factory {
     unsafe fn getClassInfoUnicode(&self, index: int32, info: *mut PClassInfoW) -> tresult {
         // SAFETY: the host provides the struct.
-        unsafe { store_class(index, info, self.0.create_class_info_unicode()) }
+        unsafe { store_class(index, info, self.info.create_class_info_unicode()) }
     }
 
-    unsafe fn setHostContext(&self, _context: *mut FUnknown) -> tresult {
+    unsafe fn setHostContext(&self, context: *mut FUnknown) -> tresult {
+        // SAFETY: the context is null or alive.
+        *self.run_loop.lock() = unsafe { run_loop_of(context) };
         kResultOk
     }
 }
 
 #[unsafe(no_mangle)]
 extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
-    ComWrapper::new(Factory(PluginInfo::for_plugin::<Auricle>()))
+    ComWrapper::new(Factory { info: PluginInfo::for_plugin::<Auricle>(), run_loop: Mutex::new(None) })
         .to_com_ptr::<IPluginFactory>()
         .map_or(std::ptr::null_mut(), |factory| factory.into_raw())
 }

@@ -15,21 +15,28 @@ macro_rules! forward {
 mod arrangement;
 mod controller;
 mod factory;
+mod held;
 mod points;
 mod processor;
+mod reporter;
 #[cfg(test)]
 mod tests;
+mod units;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use atomic_refcell::AtomicRefCell;
+use auricle_dsp::Param;
 use nice_plug::wrapper::vst3::Wrapper;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Linux::IRunLoop;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
-use nice_plug::wrapper::vst3::vst3::{Class, ComRef};
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
 use parking_lot::Mutex;
 
+use self::held::Held;
+use self::reporter::{Reporter, Timer};
 use super::params::Lanes;
 use super::staging::Staging;
 use crate::Auricle;
@@ -55,30 +62,45 @@ struct Adapter {
     wrapper: Wrapper<Auricle>,
     shared: Arc<Shared>,
     lanes: Lanes,
+    held: Held,
+    reporter: Arc<Reporter>,
+    /// The one that the host gave the factory.
+    run_loop: Option<ComPtr<IRunLoop>>,
+    timer: Mutex<Option<Timer>>,
     agreement: Mutex<Agreement>,
     /// The wrapper panics if it is asked to process before it is set up.
     set_up: AtomicBool,
     set_up_offline: AtomicBool,
     active: AtomicBool,
+    processing: AtomicBool,
     staging: AtomicRefCell<Option<Staging>>,
 }
 
 impl Class for Adapter {
-    type Interfaces = (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements, IUnitInfo);
+    type Interfaces =
+        (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements, IPrefetchableSupport, IUnitInfo);
 }
 
 impl Adapter {
-    fn new() -> Self {
+    fn new(run_loop: Option<ComPtr<IRunLoop>>) -> Self {
         let (wrapper, shared) = super::wrap(Wrapper::<Auricle>::new);
         // SAFETY: zeros are valid for the struct, which outlives the call.
-        let lanes = Lanes::new(shared.clone(), |index, _| unsafe {
+        let id_of = |param: Param| unsafe {
             let mut info: ParameterInfo = std::mem::zeroed();
-            (wrapper.getParameterInfo(index as int32, &mut info) == kResultOk).then_some(info.id)
-        });
+            wrapper.getParameterInfo(param.index() as int32, &mut info);
+            info.id
+        };
+        let ids: Vec<ParamID> = Param::all().map(id_of).collect();
+        let reporter = Arc::new(Reporter::new(shared.clone()));
+        shared.notifier.set_listener(Some(reporter.clone()));
         Self {
             wrapper,
-            lanes,
+            lanes: Lanes::new(shared.clone(), |index, _| ids.get(index).copied()),
+            held: Held::new(&ids),
             shared,
+            reporter,
+            run_loop,
+            timer: Mutex::new(None),
             agreement: Mutex::new(Agreement {
                 input: arrangement::CATCH_ALL,
                 output: arrangement::CATCH_ALL,
@@ -88,9 +110,33 @@ impl Adapter {
             set_up: AtomicBool::new(false),
             set_up_offline: AtomicBool::new(false),
             active: AtomicBool::new(false),
+            processing: AtomicBool::new(false),
             staging: AtomicRefCell::new(None),
         }
     }
+
+    /// No more audio will bring the values that only the controller has, so they take effect now.
+    fn stop_processing(&self) {
+        self.processing.store(false, SeqCst);
+        self.held.drain(|id, position| {
+            if let Some(lane) = self.lanes.get(id) {
+                lane.set(position);
+            }
+        });
+    }
+}
+
+impl Drop for Adapter {
+    fn drop(&mut self) {
+        self.shared.notifier.set_listener(None);
+    }
+}
+
+/// # Safety
+/// `context` must be null or alive.
+unsafe fn run_loop_of(context: *mut FUnknown) -> Option<ComPtr<IRunLoop>> {
+    // SAFETY: guaranteed by the caller.
+    unsafe { ComRef::from_raw(context) }?.cast()
 }
 
 fn outcome(success: bool) -> tresult {
@@ -109,9 +155,19 @@ unsafe fn store<T>(target: *mut T, value: T) -> tresult {
 }
 
 impl IPluginBaseTrait for Adapter {
-    forward! { IPluginBaseTrait:
-        initialize(context: *mut FUnknown) -> tresult;
-        terminate() -> tresult;
+    unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
+        // SAFETY: the context is null or alive.
+        let run_loop = self.run_loop.clone().or_else(|| unsafe { run_loop_of(context) });
+        *self.timer.lock() = run_loop.and_then(|run_loop| Timer::start(run_loop, self.reporter.clone()));
+        // SAFETY: the host's argument is passed on unchanged.
+        unsafe { self.wrapper.initialize(context) }
+    }
+
+    unsafe fn terminate(&self) -> tresult {
+        *self.timer.lock() = None;
+        self.reporter.set_handler(None);
+        // SAFETY: takes no pointers.
+        unsafe { self.wrapper.terminate() }
     }
 }
 
@@ -159,6 +215,14 @@ impl IComponentTrait for Adapter {
         let active = on != 0 && result == kResultOk;
         *staging = active.then(|| Staging::new(agreement.width(), agreement.rate, agreement.max_frames));
         self.active.store(active, SeqCst);
+        // The host may call this function again in reply to a report.
+        drop(staging);
+        if active {
+            self.reporter.activated();
+        } else {
+            self.stop_processing();
+            self.reporter.deactivated();
+        }
         result
     }
 
@@ -174,7 +238,12 @@ impl IComponentTrait for Adapter {
             unsafe { stream.read(piece.as_mut_ptr().cast(), piece.len() as int32, &mut count) };
             Some(usize::try_from(count).unwrap_or(0))
         });
-        outcome(bytes.is_some_and(|bytes| self.shared.restore(&bytes)))
+        let is_restored = bytes.is_some_and(|bytes| self.shared.restore(&bytes));
+        if is_restored {
+            self.held.drain(|_, _| ());
+            self.reporter.report();
+        }
+        outcome(is_restored)
     }
 
     unsafe fn getState(&self, stream: *mut IBStream) -> tresult {

@@ -13,6 +13,7 @@ pub(super) struct Changes<'a> {
 }
 
 struct Queue<'a> {
+    id: ParamID,
     lane: Lane<'a>,
     points: ComRef<'a, IParamValueQueue>,
     count: int32,
@@ -26,13 +27,19 @@ impl<'a> Changes<'a> {
         Self { lanes, list: unsafe { ComRef::from_raw(data.inputParameterChanges) } }
     }
 
+    /// The parameters that have points.
+    pub fn ids(&self) -> impl Iterator<Item = ParamID> {
+        self.queues().filter(|queue| queue.count > 0).map(|queue| queue.id)
+    }
+
     fn queues(&self) -> impl Iterator<Item = Queue<'a>> {
         // SAFETY: the list and its queues are valid for the call.
         let count = self.list.map_or(0, |list| unsafe { list.getParameterCount() });
         // SAFETY: as above, and each index is below the count.
         (0..count).filter_map(|index| unsafe {
             let points = ComRef::from_raw(self.list?.getParameterData(index))?;
-            Some(Queue { lane: self.lanes.get(points.getParameterId())?, points, count: points.getPointCount() })
+            let id = points.getParameterId();
+            Some(Queue { id, lane: self.lanes.get(id)?, points, count: points.getPointCount() })
         })
     }
 }

@@ -22,8 +22,20 @@ const INPUT: BusDirection = BusDirections_::kInput as _;
 impl IAudioProcessorTrait for Adapter {
     forward! { IAudioProcessorTrait:
         canProcessSampleSize(size: int32) -> tresult;
-        getLatencySamples() -> uint32;
-        setProcessing(on: TBool) -> tresult;
+    }
+
+    unsafe fn getLatencySamples(&self) -> uint32 {
+        self.reporter.tell_latency()
+    }
+
+    unsafe fn setProcessing(&self, on: TBool) -> tresult {
+        if on == 0 {
+            self.stop_processing();
+        } else {
+            self.processing.store(true, SeqCst);
+        }
+        // SAFETY: takes no pointers.
+        unsafe { self.wrapper.setProcessing(on) }
     }
 
     unsafe fn setBusArrangements(
@@ -123,9 +135,6 @@ impl Adapter {
         unsafe {
             let inputs = main_bus(data.inputs, data.numInputs);
             let outputs = main_bus(data.outputs, data.numOutputs);
-            if outputs.count > 0 {
-                (*data.outputs).silenceFlags = 0;
-            }
             let mut changes = Changes::new(data, &self.lanes);
             let mut result = None;
             if let Ok(Some(staging)) = self.staging.try_borrow_mut().as_deref_mut() {
@@ -154,10 +163,16 @@ impl Adapter {
             }
             // Even with no audio to render, the parameter changes count.
             changes.finish();
-            result.unwrap_or_else(|| {
+            for id in changes.ids() {
+                self.held.set(id, None);
+            }
+            if result.is_none() {
                 outputs.clear(frames);
-                outcome(frames == 0)
-            })
+            }
+            if outputs.count > 0 {
+                (*data.outputs).silenceFlags = outputs.silent_mask(frames);
+            }
+            result.unwrap_or(outcome(frames == 0))
         }
     }
 }
@@ -179,6 +194,16 @@ unsafe fn main_bus(buses: *mut AudioBusBuffers, count: int32) -> HostChannels {
 
 impl IProcessContextRequirementsTrait for Adapter {
     unsafe fn getProcessContextRequirements(&self) -> uint32 {
-        0
+        // A downmix follows the position in samples, which is always sent, while the transport plays.
+        IProcessContextRequirements_::Flags_::kNeedTransportState as _
+    }
+}
+
+impl IPrefetchableSupportTrait for Adapter {
+    unsafe fn getPrefetchableSupport(&self, support: *mut PrefetchableSupport) -> tresult {
+        use ePrefetchableSupport_::{kIsNotYetPrefetchable, kIsYetPrefetchable};
+        let answer = if self.reporter.tell_tracked() { kIsNotYetPrefetchable } else { kIsYetPrefetchable };
+        // SAFETY: the host provides the target.
+        unsafe { store(support, answer as _) }
     }
 }

@@ -3,8 +3,6 @@
 use std::collections::HashSet;
 use std::{mem, ptr};
 
-use auricle_dsp::Param;
-
 use super::*;
 
 const FRAMES: usize = 512;
@@ -60,7 +58,7 @@ fn input_arrangement(adapter: &Adapter) -> SpeakerArrangement {
 
 #[test]
 fn the_hosts_arrangement_is_remembered_unless_refused() {
-    let adapter = Adapter::new();
+    let adapter = Adapter::new(None);
     assert_eq!(input_arrangement(&adapter), arrangement::CATCH_ALL);
     assert!(arrange(&adapter, SpeakerArr::k71_2, SpeakerArr::k71_2));
     assert!(!arrange(&adapter, SpeakerArr::k71_4, SpeakerArr::k51));
@@ -76,7 +74,7 @@ fn the_hosts_arrangement_is_remembered_unless_refused() {
 
 #[test]
 fn every_width_is_accepted_with_as_many_outputs_or_two() {
-    let adapter = Adapter::new();
+    let adapter = Adapter::new(None);
     for inputs in 0..=25 {
         for outputs in 0..=25 {
             let is_offered = (1..=24).contains(&inputs) && [inputs, 2].contains(&outputs);
@@ -94,7 +92,7 @@ fn every_width_is_accepted_with_as_many_outputs_or_two() {
 
 #[test]
 fn a_project_of_the_first_release_keeps_the_first_bus_where_22_2_is_named() {
-    let adapter = Adapter::new();
+    let adapter = Adapter::new(None);
     let layout = || adapter.shared.status.load.lock().report.clone().unwrap().map.layout;
     assert!(arrange(&adapter, SpeakerArr::k222, SpeakerArr::k222));
     set_up(&adapter, ProcessModes_::kRealtime);
@@ -107,7 +105,7 @@ fn a_project_of_the_first_release_keeps_the_first_bus_where_22_2_is_named() {
 
 #[test]
 fn early_calls_and_null_channels_are_survived() {
-    let adapter = Adapter::new();
+    let adapter = Adapter::new(None);
     assert!(arrange(&adapter, SpeakerArr::kStereo, SpeakerArr::kStereo));
     assert_eq!(render(&adapter).0, kResultFalse);
     set_up(&adapter, ProcessModes_::kOffline);
@@ -129,7 +127,7 @@ fn early_calls_and_null_channels_are_survived() {
 
 #[test]
 fn parameters_have_distinct_numbers_and_one_is_the_bypass() {
-    let adapter = Adapter::new();
+    let adapter = Adapter::new(None);
     let infos: Vec<ParameterInfo> = (0..)
         .map_while(|index| {
             // SAFETY: zeros are valid for this struct, which outlives the call.

@@ -1,0 +1,72 @@
+//! Parameters and units.
+
+use std::mem;
+
+use auricle_dsp::Param;
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+
+use super::changes::Queue;
+use super::{Vst3Track, succeed};
+use crate::Values;
+
+impl Vst3Track {
+    pub fn info(&self, param: Param) -> ParameterInfo {
+        // SAFETY: zeros are valid for the struct, which outlives the call.
+        unsafe {
+            let mut info = mem::zeroed();
+            succeed(self.controller.getParameterInfo(param.index() as int32, &mut info));
+            info
+        }
+    }
+
+    /// Each unit's id, parent and name.
+    pub fn units(&self) -> Vec<(UnitID, UnitID, String)> {
+        let units = self.controller.cast::<IUnitInfo>().unwrap();
+        // SAFETY: zeros are valid for the struct, which outlives the calls.
+        unsafe {
+            let mut info: UnitInfo = mem::zeroed();
+            assert_ne!(units.getUnitInfo(units.getUnitCount(), &mut info), kResultOk);
+            let describe = |index| {
+                succeed(units.getUnitInfo(index, &mut info));
+                let name = info.name.split(|&code| code == 0).next().unwrap();
+                (info.id, info.parentUnitId, String::from_utf16(name).unwrap())
+            };
+            (0..units.getUnitCount()).map(describe).collect()
+        }
+    }
+
+    /// The controller's value, from 0 to 1.
+    pub fn position(&self, param: Param) -> f64 {
+        // SAFETY: takes no pointers.
+        unsafe { self.controller.getParamNormalized(self.info(param).id) }
+    }
+
+    /// Gives a value to the controller alone.
+    pub fn show(&mut self, param: Param, position: f32) {
+        // SAFETY: takes no pointers.
+        succeed(unsafe { self.controller.setParamNormalized(self.info(param).id, position.into()) });
+    }
+
+    /// Gives the processor alone these frames and positions, in the next call.
+    pub fn automate(&mut self, param: Param, points: &[(usize, f32)]) {
+        let id = self.info(param).id;
+        self.queues.retain(|queue| queue.id != id);
+        self.queues.push(Queue { id, points: points.to_vec() });
+    }
+
+    /// Types values into parameters, for the controller now and the processor in the next call.
+    pub fn set(&mut self, values: &Values) {
+        for (id, text) in values {
+            let param = Param::from_id(id).unwrap();
+            let mut text: Vec<TChar> = text.encode_utf16().chain([0]).collect();
+            let mut position = 0.0;
+            // SAFETY: the text is terminated, and both pointers outlive the call.
+            succeed(unsafe {
+                self.controller.getParamValueByString(self.info(param).id, text.as_mut_ptr(), &mut position)
+            });
+            self.show(param, position as f32);
+            self.automate(param, &[(0, position as f32)]);
+        }
+    }
+}
