@@ -29,4 +29,6 @@ pub use automation::Automation;
 pub use embedded_head::default_head;
 pub use error::Error;
 pub use head_track::read_head_track;
+#[doc(hidden)]
+pub use room::speaker_spelled;
 pub use room::{LoadedRoom, LoadedSet, built_in_room, load_room, read_responses};

@@ -113,6 +113,22 @@ fn impulcifer_leaves_out_speakers_that_are_silent() {
 }
 
 #[test]
+fn wides_and_heights_follow_the_channels_of_hesuvi_and_impulcifer() {
+    let folder = tempdir().unwrap();
+    let path = folder.path().join("room.wav");
+    for (count, front_right) in [(30u8, [[8.0], [7.0]]), (32, [[2.0], [3.0]])] {
+        write_wav(&path, 48_000, &(0..count).map(|number| vec![number.into()]).collect::<Vec<_>>());
+        let set = load(&path);
+        assert_eq!(ears_at(&set, -30.0, 0.0), front_right);
+        let pairs = [(60.0, 0.0), (45.0, 30.0), (90.0, 45.0), (135.0, 30.0)];
+        for ((azimuth, elevation), first) in pairs.into_iter().zip((count - 16..).step_by(4).map(f32::from)) {
+            assert_eq!(ears_at(&set, azimuth, elevation), [[first], [first + 1.0]]);
+            assert_eq!(ears_at(&set, -azimuth, elevation), [[first + 2.0], [first + 3.0]]);
+        }
+    }
+}
+
+#[test]
 fn other_single_files_are_refused() {
     let folder = folder_of(&["a.wav"]);
     let path = folder.path().join("a.wav");

@@ -160,3 +160,66 @@ fn faulty_files_are_refused_by_name() {
     fs::write(&file, &bytes[..bytes.len() / 2]).unwrap();
     assert_refused(&file, &["cannot be read as SOFA"]);
 }
+
+fn ring(azimuths: impl IntoIterator<Item = i16>) -> Vec<[f64; 3]> {
+    azimuths.into_iter().map(|azimuth| [azimuth.into(), 0.0, 2.0]).collect()
+}
+
+#[test]
+fn an_array_is_heard_from_its_own_front_whichever_way_that_is() {
+    let (surround, square) = ([30, -30, 0, 110, -110].as_slice(), [30, 120, -60, -150].as_slice());
+    for (front, speakers, first, count) in [
+        (90, surround, -30, 3),
+        (90, surround, -90, 7),
+        (180, surround, -180, 12),
+        (-90, square, -30, 3),
+        (0, surround, 0, 4),
+        (0, square, 0, 4),
+        (0, [30, 0].as_slice(), -60, 5),
+    ] {
+        let emitters = speakers.len() as i16;
+        let file = Sofa::new("FIRE", &[count as u64, 2, emitters as u64, 1])
+            .points("EmitterPosition", "spherical", &ring(speakers.iter().map(|azimuth| front + azimuth)))
+            .points("ListenerView", "spherical", &ring((0..count).map(|step| front + first + 30 * step)))
+            .write();
+        let set = load(&file);
+        let frontal = -first / 30;
+        assert_eq!(ears_at(&set, 30.0, 0.0)[0], [f32::from(2 * emitters * frontal + 1)], "{front} {first}");
+        assert_eq!(set.turned_heads().len(), count as usize - 1);
+    }
+}
+
+#[test]
+fn loudspeakers_listed_one_by_one_at_each_orientation_are_an_array() {
+    let file = Sofa::new("FIR", &[9, 2, 1])
+        .points("SourcePosition", "spherical", &ring([0, 0, 0, 30, 30, 30, -30, -30, -30]))
+        .points("ListenerView", "spherical", &ring([-30, 0, 30].repeat(3)))
+        .write();
+    let set = load(&file);
+    assert_eq!(set.directions().len(), 3);
+    assert_eq!(ears_at(&set, 30.0, 0.0), [[9.0], [10.0]]);
+    let (nose, turned) = &set.turned_heads()[0];
+    assert_eq!((nose.azimuth.round(), ears_at(turned, 30.0, 0.0)), (-30.0, [vec![7.0], vec![8.0]]));
+}
+
+#[test]
+fn a_turntable_under_an_arc_measures_every_direction() {
+    let file = Sofa::new("FIR", &[4, 2, 1])
+        .points("SourcePosition", "spherical", &[[0.0, 0.0, 2.0], [0.0, 45.0, 2.0]].repeat(2))
+        .points("ListenerView", "spherical", &ring([0, 0, -90, -90]))
+        .write();
+    assert_eq!(ears_at(&load(&file), 90.0, 45.0), [[7.0], [8.0]]);
+}
+
+#[test]
+fn a_large_sparse_file_loses_its_silent_directions_as_a_small_one_does() {
+    let (count, frames) = (360, 24_000);
+    let mut sofa = Sofa::new("FIR", &[count, 2, frames]).points("SourcePosition", "spherical", &ring(0..360));
+    sofa.variables.get_mut("Data.IR").unwrap().1[40 * 2 * frames as usize..].fill(0.0);
+    let file = sofa.write();
+    let loaded = read_responses(&file).unwrap();
+    assert!(loaded.warnings[0].contains("320 silent direction(s)"), "{:?}", loaded.warnings);
+    for index in 0..40u8 {
+        assert_eq!(loaded.set.read(index.into()).unwrap()[1][0], f32::from(2 * index + 1) * 24_000.0 + 1.0);
+    }
+}

@@ -14,12 +14,20 @@ pub(super) enum Place {
 /// Forms with numbers come first, as a stray `L` or `C` is common in any name.
 pub(super) fn place(stem: &str) -> Option<Place> {
     let name = stem.to_lowercase();
-    let direction =
-        bs2051_label(&name).or_else(|| ash_angles(&name)).or_else(|| spelled_angles(&name)).or_else(|| degrees(&name));
+    let pointed = with_decimal_points(&name);
+    let forms: [fn(&str) -> Option<Direction>; 5] = [ash_angles, spelled_angles, degrees, ircam_angles, kemar_angles];
+    let direction = bs2051_label(&name).or_else(|| forms.iter().find_map(|form| form(&pointed)));
     match direction {
         Some(direction) => Some(Place::At(direction)),
         None => speaker_names::find(&name).map(Place::Named),
     }
+}
+
+/// A comma between digits is a decimal comma, as in SADIE II's `azi_40,5_ele_0,0`.
+fn with_decimal_points(name: &str) -> String {
+    let is_digit = |c: char| c.is_ascii_digit();
+    let is_decimal = |at: usize| name[..at].ends_with(is_digit) && name[at + 1..].starts_with(is_digit);
+    name.char_indices().map(|(at, c)| if c == ',' && is_decimal(at) { '.' } else { c }).collect()
 }
 
 /// The name from the start of each of its words on.
@@ -56,6 +64,24 @@ fn ash_angles(name: &str) -> Option<Direction> {
         let (azimuth, _) = leading_angle(rest.strip_prefix("_a")?)?;
         Some(Direction::new(0.0 - azimuth, elevation))
     })
+}
+
+/// IRCAM's `T030_P345`, whose elevation counts on from 360 below the horizon.
+fn ircam_angles(name: &str) -> Option<Direction> {
+    word_starts(name).find_map(|word| {
+        let (azimuth, rest) = leading_angle(word.strip_prefix('t')?)?;
+        let (elevation, end) = leading_angle(rest.strip_prefix("_p")?)?;
+        // Both angles have three digits, which tells them from a take and a position.
+        let is_padded = word.len() - end.len() >= "t000_p000".len();
+        is_padded.then(|| Direction::new(azimuth, if elevation > 180.0 { elevation - 360.0 } else { elevation }))
+    })
+}
+
+/// MIT's `H-10e030a`, whose azimuth counts to the right.
+fn kemar_angles(name: &str) -> Option<Direction> {
+    let (elevation, rest) = leading_angle(name.strip_prefix('h')?)?;
+    let (azimuth, rest) = leading_angle(rest.strip_prefix('e')?)?;
+    (rest == "a").then(|| Direction::new(0.0 - azimuth, elevation))
 }
 
 /// `az30_el15`, `azi_30_ele_15` or `azimuth=30`.
@@ -96,6 +122,12 @@ mod tests {
             ("Salle à côté - Top Front Left", named(Speaker::TopFrontLeft)),
             ("Room C_Ls", named(Speaker::SideLeft)),
             ("FrontRight", named(Speaker::FrontRight)),
+            ("azi_40,5_ele_-35,3", at(40.5, -35.3)),
+            ("az30,el15", at(30.0, 15.0)),
+            ("22,5deg", at(22.5, 0.0)),
+            ("IRC_1002_C_R0195_T330_P345", at(-30.0, -15.0)),
+            ("H-10e030a", at(-30.0, -10.0)),
+            ("FL_t1_p2", named(Speaker::FrontLeft)),
             ("room-001", None),
             ("take_m+30", None),
         ] {

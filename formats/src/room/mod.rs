@@ -16,6 +16,7 @@ use auricle_dsp::{BinauralIr, Direction, ResponseSet, Room};
 
 use crate::default_head;
 use crate::error::{Error, Fault};
+pub use speaker_names::speaker_spelled;
 
 /// A room, and what its user should be told about how it was read.
 #[derive(Clone, Debug)]

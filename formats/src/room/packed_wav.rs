@@ -39,23 +39,31 @@ const IMPULCIFER: Packing = &[
     (SideLeft, [12, 13]),
     (SideRight, [14, 15]),
 ];
+/// These may follow the channels of HeSuVi or Impulcifer, each with its left ear first.
+const WIDES_AND_HEIGHTS: [Speaker; 8] =
+    [WideLeft, WideRight, TopFrontLeft, TopFrontRight, TopSideLeft, TopSideRight, TopBackLeft, TopBackRight];
 
 pub(super) fn read(path: &Path) -> Result<LoadedSet, Error> {
     let mut reader = AudioReader::open(path)?;
-    let packing = match reader.channels() {
+    let mut packing = match reader.channels() {
         4 => TRUE_STEREO,
         7 => HESUVI_MIRRORED,
-        14 => HESUVI,
-        16 => IMPULCIFER,
+        14 | 30 => HESUVI,
+        16 | 32 => IMPULCIFER,
         count => {
             let cause = format!(
                 "has {count} channel(s), but a room in one file has 4 (true stereo), \
-                 7 or 14 (HeSuVi) or 16 (Impulcifer)"
+                 7, 14 or 30 (HeSuVi), or 16 or 32 (Impulcifer)"
             );
             let remedy = "For a room with one two-channel file per speaker, name the folder";
             return Err(Fault::new(cause, remedy).at(path));
         }
-    };
+    }
+    .to_vec();
+    if reader.channels() >= 30 {
+        let lefts = (reader.channels() - 2 * WIDES_AND_HEIGHTS.len()..).step_by(2);
+        packing.extend(WIDES_AND_HEIGHTS.into_iter().zip(lefts.map(|left| [left, left + 1])));
+    }
     let channels = reader.read_to_end(limits::max_response_frames(reader.rate()))?;
     for channel in &channels {
         check_samples(channel).map_err(|fault| fault.at(path))?;

@@ -32,14 +32,18 @@ const SPEAKERS: &[(Speaker, f32, f32, &str)] = &[
     (BottomFrontRight, -45.0, -30.0, "bfr bottomfrontright"),
 ];
 
+/// The speaker with this name, which is in lower case and has no separators.
+pub fn speaker_spelled(spelling: &str) -> Option<Speaker> {
+    SPEAKERS.iter().find(|row| row.3.split(' ').any(|known| known == spelling)).map(|row| row.0)
+}
+
 /// The speaker named by some run of the words in a lower-case name: the longest, then the last.
 pub(super) fn find(name: &str) -> Option<Speaker> {
     let words: Vec<&str> = (name.split(|c: char| !c.is_alphanumeric())).filter(|word| !word.is_empty()).collect();
     let runs = (1..=3).flat_map(|length| words.windows(length));
     runs.filter_map(|run| {
         let spelling = run.concat();
-        let row = (SPEAKERS.iter()).find(|row| row.3.split(' ').any(|s| s == spelling))?;
-        Some((spelling.len(), row.0))
+        Some((spelling.len(), speaker_spelled(&spelling)?))
     })
     .max_by_key(|&(length, _)| length)
     .map(|(_, speaker)| speaker)

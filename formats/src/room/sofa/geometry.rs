@@ -1,22 +1,24 @@
 //! From SOFA's positions and views to the direction of each response, seen from the head.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 
 use auricle_dsp::Direction;
 use hdf5_pure::File;
 
+use super::front::{front, is_in_one_upright_plane};
 use super::responses::Shape;
 use super::variable::Variable;
+use super::vector::{FORWARD, ORIGIN, TINY, UP, Vector, add, cross, dot, length, unit};
 use crate::error::Fault;
 use crate::room::direction_key;
 
-/// Forward, left and up.
-type Vector = [f64; 3];
-const ORIGIN: Vector = [0.0; 3];
-const FORWARD: Vector = [1.0, 0.0, 0.0];
-const UP: Vector = [0.0, 0.0, 1.0];
-const TINY: f64 = 1e-9;
+/// A vector in thousandths, which is equal for places and views that are the same.
+type Key = [i64; 3];
+
+fn key(vector: Vector) -> Key {
+    vector.map(|part| (part * 1000.0).round() as i64)
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Source {
@@ -26,41 +28,40 @@ pub(super) struct Source {
     distance: f64,
 }
 
-impl Source {
-    pub fn in_measurement(self, measurement: usize) -> Self {
-        Self { measurement, ..self }
-    }
-}
-
 pub(super) struct Sources {
     /// The sources with the head facing forward: one for each distinct direction, in the file's order.
     pub frontal: Vec<Source>,
-    /// The other measurements of an array, by where the head looked.
-    pub turned: Vec<(Direction, usize)>,
+    /// The same loudspeakers in the other measurements of an array, by where the head looked.
+    pub turned: Vec<(Direction, Vec<Source>)>,
 }
 
 pub(super) fn sources(file: &File, shape: Shape, warnings: &mut Vec<String>) -> Result<Sources, Fault> {
     let scene = Scene::read(file, shape)?;
     let mut measurements: Vec<usize> = (0..shape.measurements).collect();
-    let mut turned = Vec::new();
-    if shape.emitters > 1 {
-        // With the head turned, a speaker array would be heard in the wrong part of its room.
-        let ahead = |m: usize| scene.listener.axes(m)[0][0];
-        let best = (0..shape.measurements).map(ahead).fold(-1.0, f64::max);
-        measurements.retain(|&m| ahead(m) > best - TINY);
-        if let [frontal] = measurements[..] {
-            turned = scene.turned_heads(frontal, shape.measurements);
-        } else if measurements.len() < shape.measurements {
-            warnings.push("of its head orientations, only the most frontal is used".into());
+    // With the head turned, a speaker array would be heard in the wrong part of its room.
+    if let Some(frontal) = scene.frontal_measurements(shape) {
+        let [x, y, _] = scene.view(frontal[0]);
+        if frontal.len() < measurements.len() && x < 0.99 {
+            let azimuth = y.atan2(x).to_degrees();
+            warnings.push(format!("its front is taken to be the head orientation at azimuth {azimuth:.0}°"));
         }
+        measurements = frontal;
     }
     let mut all = Vec::new();
-    for measurement in measurements {
+    for &measurement in &measurements {
         for emitter in 0..shape.emitters {
             all.push(scene.source(measurement, emitter)?);
         }
     }
-    Ok(Sources { frontal: distinct(all, warnings)?, turned })
+    let frontal = distinct(all, warnings)?;
+    let mut turned = Vec::new();
+    if measurements.len() < shape.measurements {
+        turned = scene.turned_heads(&frontal, shape.measurements);
+        if turned.is_empty() {
+            warnings.push("of its head orientations, only the most frontal is used".into());
+        }
+    }
+    Ok(Sources { frontal, turned })
 }
 
 /// Of several responses for one direction the farthest is kept, as most like a loudspeaker.
@@ -125,17 +126,65 @@ impl Scene {
         Ok(scene)
     }
 
-    /// The measurements that differ from the `frontal` one only in the head's orientation.
-    fn turned_heads(&self, frontal: usize, count: usize) -> Vec<(Direction, usize)> {
-        let places = |m: usize| [&self.listener.position, &self.source.position].map(|points| points.point(m, 0));
-        let nose = |m: usize| {
-            Direction::from_vector(self.listener.axes(frontal).map(|axis| dot(axis, self.listener.axes(m)[0]) as f32))
-        };
-        (0..count).filter(|&m| m != frontal && places(m) == places(frontal)).map(|m| (nose(m), m)).collect()
+    fn view(&self, measurement: usize) -> Vector {
+        self.listener.axes(measurement)[0]
     }
 
-    fn source(&self, measurement: usize, emitter: usize) -> Result<Source, Fault> {
-        let m = measurement;
+    /// Where the listener, the source and a lone emitter stand.
+    fn places(&self, m: usize) -> [Option<Key>; 3] {
+        let emitter = self.emitters.point(0, m).filter(|_| !self.is_array);
+        [self.listener.position.point(m, 0), self.source.position.point(m, 0), emitter].map(|place| place.map(key))
+    }
+
+    /// The first measurement with each view.
+    fn orientations(&self, count: usize) -> Vec<usize> {
+        let mut seen = HashSet::new();
+        (0..count).filter(|&m| seen.insert(key(self.view(m)))).collect()
+    }
+
+    /// The measurements in which the head faces the front of a loudspeaker array. There are none where turning
+    /// the head is how the directions were measured.
+    fn frontal_measurements(&self, shape: Shape) -> Option<Vec<usize>> {
+        let all = 0..shape.measurements;
+        let views: Vec<Vector> = self.orientations(shape.measurements).into_iter().map(|m| self.view(m)).collect();
+        if views.len() == 1 {
+            return None;
+        }
+        let mut places = HashSet::new();
+        let speakers: Vec<Vector> = if self.is_array {
+            (0..shape.emitters).filter_map(|emitter| unit(self.path(0, emitter))).collect()
+        } else {
+            all.clone().filter(|&m| places.insert(self.places(m))).filter_map(|m| unit(self.path(m, 0))).collect()
+        };
+        let front = key(front(&views, &speakers));
+        let frontal: Vec<usize> = all.filter(|&m| key(self.view(m)) == front).collect();
+        // A file with one emitter may list each loudspeaker at each orientation. An upright arc is for a turntable.
+        let is_listed_array = || {
+            let heard: HashSet<_> = frontal.iter().map(|&m| self.places(m)).collect();
+            let listener = self.places(0)[0];
+            heard == places && places.iter().all(|place| place[0] == listener) && !is_in_one_upright_plane(&speakers)
+        };
+        (self.is_array || is_listed_array()).then_some(frontal)
+    }
+
+    /// The `frontal` sources at each other orientation of the head at which all of them were measured.
+    fn turned_heads(&self, frontal: &[Source], count: usize) -> Vec<(Direction, Vec<Source>)> {
+        let measurements: HashMap<_, _> = (0..count).rev().map(|m| ((key(self.view(m)), self.places(m)), m)).collect();
+        let axes = self.listener.axes(frontal[0].measurement);
+        let turned = |view: Vector| {
+            let same_speaker = |source: &Source| {
+                let measurement = *measurements.get(&(key(view), self.places(source.measurement)))?;
+                Some(Source { measurement, ..*source })
+            };
+            let nose = Direction::from_vector(axes.map(|axis| dot(axis, view) as f32));
+            Some((nose, frontal.iter().map(same_speaker).collect::<Option<_>>()?))
+        };
+        let views = self.orientations(count).into_iter().map(|m| self.view(m));
+        views.filter(|&view| key(view) != key(axes[0])).filter_map(turned).collect()
+    }
+
+    /// From the listener to an emitter, along the room's axes.
+    fn path(&self, m: usize, emitter: usize) -> Vector {
         let listener = self.listener.position.point(m, 0).unwrap_or(ORIGIN);
         let source = self.source.position.point(m, 0);
         let offset = self.emitters.point(emitter, m).unwrap_or(ORIGIN);
@@ -149,6 +198,12 @@ impl Scene {
         } else if length(path) < TINY {
             path = self.source.position.bearing(m, 0).unwrap_or(path);
         }
+        path
+    }
+
+    fn source(&self, measurement: usize, emitter: usize) -> Result<Source, Fault> {
+        let m = measurement;
+        let path = self.path(m, emitter);
         if length(path) < TINY {
             return Err(Fault::new(
                 format!(
@@ -257,24 +312,4 @@ impl Points {
         let ((y, x), (z, level)) = (angle(raw[0]).sin_cos(), angle(raw[1]).sin_cos());
         Some([x * level, y * level, z])
     }
-}
-
-fn add(a: Vector, factor: f64, b: Vector) -> Vector {
-    [0, 1, 2].map(|i| a[i] + factor * b[i])
-}
-
-fn dot(a: Vector, b: Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-fn cross(a: Vector, b: Vector) -> Vector {
-    [(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - a[j] * b[i])
-}
-
-fn length(a: Vector) -> f64 {
-    dot(a, a).sqrt()
-}
-
-fn unit(a: Vector) -> Option<Vector> {
-    (length(a) > TINY).then(|| add(ORIGIN, 1.0 / length(a), a))
 }

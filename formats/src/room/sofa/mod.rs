@@ -1,10 +1,12 @@
 //! SOFA (AES69) files of impulse responses. The data's shape decides, not the convention's name.
 
 mod delay;
+mod front;
 mod geometry;
 mod picker;
 mod responses;
 mod variable;
+mod vector;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -19,6 +21,9 @@ use responses::Responses;
 
 /// A set of up to this many samples (64 MB) is read at once, which frees it from its file.
 const EAGER_SAMPLES: u64 = 1 << 24;
+/// A set with more directions than this is probed for silence at so many of them.
+const DENSE_DIRECTIONS: usize = 256;
+const PROBES: usize = 16;
 
 pub(super) fn read(path: &Path) -> Result<LoadedSet, Error> {
     let mut warnings = Vec::new();
@@ -32,24 +37,41 @@ pub(super) fn read(path: &Path) -> Result<LoadedSet, Error> {
 fn read_set(path: &Path, warnings: &mut Vec<String>) -> Result<ResponseSet, Fault> {
     let file = File::open_streaming(path).map_err(unreadable)?;
     let mut responses = Responses::open(&file, path)?;
-    let Sources { frontal, turned } = geometry::sources(&file, responses.shape, warnings)?;
+    let Sources { mut frontal, turned } = geometry::sources(&file, responses.shape, warnings)?;
     let is_lazy = responses.decoded_samples() > EAGER_SAMPLES;
     if !is_lazy {
         responses.read_all()?;
+    } else if is_sparse(&responses, &frontal) {
+        let count = frontal.len();
+        frontal = responses.sounding(&frontal);
+        warn_of_silence(count - frontal.len(), warnings);
+        if frontal.is_empty() {
+            return Err(Fault::damaged("every response is silent"));
+        }
     }
     let responses = Arc::new(responses);
     let set_of = |sources, warnings: &mut Vec<String>| {
         if is_lazy { lazy(responses.clone(), sources) } else { eager(&responses, sources, warnings) }
     };
-    let set = set_of(frontal.clone(), warnings)?;
+    let set = set_of(frontal, warnings)?;
     // A faulty orientation is left out, as the room can be heard without it.
-    let turn = |(nose, measurement)| {
-        Some((
-            nose,
-            set_of(frontal.iter().map(|source| source.in_measurement(measurement)).collect(), &mut Vec::new()).ok()?,
-        ))
-    };
+    let turn = |(nose, sources)| Some((nose, set_of(sources, &mut Vec::new()).ok()?));
     Ok(set.with_turned_heads(turned.into_iter().filter_map(turn).collect()))
+}
+
+/// Finding the few measured directions of a dense grid one by one, as speakers ask for them, would take too long.
+fn is_sparse(responses: &Responses, sources: &[Source]) -> bool {
+    if sources.len() <= DENSE_DIRECTIONS {
+        return false;
+    }
+    let probes: Vec<Source> = sources.iter().step_by(sources.len() / PROBES).copied().collect();
+    responses.sounding(&probes).len() < probes.len()
+}
+
+fn warn_of_silence(silent: usize, warnings: &mut Vec<String>) {
+    if silent > 0 {
+        warnings.push(format!("{silent} silent direction(s) are left out"));
+    }
 }
 
 fn lazy(responses: Arc<Responses>, sources: Vec<Source>) -> Result<ResponseSet, Fault> {
@@ -66,10 +88,7 @@ fn eager(responses: &Responses, sources: Vec<Source>, warnings: &mut Vec<String>
         all.push((source.direction, responses.ears(source)?));
     }
     all.retain(|(_, ears)| !is_silent(ears));
-    if all.len() < sources.len() {
-        let silent = sources.len() - all.len();
-        warnings.push(format!("{silent} silent direction(s) are left out"));
-    }
+    warn_of_silence(sources.len() - all.len(), warnings);
     response_set(responses.rate, all)
 }
 

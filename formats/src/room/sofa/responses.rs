@@ -15,12 +15,14 @@ use super::unreadable;
 use super::variable::{self, Variable};
 use crate::audio::check_rate;
 use crate::error::Fault;
-use crate::room::{check_samples, limits};
+use crate::room::{check_samples, is_silent, limits};
 
 /// Neighbouring measurements share compressed chunks, which are worth keeping between reads.
 const CHUNK_CACHE_BYTES: usize = 32 << 20;
 /// Picked responses are kept up to this many samples, so that the next engine need not read them again.
 const MAX_PICKED_SAMPLES: usize = 1 << 25;
+/// Measurements that are asked for in order are read in growing batches of up to this many samples.
+const MAX_BATCH_SAMPLES: usize = 1 << 22;
 
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
@@ -106,6 +108,16 @@ impl Responses {
         }
     }
 
+    /// The sources that are not silent. A faulty one stays, so that its fault shows when it is asked for.
+    pub fn sounding(&self, sources: &[Source]) -> Vec<Source> {
+        let mut sounding = Vec::new();
+        for batch in sources.chunks(self.shape.picked_capacity()) {
+            self.read_ahead(batch.iter().copied());
+            sounding.extend(batch.iter().filter(|source| !self.ears(source).is_ok_and(|ears| is_silent(&ears))));
+        }
+        sounding
+    }
+
     pub fn ears(&self, source: &Source) -> Result<BinauralIr, Fault> {
         let place @ [measurement, emitter] = [source.measurement, source.emitter];
         let [left, right] = match &self.picked {
@@ -119,7 +131,7 @@ impl Responses {
     }
 
     fn held_ears(&self, [measurement, emitter]: Place) -> Result<BinauralIr, Fault> {
-        let held = self.hold(measurement..measurement + 1)?;
+        let held = self.hold(self.batch_from(measurement))?;
         let (frames, emitters) = (self.shape.frames, self.shape.emitters);
         let (first, step) = match self.shape.emitters_last {
             true => (emitter, emitters),
@@ -129,6 +141,14 @@ impl Responses {
             let start = (2 * (measurement - held.rows.start) + ear) * emitters * frames + first;
             held.samples[start..].iter().step_by(step).take(frames).copied().collect()
         }))
+    }
+
+    /// Each read may decode whole chunks, which is too slow to repeat for every measurement of a large file.
+    fn batch_from(&self, measurement: usize) -> Range<usize> {
+        let last = locked(&self.held).rows.clone();
+        let most = MAX_BATCH_SAMPLES / (2 * self.shape.emitters * self.shape.frames);
+        let count = if measurement == last.end { most.min(2 * last.len()).max(1) } else { 1 };
+        measurement..self.shape.measurements.min(measurement + count)
     }
 
     fn hold(&self, rows: Range<usize>) -> Result<MutexGuard<'_, Held>, Fault> {
@@ -147,7 +167,7 @@ impl Responses {
 impl Picked {
     /// Reads the first of `places` into the cache, and as many more as fit.
     fn fetch(&mut self, mut places: Vec<Place>, shape: Shape) -> Result<&HashMap<Place, BinauralIr>, Fault> {
-        let capacity = (MAX_PICKED_SAMPLES / (2 * shape.frames)).max(1);
+        let capacity = shape.picked_capacity();
         places.truncate(capacity);
         let mut missing: Vec<Place> = places.iter().copied().filter(|at| !self.responses.contains_key(at)).collect();
         missing.sort_unstable();
@@ -169,6 +189,10 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Shape {
+    fn picked_capacity(self) -> usize {
+        (MAX_PICKED_SAMPLES / (2 * self.frames)).max(1)
+    }
+
     /// Values for the file's axes, as measurement, ear, emitter and frame.
     pub fn in_order(self, values: &[u64], for_one_emitter: u64) -> Option<[u64; 4]> {
         match *values {
