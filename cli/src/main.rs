@@ -3,8 +3,10 @@
 mod console;
 mod demo;
 mod eq;
+mod idle_settings;
 mod inspect;
 mod interruption;
+mod levels;
 mod loudspeakers;
 mod measuring;
 mod options;
@@ -14,6 +16,9 @@ mod presets;
 mod progress;
 mod render;
 mod session;
+mod spool;
+mod stems;
+mod sweep_starts;
 
 use std::panic;
 use std::process::ExitCode;

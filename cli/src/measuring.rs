@@ -9,7 +9,7 @@ use auricle_dsp::{Curve, MAX_CHANNELS, deconvolve, sweep};
 use auricle_formats::eq::read_curve;
 use auricle_formats::{AudioReader, WavWriter};
 
-use crate::console;
+use crate::{console, sweep_starts};
 
 const DEFAULT_SECONDS: f32 = 8.0;
 const DEFAULT_LEVEL_DB: f32 = -12.0;
@@ -91,6 +91,8 @@ pub fn write_responses(arguments: &DeconvolveArguments) -> Result<()> {
         let found = deconvolve(&recording, rate, &sweep, sweep_rate, &microphones);
         let found = found.map_err(|error| anyhow!("{}: {error}", path.display()))?;
         found.warnings.iter().for_each(|warning| console::warn(format_args!("{}: {warning}", path.display())));
+        let seconds = found.responses[0].len() as f64 / f64::from(rate);
+        check_one_sweep(path, &sweep_starts::find(&recording, rate, &sweep, sweep_rate), seconds)?;
         results.push((rate, found));
     }
 
@@ -111,6 +113,19 @@ pub fn write_responses(arguments: &DeconvolveArguments) -> Result<()> {
             found.range_db
         ));
     }
+    Ok(())
+}
+
+/// Refuses a recording whose response of so many `seconds` may hold a second sweep's too.
+fn check_one_sweep(path: &Path, starts: &[f64], seconds: f64) -> Result<()> {
+    if starts.len() < 2 {
+        return Ok(());
+    }
+    let times: Vec<String> = starts.iter().map(|start| format!("{start:.1}")).collect();
+    let finding = format!("{}: holds {} sweeps, at {} s", path.display(), starts.len(), times.join(", "));
+    let remedy = "Cut it into one file for each speaker.";
+    ensure!(starts.windows(2).all(|pair| pair[1] - pair[0] > seconds), "{finding}. {remedy}");
+    console::warn(format_args!("{finding}, and only the loudest is used. {remedy}"));
     Ok(())
 }
 

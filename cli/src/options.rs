@@ -46,6 +46,8 @@ pub struct Choices {
     /// The preset, with the other options applied to its settings.
     pub preset: Preset,
     pub files: Files,
+    /// The parameters that `--set` names.
+    pub given: Vec<Param>,
     /// Files that are read besides the set-up's own, and that no output may replace.
     pub inputs: Vec<PathBuf>,
 }
@@ -56,29 +58,50 @@ impl Options {
             Some(wanted) => presets::find(wanted)?,
             None => (Preset::new("", Settings::default()), None),
         };
-        self.apply_to(&mut preset.settings)?;
+        let given = self.apply_to(&mut preset.settings)?;
         let mut files = Files::default();
         files.room = room.map(Path::to_owned);
         files.head = self.head.clone();
         files.equaliser = self.eq.clone();
         files.head_track = self.head_track.clone();
-        Ok(Choices { preset, files, inputs: Vec::from_iter(preset_file) })
+        Ok(Choices { preset, files, given, inputs: Vec::from_iter(preset_file) })
     }
 
-    fn apply_to(&self, settings: &mut Settings) -> Result<()> {
+    /// Returns the parameters that `--set` names.
+    fn apply_to(&self, settings: &mut Settings) -> Result<Vec<Param>> {
+        let mut given = Vec::new();
         for assignment in &self.set {
             let (id, value) = assignment.split_once('=').ok_or_else(|| {
                 anyhow!("--set {assignment}: has no value. Write it as ID=VALUE, such as late_gain=-3.")
             })?;
-            settings.set_text(id, value)?;
+            let param = param_named(id)?;
+            set(settings, param, value)?;
+            given.push(param);
         }
         for (param, value) in [(Param::LAYOUT, &self.layout), (Param::ORDER, &self.order)] {
             if let Some(value) = value {
-                settings.set_text(param.id(), value)?;
+                set(settings, param, value)?;
             }
         }
-        Ok(())
+        Ok(given)
     }
+}
+
+/// Takes hyphens for underscores, and suggests the nearest id for one that is mistyped.
+fn param_named(id: &str) -> Result<Param> {
+    let id = id.trim();
+    let spelling = id.to_lowercase().replace(['-', ' '], "_");
+    Param::from_id(&spelling).ok_or_else(|| {
+        let edits = Param::all().map(|param| (strsim::damerau_levenshtein(&spelling, param.id()), param.id()));
+        let nearest = edits.min().filter(|&(edits, _)| edits <= spelling.len().div_ceil(4));
+        let suggestion = nearest.map(|(_, id)| format!(" (did you mean `{id}`?)")).unwrap_or_default();
+        anyhow!("there is no parameter `{id}`{suggestion}; `auricle params` lists them")
+    })
+}
+
+fn set(settings: &mut Settings, param: Param, value: &str) -> Result<()> {
+    let is_smpte = param == Param::ORDER && value.trim().eq_ignore_ascii_case("smpte");
+    Ok(settings.set_text(param.id(), if is_smpte { "itu" } else { value })?)
 }
 
 impl Choices {

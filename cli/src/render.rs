@@ -2,16 +2,16 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use auricle::internal::{OfflineRenderer, files_of, mode_of, origin, side_info_of};
-use auricle::{Automation, Bus, Input, Output, Param, Source};
+use auricle::{Automation, Bus, Input, Output, Param, Setup, Source};
 use auricle_dsp::ChannelMap;
-use auricle_dsp::internal::Mode;
+use auricle_dsp::internal::{ChannelOrder, Choice, Mode};
 use auricle_formats::SampleFormat;
 
 use crate::options::{self, Choices};
 use crate::session::Session;
-use crate::{console, loudspeakers};
+use crate::{console, idle_settings, levels, loudspeakers, stems};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,8 +19,11 @@ pub struct Arguments {
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The result, as WAV; - is standard output
-    #[arg(value_name = "OUT")]
-    output: PathBuf,
+    #[arg(value_name = "OUT", required_unless_present = "named_output")]
+    output: Option<PathBuf>,
+    /// The same as OUT
+    #[arg(short = 'o', long = "output", value_name = "OUT", conflicts_with = "output")]
+    named_output: Option<PathBuf>,
     #[arg(long, value_name = "NAME|PATH", help = options::room_help())]
     room: Option<PathBuf>,
     #[arg(long, value_name = "binaural|LAYOUT", help = loudspeakers::TO_HELP)]
@@ -42,6 +45,8 @@ pub struct Arguments {
     /// The output's samples: 32-bit float, or dithered integers
     #[arg(long, value_enum, default_value = "float")]
     bits: Bits,
+    #[command(flatten)]
+    target: levels::Target,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -54,6 +59,7 @@ enum Bits {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
+    let output = arguments.output.as_ref().or(arguments.named_output.as_ref()).context("no output is named.")?;
     let mut choices = arguments.options.choose(arguments.room.as_deref())?;
     choices.files.automation.clone_from(&arguments.automate);
     let mut source = match &arguments.objects {
@@ -66,16 +72,18 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let has_room = loudspeakers.is_none();
     let setup = choices.resolve(input, loudspeakers.map_or(Output::Headphones, Output::Loudspeakers))?;
 
-    console::claim_wav(&arguments.output)?;
-    choices.protect_from(&setup, &arguments.output)?;
+    console::claim_wav(output)?;
+    choices.protect_from(&setup, output)?;
+    stems::protect_sibling(&arguments.input, output)?;
     let renderer = OfflineRenderer::new(&setup, source.rate(), arguments.block.map(|block| block as usize))?;
-    let session = Session::start(renderer, &arguments.output, arguments.bits.into())?;
+    let mut session = Session::start(renderer, output, arguments.bits.into())?;
+    session.target = arguments.target;
 
     let name = arguments.input.display();
     let map = session.report().map.clone();
     let (contents, layout_notes) = describe_input(&setup.input, &map);
     console::status(format_args!("Input: {name}, {} Hz, {contents}", source.rate()));
-    for note in source.notes().iter().chain(layout_notes) {
+    for note in source.notes().iter().chain(layout_notes).chain(&unlabelled_notes(&setup, &map)) {
         console::status(format_args!("Note:  {note}"));
     }
     if has_room {
@@ -83,9 +91,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         console::status(format_args!("Room:  {}", if is_automated { "automated" } else { &origin(&setup).room_name }));
     } else {
         console::status(format_args!("To:    {}", describe_layout(&map)));
+        session.loudspeakers.clone_from(&map.channels);
     }
     console::warn_all(source.warnings());
     console::warn_all(&session.report().warnings);
+    console::warn_all(&idle_settings::warnings(&choices.given, &setup));
 
     let strays = session.run(source.frames(), |channels| Ok(source.read(channels)?))?;
     if let Some(warning) = strays.stray_warning(&map.layout) {
@@ -130,6 +140,31 @@ fn describe_input<'a>(input: &Input, map: &'a ChannelMap) -> (String, &'a [Strin
             (format!("a downmix of {}", names.join(", ")), &[])
         }
     }
+}
+
+/// What else the channels may be, where neither the file nor the user has said.
+fn unlabelled_notes(setup: &Setup, map: &ChannelMap) -> Vec<String> {
+    let Input::Speakers(bus) = &setup.input else { return Vec::new() };
+    if bus.positions().is_some() || setup.settings.chosen::<ChannelOrder>() != ChannelOrder::Auto {
+        return Vec::new();
+    }
+    let alternative = |(order, users): (ChannelOrder, &str)| {
+        let mut settings = setup.settings.clone();
+        settings.choose(order);
+        let other = ChannelMap::resolve(bus, &settings).ok()?;
+        let differs = other.channels.iter().zip(&map.channels).any(|(a, b)| a.label != b.label);
+        differs.then(|| format!("--order {} for {users}", order.name()))
+    };
+    let orders = [(ChannelOrder::Itu, "SMPTE order, as Dolby's tools write it"), (ChannelOrder::Film, "L C R first")];
+    let alternatives: Vec<String> = orders.into_iter().filter_map(alternative).collect();
+    let mut notes = Vec::new();
+    if !alternatives.is_empty() {
+        notes.push(format!("{} order is assumed; use {}", map.order, alternatives.join(", or ")));
+    }
+    if !map.notes.is_empty() && [4, 9, 16].contains(&bus.channels()) {
+        notes.push("if the channels are Ambisonics, decode them to loudspeakers first".into());
+    }
+    notes
 }
 
 fn describe_layout(map: &ChannelMap) -> String {

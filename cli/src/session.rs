@@ -2,21 +2,27 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use auricle::Report;
 use auricle::internal::{ChannelSet, OfflineRenderer};
-use auricle_dsp::internal::LoudnessMeter;
+use auricle_dsp::Channel;
 use auricle_formats::{SampleFormat, WavWriter};
 
 use crate::console;
 use crate::interruption::Interruption;
+use crate::levels::{Levels, Meter, Target};
 use crate::progress::Progress;
+use crate::spool::Spool;
 
 pub struct Session {
     renderer: OfflineRenderer,
     writer: WavWriter,
     output: PathBuf,
     interruption: Interruption,
+    /// The level that the output is brought to, if any.
+    pub target: Target,
+    /// What the output channels feed, unless they are ears.
+    pub loudspeakers: Vec<Channel>,
 }
 
 impl Session {
@@ -24,7 +30,14 @@ impl Session {
     pub fn start(renderer: OfflineRenderer, output: &Path, format: SampleFormat) -> Result<Self> {
         let interruption = Interruption::watch()?;
         let writer = renderer.create_wav(output, format)?;
-        Ok(Self { renderer, writer, output: output.to_owned(), interruption })
+        Ok(Self {
+            renderer,
+            writer,
+            output: output.to_owned(),
+            interruption,
+            target: Target::default(),
+            loudspeakers: Vec::new(),
+        })
     }
 
     pub fn report(&self) -> &Report {
@@ -37,44 +50,71 @@ impl Session {
         expected_frames: Option<u64>,
         read: impl FnMut(&mut [Vec<f32>]) -> Result<usize> + Send,
     ) -> Result<ChannelSet> {
-        let Self { renderer, mut writer, output, interruption } = self;
+        let Self { renderer, mut writer, output, interruption, target, loudspeakers } = self;
         let rate = renderer.rate();
-        let mut meter = LoudnessMeter::new(rate);
+        let channels = renderer.outputs();
+        let mut meter = Meter::new(rate, channels, &loudspeakers)?;
+        let mut spool = target.is_set().then(|| Spool::create(&output, channels)).transpose()?;
         let mut progress = Progress::new(expected_frames.map(|frames| frames + renderer.tail_frames() as u64));
         let mut written = 0;
         let strays = renderer.run(read, |outputs| {
             interruption.check(&output)?;
-            meter.add(outputs);
+            meter.add(outputs)?;
             written += outputs[0].len() as u64;
             progress.reach(written);
-            Ok(writer.write(outputs)?)
+            match &mut spool {
+                Some(spool) => spool.add(outputs),
+                None => Ok(writer.write(outputs)?),
+            }
         })?;
 
         drop(progress);
+        if let Some(spool) = spool {
+            let gain_db = target.gain_db(&meter.levels()).with_context(|| output.display().to_string())?;
+            console::status(format_args!("Gain:  {gain_db:+.1} dB"));
+            meter = Meter::new(rate, channels, &loudspeakers)?;
+            spool.replay(10f64.powf(gain_db / 20.0) as f32, |outputs| {
+                interruption.check(&output)?;
+                meter.add(outputs)?;
+                Ok(writer.write(outputs)?)
+            })?;
+        }
         let clipped = writer.clipped();
+        let is_replaced = output != Path::new("-") && output.exists();
         writer.finish()?;
-        print_summary(&output, written as f64 / f64::from(rate), &meter, clipped);
+        if is_replaced {
+            console::status(format_args!("Replaced the earlier {}", output.display()));
+        }
+        let levels = meter.levels();
+        warn_of_overs(&levels, clipped, target);
+        print_summary(&output, written as f64 / f64::from(rate), &levels);
         Ok(strays)
     }
 }
 
-fn print_summary(output: &Path, seconds: f64, meter: &LoudnessMeter, clipped: u64) {
-    let peak = 20.0 * meter.peak().log10();
-    if peak > 0.0 {
-        let effect = if clipped > 0 {
-            format!("{clipped} samples were clipped")
-        } else {
-            "the float file holds it, but a player will clip".into()
-        };
-        console::warn(format_args!(
-            "the peak is above full scale: {effect}. Lower output_gain by {:.0} dB.",
-            (peak + 0.5).ceil()
-        ));
+fn warn_of_overs(levels: &Levels, clipped: u64, target: Target) {
+    // The margin spares `--peak 0` a warning about its rounding.
+    if levels.true_peak < 1e-3 {
+        return;
     }
-    let levels = match meter.loudness() {
-        _ if meter.peak() == 0.0 => "silent".into(),
-        Some(loudness) => format!("peak {peak:.1} dBFS, loudness {loudness:.1} LUFS"),
-        None => format!("peak {peak:.1} dBFS"),
+    let effect = match clipped {
+        0 if levels.peak > 0.0 => "the float file holds it, but a player will clip".into(),
+        0 => "it lies between samples, where a player may clip".into(),
+        _ => format!("{clipped} samples were clipped"),
+    };
+    let lowered = if target.is_set() { "--loudness" } else { "output_gain" };
+    console::warn(format_args!(
+        "the peak is above full scale: {effect}. Lower {lowered} by {:.0} dB, or render with --peak -1.",
+        (levels.true_peak + 0.5).ceil()
+    ));
+}
+
+fn print_summary(output: &Path, seconds: f64, &Levels { peak, true_peak, loudness }: &Levels) {
+    let loudness = loudness.map(|loudness| format!(", loudness {loudness:.1} LUFS")).unwrap_or_default();
+    let levels = if peak.is_finite() {
+        format!("peak {peak:.1} dBFS{loudness}, true peak {true_peak:.1} dBTP")
+    } else {
+        "silent".into()
     };
     console::status(format_args!("Wrote {}: {seconds:.1} s, {levels}", output.display()));
 }

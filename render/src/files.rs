@@ -116,10 +116,13 @@ fn resolve(
     Ok(setup)
 }
 
-/// A built-in room's name wins over a file of the same name, which `./studio` reaches.
+/// A built-in room's name wins over a file of the same name, which `./studio` reaches. A file wins over
+/// a loose spelling, such as `living-room`.
 fn choice_named(room: &Path) -> RoomChoice {
+    let name = room.to_string_lossy();
+    let name = if room.exists() { name.into_owned() } else { name.replace(['-', ' '], "_") };
     let mut choices = RoomChoice::ALL.iter().copied();
-    choices.find(|choice| room.as_os_str().eq_ignore_ascii_case(choice.name())).unwrap_or(RoomChoice::File)
+    choices.find(|choice| name.eq_ignore_ascii_case(choice.name())).unwrap_or(RoomChoice::File)
 }
 
 fn head_refused(room: &Path) -> Error {

@@ -120,6 +120,11 @@ impl OfflineRenderer {
         self.rate
     }
 
+    /// The number of output channels.
+    pub fn outputs(&self) -> usize {
+        self.player.outputs()
+    }
+
     /// How long the sound goes on after the input has ended, unless automation changes that.
     pub fn tail_frames(&self) -> usize {
         self.player.tail_frames()

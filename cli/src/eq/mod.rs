@@ -115,6 +115,11 @@ pub fn run(Command::Fit(arguments): &Command) -> Result<()> {
             "{ear}, {low:.0} to {high:.0} Hz: RMS error {before:.2} dB before, {after:.2} dB after"
         ));
     }
+    if arguments.target.is_none() && arguments.points.is_empty() && arguments.room.is_none() {
+        console::status(
+            "Note:  the target is flat. A headphone needs --target, or the ear's own gain near 3 kHz is cut out",
+        );
+    }
     arguments
         .output
         .iter()

@@ -1,0 +1,92 @@
+//! Peak, true peak and loudness after ITU-R BS.1770, and the gain that sets them.
+
+use anyhow::{Context, Result, ensure};
+use auricle_dsp::{Channel, Role};
+use ebur128::{EbuR128, Mode};
+
+use crate::console;
+
+/// The level that the output is brought to.
+#[derive(clap::Args, Clone, Copy, Default)]
+pub struct Target {
+    /// Scale the output to this true peak, from -60 to 0. With --loudness it is a ceiling
+    #[arg(long, value_name = "DBTP", allow_negative_numbers = true, value_parser = level)]
+    peak: Option<f64>,
+    /// Scale the output to this integrated loudness, from -60 to 0
+    #[arg(long, value_name = "LUFS", allow_negative_numbers = true, value_parser = level)]
+    loudness: Option<f64>,
+}
+
+fn level(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|level: &f64| (-60.0..=0.0).contains(level)).ok_or("write a number from -60 to 0")
+}
+
+impl Target {
+    pub fn is_set(self) -> bool {
+        self.peak.is_some() || self.loudness.is_some()
+    }
+
+    /// The gain in dB for a programme with these levels.
+    pub fn gain_db(self, levels: &Levels) -> Result<f64> {
+        ensure!(levels.peak.is_finite(), "would be silent, so its level cannot be set. Check the input.");
+        let to_peak = self.peak.map(|peak| peak - levels.true_peak);
+        let Some(wanted) = self.loudness else { return Ok(to_peak.unwrap_or(0.0)) };
+        let loudness = levels.loudness.context("is too short or too quiet to have a loudness. Use --peak alone.")?;
+        let gain = to_peak.unwrap_or(f64::INFINITY).min(wanted - loudness);
+        let shortfall = wanted - loudness - gain;
+        if shortfall >= 0.05 {
+            console::warn(format_args!("--peak holds the loudness {shortfall:.1} LU below {wanted} LUFS."));
+        }
+        Ok(gain)
+    }
+}
+
+/// In dBFS, dBTP and LUFS. The peaks of silence are minus infinity.
+pub struct Levels {
+    pub peak: f64,
+    pub true_peak: f64,
+    /// There is none where no 400 ms block passes the gate.
+    pub loudness: Option<f64>,
+}
+
+pub struct Meter(EbuR128);
+
+impl Meter {
+    /// The channels feed `loudspeakers`, or are ears if there are none.
+    pub fn new(rate: u32, channels: usize, loudspeakers: &[Channel]) -> Result<Self> {
+        let mut meter = EbuR128::new(channels as u32, rate, Mode::I | Mode::TRUE_PEAK | Mode::SAMPLE_PEAK)?;
+        for (number, loudspeaker) in (0..channels as u32).zip(loudspeakers) {
+            meter.set_channel(number, weighted_like(loudspeaker.role))?;
+        }
+        Ok(Self(meter))
+    }
+
+    pub fn add(&mut self, channels: &[&[f32]]) -> Result<()> {
+        if !channels[0].is_empty() {
+            self.0.add_frames_planar_f32(channels)?;
+        }
+        Ok(())
+    }
+
+    pub fn levels(&self) -> Levels {
+        let highest = |peak: fn(&EbuR128, u32) -> Result<f64, ebur128::Error>| {
+            20.0 * (0..self.0.channels()).flat_map(|channel| peak(&self.0, channel)).fold(0.0, f64::max).log10()
+        };
+        Levels {
+            peak: highest(EbuR128::sample_peak),
+            true_peak: highest(EbuR128::true_peak),
+            loudness: self.0.loudness_global().ok().filter(|loudness| loudness.is_finite()),
+        }
+    }
+}
+
+/// The standard counts loudspeakers at the sides 1.5 dB more, and the LFE not at all.
+fn weighted_like(role: Role) -> ebur128::Channel {
+    match role {
+        Role::Speaker(at) if at.elevation.abs() < 30.0 && (60.0..=120.0).contains(&at.azimuth.abs()) => {
+            ebur128::Channel::LeftSurround
+        }
+        Role::Speaker(_) => ebur128::Channel::Center,
+        Role::Lfe | Role::Unused => ebur128::Channel::Unused,
+    }
+}
