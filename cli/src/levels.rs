@@ -5,6 +5,7 @@ use auricle_dsp::{Channel, Role};
 use ebur128::{EbuR128, Mode};
 
 use crate::console;
+use crate::true_peak::TruePeak;
 
 /// The level that the output is brought to.
 #[derive(clap::Args, Clone, Copy, Default)]
@@ -49,33 +50,38 @@ pub struct Levels {
     pub loudness: Option<f64>,
 }
 
-pub struct Meter(EbuR128);
+pub struct Meter {
+    loudness: EbuR128,
+    true_peaks: Vec<TruePeak>,
+}
 
 impl Meter {
     /// The channels feed `loudspeakers`, or are ears if there are none.
     pub fn new(rate: u32, channels: usize, loudspeakers: &[Channel]) -> Result<Self> {
-        let mut meter = EbuR128::new(channels as u32, rate, Mode::I | Mode::TRUE_PEAK | Mode::SAMPLE_PEAK)?;
+        let mut meter = EbuR128::new(channels as u32, rate, Mode::I | Mode::SAMPLE_PEAK)?;
         for (number, loudspeaker) in (0..channels as u32).zip(loudspeakers) {
             meter.set_channel(number, weighted_like(loudspeaker.role))?;
         }
-        Ok(Self(meter))
+        Ok(Self { loudness: meter, true_peaks: vec![TruePeak::new(); channels] })
     }
 
     pub fn add(&mut self, channels: &[&[f32]]) -> Result<()> {
         if !channels[0].is_empty() {
-            self.0.add_frames_planar_f32(channels)?;
+            self.loudness.add_frames_planar_f32(channels)?;
+        }
+        for (peak, samples) in self.true_peaks.iter_mut().zip(channels) {
+            peak.add(samples);
         }
         Ok(())
     }
 
     pub fn levels(&self) -> Levels {
-        let highest = |peak: fn(&EbuR128, u32) -> Result<f64, ebur128::Error>| {
-            20.0 * (0..self.0.channels()).flat_map(|channel| peak(&self.0, channel)).fold(0.0, f64::max).log10()
-        };
+        let sample_peaks = (0..self.loudness.channels()).flat_map(|channel| self.loudness.sample_peak(channel));
+        let true_peaks = self.true_peaks.iter().map(|peak| f64::from(peak.highest()));
         Levels {
-            peak: highest(EbuR128::sample_peak),
-            true_peak: highest(EbuR128::true_peak),
-            loudness: self.0.loudness_global().ok().filter(|loudness| loudness.is_finite()),
+            peak: 20.0 * sample_peaks.fold(0.0, f64::max).log10(),
+            true_peak: 20.0 * true_peaks.fold(0.0, f64::max).log10(),
+            loudness: self.loudness.loudness_global().ok().filter(|loudness| loudness.is_finite()),
         }
     }
 }

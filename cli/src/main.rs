@@ -19,6 +19,7 @@ mod session;
 mod spool;
 mod stems;
 mod sweep_starts;
+mod true_peak;
 
 use std::panic;
 use std::process::ExitCode;
