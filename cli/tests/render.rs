@@ -124,16 +124,17 @@ fn each_spoken_channel_of_a_real_recording_is_on_its_side_in_a_real_room() {
     let desk = Desk::new();
     let input = data.join("programme/ident_7.1.flac");
     desk.run_with("render --room", &[data.join("rooms/bbc"), input.clone(), "out.wav".into()]);
+    desk.run_with("render --set tail=exact --room", &[data.join("rooms/bbc"), input.clone(), "exact.wav".into()]);
     let mut reader = auricle_formats::AudioReader::open(&input).unwrap();
-    let (channels, ears) = (reader.read_to_end(1 << 20).unwrap(), desk.read("out.wav"));
+    let channels = reader.read_to_end(1 << 20).unwrap();
+    let renders = ["out.wav", "exact.wav"].map(|name| desk.read(name));
     for (channel, side) in channels.iter().zip([1.0, -1.0, 0.0, 0.0, 1.0, -1.0, 1.0, -1.0]) {
         let spoken = [channel.iter().position(|x| x.abs() > 0.02), channel.iter().rposition(|x| x.abs() > 0.02)];
         let [from, to] = spoken.map(|frame| frame.unwrap() as f32 / reader.rate() as f32);
-        let difference = left_minus_right(&ears, reader.rate(), from, to);
-        assert!(
-            if side == 0.0 { difference.abs() < 1.5 } else { side * difference > 2.0 },
-            "{from} s: {difference} dB"
-        );
+        let [difference, exact] = renders.each_ref().map(|ears| left_minus_right(ears, reader.rate(), from, to));
+        // The room's own centre leans 1.4 dB to the right.
+        assert!(if side == 0.0 { exact.abs() < 1.5 } else { side * difference > 2.0 }, "{from} s: {exact} dB");
+        assert!((difference - exact).abs() < 0.3, "{from} s: {difference} dB for {exact} dB");
     }
 }
 
