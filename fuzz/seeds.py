@@ -2,6 +2,8 @@
 
 import io
 import struct
+import subprocess
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -48,6 +50,23 @@ def audio() -> Iterator[bytes]:
             yield file.getvalue()
     wav = file.getvalue()
     yield b"BW64" + wav[4:12] + b"chna" + struct.pack("<I", 3) + b"odd\0" + wav[12:]
+    tracks = b"".join(b"<TRACK><NAME>%s</NAME></TRACK>" % name for name in [b"L", b"R", b"Ls", b"Rs"])
+    yield wav + b"iXML" + struct.pack("<I", len(tracks)) + tracks
+    for name, layout, codec in [
+        ("a.w64", "5.1", "pcm_s16le"),
+        ("a.caf", "5.1", "pcm_s24be"),
+        ("a.aiff", "5.1", "pcm_s16be"),
+        ("a.flac", "stereo", "flac"),
+        ("a.ogg", "5.1", "libvorbis"),
+        ("a.mp3", "stereo", "libmp3lame"),
+        ("a.m4a", "stereo", "aac"),
+        ("a.m4a", "5.1", "alac"),
+    ]:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, name)
+            tone = f"aevalsrc=sin(999*t):c={layout}:d=0.005"
+            subprocess.run(["ffmpeg", "-v", "error", "-f", "lavfi", "-i", tone, "-c:a", codec, path], check=True)
+            yield path.read_bytes() + (b"TAG".ljust(128) if codec == "flac" else b"")
 
 
 def text() -> Iterator[bytes]:

@@ -15,7 +15,7 @@ use crate::{console, idle_settings, levels, loudspeakers, stems};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A WAV, FLAC, AIFF, CAF or Ogg Vorbis file, - for WAV on standard input, or a scene (.toml)
+    /// An audio file, a folder of mono files (mix.L.wav, ...), - for WAV or CAF on standard input, or a scene (.toml)
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The result, as WAV; - is standard output

@@ -4,7 +4,7 @@ mod common;
 
 use std::fs;
 
-use auricle_dsp::{Bus, Speaker};
+use auricle_dsp::{Bus, ChannelMap, Settings, Speaker};
 use auricle_formats::{AudioReader, Error, WavWriter};
 use tempfile::tempdir;
 
@@ -83,6 +83,87 @@ fn a_mask_declares_the_bus_only_if_it_covers_every_channel() {
     for mask in [None, Some(0), Some(0x3)] {
         assert_eq!(bus(mask), Bus::counted(6));
     }
+}
+
+fn labels(bus: &Bus) -> String {
+    let map = ChannelMap::resolve(bus, &Settings::default()).unwrap();
+    map.channels.iter().map(|channel| channel.label).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn a_partial_mask_is_completed_by_the_speakers_that_it_cannot_name() {
+    for (mask, channels, expected) in [
+        (0x637, 9, "L R C Lb Rb Ls Rs Lts Rts"),
+        (0x63F, 10, "L R C LFE Lb Rb Ls Rs Lts Rts"),
+        (0x2D63F, 14, "L R C LFE Lb Rb Ls Rs Ltf Rtf Ltb Rtb Lts Rts"),
+        (0x2D63F, 16, "L R C LFE Lb Rb Ls Rs Ltf Rtf Ltb Rtb Lts Rts Lw Rw"),
+    ] {
+        let (reader, _) = read(&riff(&[&format(1, channels, 2, Some(mask)), &chunk(b"data", &[0; 64])])).unwrap();
+        assert_eq!(labels(&reader.bus()), expected);
+        assert!(reader.warnings()[0].contains("top sides"));
+    }
+}
+
+#[test]
+fn ixml_tracks_name_the_speakers_that_the_mask_does_not() {
+    let open = |tag: &str, names: &str, mask| {
+        let names: Vec<&str> = names.split(' ').collect();
+        let mut xml = String::new();
+        for (index, name) in names.iter().enumerate().rev() {
+            xml += &format!("<TRACK><INTERLEAVE_INDEX>{}</INTERLEAVE_INDEX><{tag}>{name}</{tag}></TRACK>", index + 1);
+        }
+        let header = format(1, names.len() as u16, 1, mask);
+        read(&riff(&[&header, &chunk(b"data", &[0; 63]), &chunk(b"iXML", xml.as_bytes())])).map(|read| read.0.bus())
+    };
+    for (tag, names, mask, expected) in [
+        ("NAME", "L C R Ls Rs LFE", None, "L C R Ls Rs LFE"),
+        ("NAME", "L C R Ls Rs LFE", Some(0x3F), "L R C LFE Ls Rs"),
+        ("NAME", "L C R Lss Rss Lsr Rsr LFE", Some(0), "L C R Ls Rs Lb Rb LFE"),
+        ("FUNCTION", "L R C LFE Ls Rs Sl Sr Lw Rw", Some(0x63F), "L R C LFE Lb Rb Ls Rs Lw Rw"),
+        ("FUNCTION", "C-5.1 L-5.1 R-5.1", None, "C L R"),
+    ] {
+        assert_eq!(labels(&open(tag, names, mask).unwrap()), expected);
+    }
+    assert_eq!(open("NAME", "L R Boom", None).unwrap(), Bus::counted(3));
+    assert_eq!(open("NAME", "L R L R", None).unwrap(), Bus::counted(4));
+    let refusal = open("FUNCTION", "ACN0-FOA ACN1-FOA ACN2-FOA ACN3-FOA", None).unwrap_err();
+    assert!(refusal.to_string().contains("Ambisonic"));
+}
+
+#[test]
+fn a_caf_layout_is_a_tag_a_bitmap_or_a_list() {
+    let open = |channels: u32, layout: &[u32]| {
+        let words = |words: &[u32]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<u8>>();
+        let chunk = |id: &[u8], body: &[u8]| [id, &(body.len() as u64).to_be_bytes(), body].concat();
+        let format = [&48_000f64.to_be_bytes()[..], b"lpcm", &words(&[0, 2 * channels, 1, channels, 16])].concat();
+        let chunks = [chunk(b"desc", &format), chunk(b"chan", &words(layout)), chunk(b"data", &[0; 52])];
+        read(&[b"caff\0\x01\0\0", &chunks.concat()[..]].concat()).map(|read| labels(&read.0.bus()))
+    };
+    assert_eq!(open(6, &[124 << 16 | 6, 0, 0]).unwrap(), "C L R Ls Rs LFE");
+    assert_eq!(open(8, &[128 << 16 | 8, 0, 0]).unwrap(), "L R C LFE Ls Rs Lb Rb");
+    assert_eq!(open(4, &[1 << 16, 0xF, 0]).unwrap(), "L R C LFE");
+    assert_eq!(open(3, &[0, 0, 3, 3, 0, 0, 0, 0, 2, 0, 0, 0, 0, 1, 0, 0, 0, 0]).unwrap(), "C R L");
+    assert!(open(4, &[190 << 16 | 4, 0, 0]).unwrap_err().to_string().contains("Ambisonic"));
+}
+
+#[test]
+fn a_folder_of_mono_files_is_one_mix() {
+    let folder = tempdir().unwrap();
+    let write = |name: &str, samples: Vec<f32>| common::write_wav(&folder.path().join(name), 48_000, &[samples]);
+    for (index, name) in ["L", "R", "C", "LFE", "Lsr", "Rsr", "Lss", "Rss"].into_iter().enumerate() {
+        write(&format!("mix 7.1.{name}.wav"), vec![index as f32; 5000]);
+    }
+    write("notes.wav", vec![9.0]);
+    let (mut reader, files) = AudioReader::open_mono_files(folder.path()).unwrap();
+    assert_eq!((labels(&reader.bus()).as_str(), files.len()), ("L R C LFE Lb Rb Ls Rs", 8));
+    assert!(reader.warnings()[0].contains("notes.wav"));
+    assert!(reader.read_to_end(5000).unwrap() == (0..8).map(|index| vec![index as f32; 5000]).collect::<Vec<_>>());
+
+    let refusal = || AudioReader::open_mono_files(folder.path()).err().unwrap().to_string();
+    write("mix 7.1.C.wav", vec![0.0; 10]);
+    assert!(refusal().contains("mix 7.1.C.wav"));
+    write("other.Lw.wav", vec![0.0; 5000]);
+    assert!(refusal().contains("one mix"));
 }
 
 #[test]

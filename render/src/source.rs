@@ -25,19 +25,23 @@ enum Reader {
 }
 
 impl Source {
-    /// Opens a WAV, FLAC, AIFF, CAF or Ogg Vorbis file, or a scene if the name ends in `.toml`.
-    /// The path `-` is WAV on standard input.
+    /// Opens an audio file, a folder of mono files named by speaker, or a scene if the name ends in `.toml`.
+    /// The path `-` is WAV or CAF on standard input.
     pub fn open(path: &Path) -> Result<Self, Error> {
         if is_scene(path) {
             let scene = Scene::read(path)?;
             let reader = Reader::Scene(Stems::open(&scene)?, scene.motions());
             return Ok(Self { path: path.to_owned(), reader, files: scene_files(&scene).collect() });
         }
-        let reader = AudioReader::open(path)?;
+        let (reader, files) = if path.is_dir() {
+            AudioReader::open_mono_files(path)?
+        } else {
+            (AudioReader::open(path)?, vec![path.to_owned()])
+        };
         if reader.frames() == Some(0) {
             return Err(Error::no_audio(path));
         }
-        Ok(Self { path: path.to_owned(), reader: Reader::Audio(reader), files: vec![path.to_owned()] })
+        Ok(Self { path: path.to_owned(), reader: Reader::Audio(reader), files })
     }
 
     /// Opens a downmix with its side file from `auricle pack`. A `scene` gives its objects other motions, by name.

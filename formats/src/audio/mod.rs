@@ -1,12 +1,22 @@
 //! Streamed audio files.
 
+mod caf_header;
+mod channel_names;
+mod chunks;
+mod core_audio_layout;
+mod ixml;
+mod mono_files;
+mod mp4_timing;
 mod other_formats;
 mod pcm;
+mod pcm_reader;
 mod sample_format;
+mod surround_vorbis;
+mod untagged;
 mod wav_header;
-mod wav_reader;
 mod wav_writer;
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{Read, Seek};
 use std::ops::RangeInclusive;
@@ -23,13 +33,17 @@ const PIPE: &str = "-";
 
 const MAX_FILE_CHANNELS: usize = 256;
 const RATES: RangeInclusive<u32> = 8_000..=384_000;
+const CONVERT: &str = "Convert it, for example with `ffmpeg -i FILE -c:a pcm_f32le out.wav`";
 
 /// What a file's header says about its audio.
+#[derive(Default)]
 struct Description {
     rate: u32,
     channels: usize,
     /// WAV speaker bits; 0 where the file gives no positions.
     mask: u32,
+    /// The speaker of every channel, from names that can say more than a mask.
+    named: Option<Vec<Speaker>>,
     frames: Option<u64>,
     warnings: Vec<String>,
 }
@@ -39,7 +53,8 @@ trait Decoder: Send {
     fn decode(&mut self, channels: &mut [Vec<f32>], at: usize, frames: usize) -> Result<usize, Fault>;
 }
 
-/// Reads a WAV (RIFF, RF64, BW64), FLAC, AIFF, CAF or Ogg Vorbis file block by block, whatever its name ends in.
+/// Reads a WAV (RIFF, RF64, BW64, Wave64), FLAC, AIFF, CAF, Ogg Vorbis, MP3 or M4A file block by block, whatever its
+/// name ends in.
 pub struct AudioReader {
     path: PathBuf,
     description: Description,
@@ -48,15 +63,16 @@ pub struct AudioReader {
 }
 
 impl AudioReader {
-    /// Reads the header only. The path `-` is standard input; a pipe must carry WAV.
+    /// Reads the header only. The path `-` is standard input; a pipe must carry WAV or uncompressed CAF.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let (mut description, decoder) = open_decoder(path).map_err(|fault| fault.at(path))?;
         let positions = Speaker::from_wav_mask(description.mask).len();
-        if (1..description.channels).contains(&positions) {
-            description.warnings.push(format!(
-                "its speaker mask names {positions} of {} channels and is ignored",
-                description.channels
-            ));
+        if description.named.is_none() && (1..description.channels).contains(&positions) {
+            let (named, rest) = channel_names::complete_mask(description.mask, description.channels).unzip();
+            let outcome = rest.map_or(" and is ignored".into(), |rest| format!("; the rest are taken as {rest}"));
+            let warning = format!("its speaker mask names {positions} of {} channels{outcome}", description.channels);
+            description.warnings.push(warning);
+            description.named = named;
         }
         for warning in &mut description.warnings {
             *warning = format!("{}: {warning}", path.display());
@@ -81,6 +97,9 @@ impl AudioReader {
 
     /// The channels, with their speaker positions where the file declares them all.
     pub fn bus(&self) -> Bus {
+        if let Some(speakers) = &self.description.named {
+            return Bus::named(speakers.clone());
+        }
         let mut speakers = Speaker::from_wav_mask(self.description.mask);
         if speakers.len() < self.channels() {
             return Bus::counted(self.channels());
@@ -153,7 +172,7 @@ impl AudioReader {
 
 fn open_decoder(path: &Path) -> Result<(Description, Box<dyn Decoder>), Fault> {
     if path == Path::new(PIPE) {
-        return wav_reader::open(std::io::stdin(), None);
+        return pcm_reader::open(std::io::stdin(), None);
     }
     if path.is_dir() {
         return Err(Fault::new("is a folder", "Name an audio file"));
@@ -161,47 +180,89 @@ fn open_decoder(path: &Path) -> Result<(Description, Box<dyn Decoder>), Fault> {
     let mut file = File::open(path).map_err(Fault::reading)?;
     let metadata = file.metadata().map_err(Fault::reading)?;
     if !metadata.is_file() {
-        return wav_reader::open(file, None);
+        return pcm_reader::open(file, None);
     }
-    let mut magic = Vec::new();
-    (file.by_ref().take(4).read_to_end(&mut magic)).and_then(|_| file.rewind()).map_err(Fault::reading)?;
+    let bytes = metadata.len();
+    let magic = magic(&mut file).map_err(Fault::reading)?;
     match container(&magic) {
-        Some(Container::Wav) => wav_reader::open(file, Some(metadata.len())),
-        Some(other) => other_formats::open(file, other == Container::Xiph),
+        Some(Container::Wav) => {
+            let xml = ixml::read(&file, bytes);
+            let (mut description, decoder) = open_pcm(file, bytes)?;
+            let named = ixml::speakers(&xml, description.channels)?;
+            description.named = named.filter(|_| Speaker::from_wav_mask(description.mask).len() < description.channels);
+            Ok((description, decoder))
+        }
+        Some(Container::Caf) if chunks::bytes_at(&file, caf_header::ENCODING_AT) == Some(caf_header::PCM) => {
+            open_pcm(file, bytes)
+        }
+        Some(other) => other_formats::open(file, bytes, other),
         None if magic.is_empty() => Err(Fault::damaged("the file is empty")),
         None => Err(unknown_format()),
     }
 }
 
-#[derive(PartialEq)]
+fn open_pcm(mut file: File, bytes: u64) -> Result<(Description, Box<dyn Decoder>), Fault> {
+    file.rewind().map_err(Fault::reading)?;
+    pcm_reader::open(file, Some(bytes))
+}
+
+#[derive(Clone, Copy, PartialEq)]
 enum Container {
     Wav,
-    Xiph,
-    Apple,
+    Aiff,
+    Caf,
+    Ogg,
+    Mp4,
+    /// FLAC or MP3: bare frames, which may have tags on either side.
+    Frames,
+}
+
+fn magic(file: &mut File) -> std::io::Result<Vec<u8>> {
+    let mut magic = Vec::new();
+    file.take(8).read_to_end(&mut magic)?;
+    Ok(magic)
 }
 
 fn container(magic: &[u8]) -> Option<Container> {
-    match magic {
-        b"RIFF" | b"RF64" | b"BW64" => Some(Container::Wav),
-        b"fLaC" | b"OggS" | [b'I', b'D', b'3', _] => Some(Container::Xiph),
-        b"FORM" | b"caff" => Some(Container::Apple),
+    match magic.split_at_checked(4)? {
+        (b"RIFF" | b"RF64" | b"BW64", _) | (b"riff", b"\x2E\x91\xCF\x11") => Some(Container::Wav),
+        (b"FORM", _) => Some(Container::Aiff),
+        (b"caff", _) => Some(Container::Caf),
+        (b"OggS", _) => Some(Container::Ogg),
+        (_, b"ftyp") => Some(Container::Mp4),
+        (b"fLaC" | [b'I', b'D', b'3', _], _) => Some(Container::Frames),
+        // Only layer III counts, since the byte order mark of UTF-16 looks like layer I.
+        ([0xFF, second, ..], _) if second & 0xE6 == 0xE2 => Some(Container::Frames),
         _ => None,
     }
 }
 
 /// Whether it is a file that begins as audio does.
 pub(crate) fn is_audio(path: &Path) -> bool {
-    let mut magic = [0; 4];
     path.is_file()
-        && File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok()
-        && container(&magic).is_some()
+        && File::open(path).and_then(|mut file| magic(&mut file)).is_ok_and(|magic| container(&magic).is_some())
+}
+
+fn field<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    std::array::from_fn(|index| bytes[at + index])
 }
 
 fn unknown_format() -> Fault {
-    Fault::new(
-        "is not a WAV, FLAC, AIFF, CAF or Ogg Vorbis file",
-        "Convert it, for example with `ffmpeg -i FILE -c:a pcm_f32le out.wav`",
-    )
+    Fault::new("is not a WAV, FLAC, AIFF, CAF, Ogg Vorbis, MP3 or M4A file", CONVERT)
+}
+
+fn unsupported() -> Fault {
+    let cause =
+        "its encoding is not PCM, FLAC, MP3, Vorbis of up to 8 channels, or M4A with ALAC or mono or stereo AAC";
+    Fault::new(cause, CONVERT)
+}
+
+fn damaged_stream(error: impl Display) -> Fault {
+    Fault::damaged(format!("the audio stream is damaged ({error})"))
+}
+
+fn ambisonic() -> Fault {
+    Fault::new("holds Ambisonic B-format, not speaker channels", "Decode it to a speaker layout first")
 }
 
 fn check_format(rate: u32, channels: usize) -> Result<(), Fault> {

@@ -3,6 +3,7 @@
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Encoding {
     U8,
+    I8,
     I16,
     I24,
     I32,
@@ -17,7 +18,7 @@ const TILE_BYTES: usize = 16 << 10;
 impl Encoding {
     pub fn bytes(self) -> usize {
         match self {
-            Self::U8 => 1,
+            Self::U8 | Self::I8 => 1,
             Self::I16 => 2,
             Self::I24 => 3,
             Self::I32 | Self::F32 => 4,
@@ -33,6 +34,7 @@ impl Encoding {
             let at = at + index * tile_frames;
             match self {
                 Self::U8 => spread(tile, channels, at, |[x]| (f32::from(x) - 128.0) / 128.0),
+                Self::I8 => spread(tile, channels, at, |[x]| from_i16([0, x])),
                 Self::I16 if channels.len().is_multiple_of(2) => {
                     spread_i16_pairs(tile, channels, at);
                 }

@@ -1,9 +1,9 @@
-//! The chunks of a RIFF, RF64 or BW64 file up to its audio. Never seeks.
+//! The chunks of a RIFF, RF64, BW64 or Wave64 file up to its audio. Never seeks.
 
 use std::io::{self, Read};
 
 use super::pcm::Encoding;
-use super::{Description, check_format, unknown_format};
+use super::{Description, ambisonic, check_format, field, unknown_format};
 use crate::error::Fault;
 
 const PCM: u16 = 1;
@@ -13,27 +13,38 @@ const EXTENSIBLE: u16 = 0xFFFE;
 const AMBISONIC_GUID: [u8; 4] = [0x21, 0x07, 0xD3, 0x11];
 /// The longest prefix of any chunk that is interpreted: an extensible `fmt `.
 const BODY_BYTES: usize = 40;
+/// A Wave64 chunk begins with a GUID and a 64-bit size, which counts them too.
+const WAVE64_HEADER_BYTES: usize = 24;
 
 /// Leaves `source` at the first sample. `file_bytes` is the size of the whole file, which a pipe lacks.
 pub(super) fn read(source: &mut impl Read, file_bytes: Option<u64>) -> Result<(Description, Encoding), Fault> {
     let mut source = source.take(file_bytes.unwrap_or(u64::MAX));
     let mut riff = [0; 12];
     source.read_exact(&mut riff).map_err(Fault::reading)?;
-    if !matches!(&riff[..4], b"RIFF" | b"RF64" | b"BW64") || &riff[8..] != b"WAVE" {
+    let is_wave64 = riff.starts_with(b"riff\x2E\x91\xCF\x11");
+    if is_wave64 {
+        source.read_exact(&mut [0; 28]).map_err(Fault::reading)?;
+    } else if !matches!(&riff[..4], b"RIFF" | b"RF64" | b"BW64") || &riff[8..] != b"WAVE" {
         return Err(unknown_format());
     }
     let mut riff_bytes = u64::from(u32::from_le_bytes(field(&riff, 4)));
     let (mut format, mut long_data_bytes) = (None, None);
     let (mut has_adm, mut after_odd_chunk) = (false, false);
     let data_bytes = loop {
-        let (id, size) = chunk_header(&mut source, after_odd_chunk)
-            .map_err(|_| Fault::damaged("the file ends before its audio data"))?;
+        let header =
+            if is_wave64 { wave64_chunk_header(&mut source) } else { chunk_header(&mut source, after_odd_chunk) };
+        let (id, size) = header.map_err(|_| Fault::damaged("the file ends before its audio data"))?;
+        if &id == b"data" && is_wave64 {
+            // A writer to a pipe leaves the length at nothing, or near the largest signed number.
+            long_data_bytes = Some(size).filter(|&size| size < 1 << 62);
+            break u32::MAX;
+        }
         if &id == b"data" {
-            break size;
+            break size as u32;
         }
         let mut body = [0; BODY_BYTES];
-        let kept = BODY_BYTES.min(size as usize);
-        let rest = u64::from(size) - kept as u64;
+        let kept = size.min(BODY_BYTES as u64) as usize;
+        let rest = if is_wave64 { size.next_multiple_of(8) } else { size } - kept as u64;
         (source.read_exact(&mut body[..kept]))
             .and_then(|()| io::copy(&mut source.by_ref().take(rest), &mut io::sink()))
             .map_err(Fault::reading)?;
@@ -76,7 +87,7 @@ pub(super) fn read(source: &mut impl Read, file_bytes: Option<u64>) -> Result<(D
     Ok((description, encoding))
 }
 
-fn chunk_header(source: &mut impl Read, after_odd_chunk: bool) -> io::Result<([u8; 4], u32)> {
+fn chunk_header(source: &mut impl Read, after_odd_chunk: bool) -> io::Result<([u8; 4], u64)> {
     let mut header = [0; 8];
     source.read_exact(&mut header)?;
     // Some writers leave out the pad byte after a chunk of odd size.
@@ -84,7 +95,14 @@ fn chunk_header(source: &mut impl Read, after_odd_chunk: bool) -> io::Result<([u
         header.rotate_left(1);
         source.read_exact(&mut header[7..])?;
     }
-    Ok((field(&header, 0), u32::from_le_bytes(field(&header, 4))))
+    Ok((field(&header, 0), u32::from_le_bytes(field(&header, 4)).into()))
+}
+
+/// The GUID of a chunk begins with its RIFF id.
+fn wave64_chunk_header(source: &mut impl Read) -> io::Result<([u8; 4], u64)> {
+    let mut header = [0; WAVE64_HEADER_BYTES];
+    source.read_exact(&mut header)?;
+    Ok((field(&header, 0), u64::from_le_bytes(field(&header, 16)).saturating_sub(WAVE64_HEADER_BYTES as u64)))
 }
 
 fn parse_format(body: &[u8; BODY_BYTES], size: usize) -> Result<(Description, Encoding), Fault> {
@@ -96,10 +114,7 @@ fn parse_format(body: &[u8; BODY_BYTES], size: usize) -> Result<(Description, En
     let (channels, rate) = (usize::from(word(2)), u32::from_le_bytes(field(body, 4)));
     check_format(rate, channels)?;
     if extensible && field(body, 28) == AMBISONIC_GUID {
-        return Err(Fault::new(
-            "holds Ambisonic B-format, not speaker channels",
-            "Decode it to a speaker layout first",
-        ));
+        return Err(ambisonic());
     }
     let (tag, mask) = match extensible {
         true => (word(24), u32::from_le_bytes(field(body, 20))),
@@ -126,10 +141,6 @@ fn parse_format(body: &[u8; BODY_BYTES], size: usize) -> Result<(Description, En
             ));
         }
     };
-    let description = Description { rate, channels, mask, frames: None, warnings: Vec::new() };
+    let description = Description { rate, channels, mask, ..Default::default() };
     Ok((description, encoding))
-}
-
-fn field<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
-    std::array::from_fn(|index| bytes[at + index])
 }

@@ -1,29 +1,46 @@
-use std::io::{BufReader, Read};
+//! Uncompressed WAV, Wave64 and CAF, from a file or a pipe.
+
+use std::io::{BufReader, Cursor, Read};
 
 use super::pcm::Encoding;
-use super::{Decoder, Description, wav_header};
+use super::{Decoder, Description, caf_header, wav_header};
 use crate::error::Fault;
 
 /// Reads of this size are large enough to make system calls rare, and small enough to leave the engine its L2 cache.
 const READ_BYTES: usize = 96 << 10;
 
-struct WavDecoder<R> {
+pub(super) struct Header {
+    pub description: Description,
+    pub encoding: Encoding,
+    pub is_big_endian: bool,
+}
+
+struct PcmDecoder<R> {
     source: R,
     encoding: Encoding,
+    is_big_endian: bool,
     unread_frames: u64,
     bytes: Vec<u8>,
     decoded_bytes: usize,
 }
 
 pub(super) fn open(
-    source: impl Read + Send + 'static,
+    mut source: impl Read + Send + 'static,
     file_bytes: Option<u64>,
 ) -> Result<(Description, Box<dyn Decoder>), Fault> {
-    let mut source = BufReader::new(source);
-    let (description, encoding) = wav_header::read(&mut source, file_bytes)?;
-    let decoder = WavDecoder {
+    let mut magic = [0; 4];
+    source.read_exact(&mut magic).map_err(Fault::reading)?;
+    let mut source = BufReader::new(Cursor::new(magic).chain(source));
+    let Header { description, encoding, is_big_endian } = if &magic == b"caff" {
+        caf_header::read(&mut source, file_bytes)?
+    } else {
+        let (description, encoding) = wav_header::read(&mut source, file_bytes)?;
+        Header { description, encoding, is_big_endian: false }
+    };
+    let decoder = PcmDecoder {
         source,
         encoding,
+        is_big_endian,
         unread_frames: description.frames.unwrap_or(u64::MAX),
         bytes: Vec::with_capacity(READ_BYTES),
         decoded_bytes: 0,
@@ -31,7 +48,7 @@ pub(super) fn open(
     Ok((description, Box::new(decoder)))
 }
 
-impl<R: Read + Send> Decoder for WavDecoder<R> {
+impl<R: Read + Send> Decoder for PcmDecoder<R> {
     fn decode(&mut self, channels: &mut [Vec<f32>], at: usize, frames: usize) -> Result<usize, Fault> {
         let stride = channels.len() * self.encoding.bytes();
         if self.decoded_bytes == self.bytes.len() {
@@ -41,6 +58,11 @@ impl<R: Read + Send> Decoder for WavDecoder<R> {
             self.source.by_ref().take(next * stride as u64).read_to_end(&mut self.bytes).map_err(Fault::reading)?;
             // A pipe may end in the middle of a frame.
             self.bytes.truncate(self.bytes.len() / stride * stride);
+            if self.is_big_endian {
+                for sample in self.bytes.chunks_exact_mut(self.encoding.bytes()) {
+                    sample.reverse();
+                }
+            }
             self.unread_frames -= next;
         }
         let waiting = &self.bytes[self.decoded_bytes..];
