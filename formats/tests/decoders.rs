@@ -143,8 +143,9 @@ fn mp3() {
 fn wave64() {
     // ffmpeg pads the audio to a multiple of eight bytes, and counts the padding as audio.
     check(&USUAL, "-c:a pcm_f64le", "a.w64");
-    let (_folder, path) = encode("stereo", 2, "-c:a pcm_s32le -f w64", "-");
-    assert_eq!(compare(&path, "piped"), FRAMES);
+    let (_folder, path) = encode("stereo", 2, "-c:a pcm_f32le -f w64", "-");
+    // ffmpeg cannot read back what it wrote to a pipe.
+    assert!(read(&path).unwrap() == read(&path.with_file_name("source.wav")).unwrap());
 }
 
 #[test]
