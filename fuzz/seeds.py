@@ -75,7 +75,7 @@ def text() -> Iterator[bytes]:
         'Title\r\n# note\r\nAz (deg);Name;El\r\n22,5°;"A.WAV";\u221210\r\n;;\r\n',
         "a.wav\t110\n",
     ]:
-        for encoding in ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "latin-1"]:
+        for encoding in ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "latin-1", "cp850"]:
             yield b"d" + table.encode(encoding, "replace")
     for names in ["M+030\nuh-110", "R_E15_A-30\nazi_22.5_ele_-15", "-10deg\n45°", "FL\nLs\nLFE\nTop Back Left"]:
         yield b"n" + names.encode()
@@ -85,9 +85,15 @@ def text() -> Iterator[bytes]:
         yield b"v" + value.encode()
     yield b"c* Freq(Hz), SPL(dB)\n20, 1.5\n1000, -3\n"
     yield b"eChannel: L\nPreamp: -3 dB\nFilter 1: ON LSC 6 dB Fc 99 Hz Gain 2 dB Q 1\nGraphicEQ: 20 1; 90 2\n"
+    yield b"eDevice: a\nFilter: ON HP1 Fc 1 000 Hz\nDevice: b\nPreamp: - 1\nDevice: all\nInclude: file.txt\n"
+    yield b"eNumber Enabled Control Type\n1 True Auto LS_6dB 80 -6\n2 True Auto HP_Q 20 0.7\n"
+    yield b"cHz;left;right\n500;1;2\n1.000;2;3\n2 000,5;3;4\noverall;3 dB\n"
     yield b"s" + (REPOSITORY / "formats/tests/fixtures/scene-v1.toml").read_bytes()
     yield b"atime_ms;idd (ms);room;bypass\n0;auto;hall;\n500;20,5;;on\n2000;40;booth\n"
     yield b"ttime,yaw,az,el\n0,1,2,3\n1,2,3,4\n"
+    yield b"ttimestamp,qw,qx,qy,qz\n2024-05-03T23:59:59Z,1,0,0,0\n0:00:01 am,0,0,0,1\n"
+    yield b"tdt,mappedYaw\n0.1,1\n0.1,2\n"
+    yield b"t# timeNs,heading (rad)\n1700000000000000000,0.125\n1700000000050000000,1\n"
     yield b"u" + bytes(48)
     for address in [b"/adm/lis/ypr\0\0\0\0", b"/adm/obj/1/xyz\0\0", b"/ypr\0\0\0\0"]:
         message = address + b",fff\0\0\0\0" + struct.pack(">3f", 1, 2, 3)

@@ -93,6 +93,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         console::status(format_args!("To:    {}", describe_layout(&map)));
         session.loudspeakers.clone_from(&map.channels);
     }
+    if let Some(recording) = &origin(&setup).head_recording {
+        console::status(format_args!("Track: {}", recording.summary));
+        let seconds = source.frames().map_or(f64::INFINITY, |frames| frames as f64 / f64::from(source.rate()));
+        console::warn_all(recording.overlap_warning(seconds).as_slice());
+    }
     console::warn_all(source.warnings());
     console::warn_all(&session.report().warnings);
     console::warn_all(&idle_settings::warnings(&choices.given, &setup));

@@ -4,6 +4,7 @@
 
 mod audio;
 mod automation;
+mod code_page;
 mod embedded_head;
 pub mod eq;
 mod error;
@@ -28,6 +29,8 @@ pub use audio::{AudioReader, SampleFormat, WavWriter};
 pub use automation::Automation;
 pub use embedded_head::default_head;
 pub use error::Error;
+#[doc(hidden)]
+pub use head_track::HeadRecording;
 pub use head_track::read_head_track;
 #[doc(hidden)]
 pub use room::speaker_spelled;

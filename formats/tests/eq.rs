@@ -6,12 +6,7 @@ use std::path::PathBuf;
 
 use auricle_dsp::{Correction, EqFilter, EqShape, Equaliser};
 use auricle_formats::eq::{LoadedEqualiser, read_curve, read_equaliser, read_measurements, write_equaliser};
-
-fn read<T, E: ToString>(bytes: impl AsRef<[u8]>, reader: fn(&std::path::Path) -> Result<T, E>) -> Result<T, String> {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("file.txt"), bytes).unwrap();
-    reader(&folder.path().join("file.txt")).map_err(|error| error.to_string())
-}
+use common::read_saved as read;
 
 fn preset(text: &str) -> Result<LoadedEqualiser, String> {
     read(text, read_equaliser)
@@ -58,7 +53,7 @@ fn mistakes_are_reported_with_their_line() {
         ("Preamp: -3 dB\nFilter 1: ON PK Fc 100 Hz Gain 3 dB Q 0", "line 2: a Q of 0"),
         ("Filter: ON PK Fc 100 Hz Q 1", "line 1: the Gain"),
         ("Filter: ON XY Fc 100 Hz", "line 1: the type XY"),
-        ("\nInclude: other.txt", "line 2: `include`"),
+        ("\nInclude: other.txt", "line 2: the included file \"other.txt\" is missing"),
         ("GraphicEQ: 20 1; 30", "line 1: \"30\""),
     ] {
         assert!(preset(text).expect_err(text).contains(words), "{text}: {:?}", preset(text));
@@ -75,7 +70,7 @@ fn presets_name_ears_and_skip_what_cannot_be_heard() {
         (left.filters[0].hz, left.filters[0].gain_db, right.filters[0].shape),
         (1250.0, -2.5, EqShape::HighPass)
     );
-    assert!((left.filters[0].q - 2f32.sqrt()).abs() < 1e-5);
+    assert!((left.filters[0].q - 1.407_66).abs() < 1e-4);
     assert!(warnings[0].contains("line 9") && warnings[0].contains("30000 Hz"));
 }
 

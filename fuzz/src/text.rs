@@ -25,6 +25,7 @@ pub fn run(input: &[u8], folder: &Path) {
         [b'c', text @ ..] => {
             table(text, folder, |path| read_curve(path).iter().for_each(|curve| assert!(curve.at(1e3).is_finite())))
         }
+        [b'e', text @ ..] if may_include_from_elsewhere(text) => {}
         [b'e', text @ ..] => table(text, folder, |path| drop(read_equaliser(path))),
         [b's', text @ ..] => {
             table(text, folder, |path| drop(Scene::read(path).map(|scene| scene.objects[0].motion.at(1.0))))
@@ -57,6 +58,12 @@ fn write_response(path: &Path) {
 /// Keeps generated names inside the scratch folder.
 fn may_leave_folder(text: &[u8]) -> bool {
     text.iter().any(|byte| b"/\\:".contains(byte))
+}
+
+/// Keeps `Include` inside the scratch folder.
+fn may_include_from_elsewhere(text: &[u8]) -> bool {
+    let plain = String::from_utf8_lossy(text).to_lowercase().replace(['"', '\0'], "");
+    plain.contains("include") && plain.contains(['/', '\\'])
 }
 
 fn directions(text: &[u8], folder: &Path) {

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use auricle_dsp::internal::{Choice, HeadChoice, RoomChoice};
-use auricle_dsp::{ResponseSet, Room, Settings};
+use auricle_dsp::{Param, ResponseSet, Room, Settings};
 use auricle_formats::eq::read_equaliser;
 use auricle_formats::preset::Preset;
-use auricle_formats::{Automation, load_room, read_head_track, read_responses};
+use auricle_formats::{Automation, HeadRecording, load_room, read_responses};
 
 use crate::room_source::{RoomSource, built_in_room};
 use crate::{Error, Input, Output, Setup};
@@ -36,6 +36,8 @@ pub struct Origin {
     responses: Option<PathBuf>,
     /// The HRTF that was read, through which automation plays any other built-in room.
     pub(crate) head: Option<ResponseSet>,
+    /// The head track's file, and how it was understood.
+    pub head_recording: Option<HeadRecording>,
     /// Every file and folder that was read.
     pub files: Vec<PathBuf>,
 }
@@ -103,6 +105,7 @@ fn resolve(
     setup.origin = Origin {
         room_name: name.display().to_string(),
         head: own_head,
+        head_recording: files.head_track.as_deref().map(HeadRecording::read).transpose()?,
         files: [&file, &files.equaliser, &files.head_track, &files.automation].into_iter().flatten().cloned().collect(),
         responses: Some(file.unwrap_or(name)),
     };
@@ -111,7 +114,11 @@ fn resolve(
         setup.equaliser = Some(loaded.equaliser);
         setup.warnings.extend(loaded.warnings);
     }
-    setup.head_track = files.head_track.as_deref().map(read_head_track).transpose()?;
+    if let Some(recording) = &setup.origin.head_recording {
+        let inverts = [Param::INVERT_YAW, Param::INVERT_PITCH, Param::INVERT_ROLL];
+        setup.head_track = Some(recording.track(inverts.map(|param| setup.settings.is_on(param))));
+        setup.warnings.extend_from_slice(&recording.warnings);
+    }
     setup.automation = files.automation.as_deref().map(Automation::read).transpose()?;
     Ok(setup)
 }

@@ -2,6 +2,8 @@
 
 mod apo;
 mod curve;
+mod filter;
+mod frequencies;
 mod write;
 
 use std::path::Path;
@@ -23,14 +25,23 @@ pub struct LoadedEqualiser {
 }
 
 /// A table of frequencies and levels: AutoEq's CSV, REW's text, FRD, or a microphone's calibration.
+/// Columns for left and right give their mean.
 pub fn read_curve(path: &Path) -> Result<Curve, Error> {
+    let mut curves = read_table(path)?;
+    let first = curves.remove(0);
+    let Some(right) = curves.first() else { return Ok(first) };
+    let mean = first.points().iter().map(|&[hz, db]| [hz, db.midpoint(right.at(hz))]).collect();
+    Ok(Curve::new(mean).unwrap_or(first))
+}
+
+fn read_table(path: &Path) -> Result<Vec<Curve>, Error> {
     text::read(path).and_then(|table| curve::parse(&table)).map_err(|fault| fault.at(path))
 }
 
-/// The curve of a table, or that of each channel of an audio file that holds impulse responses.
+/// The curve of a table, its left and right curves, or that of each channel of an audio file that holds impulse responses.
 pub fn read_measurements(path: &Path) -> Result<Vec<Curve>, Error> {
     if !audio::is_audio(path) {
-        return Ok(vec![read_curve(path)?]);
+        return read_table(path);
     }
     let (rate, channels) = read_taps(path)?;
     let curve = |(index, taps): (usize, &Vec<f32>)| {
@@ -62,7 +73,7 @@ pub fn read_equaliser(path: &Path) -> Result<LoadedEqualiser, Error> {
         });
         LoadedEqualiser { equaliser: Equaliser { left, right }, warnings: Vec::new() }
     } else {
-        text::read(path).and_then(|text| apo::parse(&text)).map_err(|fault| fault.at(path))?
+        apo::read(path).map_err(|fault| fault.at(path))?
     };
     for correction in [&loaded.equaliser.left, &loaded.equaliser.right] {
         correction

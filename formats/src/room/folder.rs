@@ -97,7 +97,19 @@ fn find<'a>(files: &'a [PathBuf], wanted: &str) -> Option<&'a PathBuf> {
 }
 
 fn place_by_table(folder: &Path, table: &Path, files: &[PathBuf]) -> Result<Placed, Error> {
-    let rows = text::read(table).and_then(|text| directions_csv::parse(&text)).map_err(|fault| fault.at(table))?;
+    let place = |text: &String| place_rows(folder, table, text, files);
+    // A file does not name its code page, so the right one is that in which the listed files exist.
+    let readings = text::legacy_readings(table).map_err(|fault| fault.at(table))?;
+    let mut placings: Vec<Placed> = readings.iter().flat_map(place).collect();
+    placings.dedup();
+    if placings.len() > 1 {
+        return Err(Fault::new("names different files in different code pages", "Save it as UTF-8").at(table));
+    }
+    placings.pop().map_or_else(|| place(&text::read(table).map_err(|fault| fault.at(table))?), Ok)
+}
+
+fn place_rows(folder: &Path, table: &Path, contents: &str, files: &[PathBuf]) -> Result<Placed, Error> {
+    let rows = directions_csv::parse(contents).map_err(|fault| fault.at(table))?;
     // A table should work everywhere, though written where letter case does not count or accents are stored apart.
     let fold = |name: &str| name.to_lowercase().nfd().collect::<String>();
     let by_folded_name: HashMap<_, _> = files.iter().map(|f| (fold(&name(f)), f)).collect();

@@ -32,3 +32,10 @@ pub fn assert_refused(path: &Path, words: &[&str]) {
     assert!(message.contains(path.to_str().unwrap()), "{message}");
     assert!(words.iter().all(|word| message.contains(word)), "{message}");
 }
+
+/// Saves the bytes as `file.txt` and reads that.
+pub fn read_saved<T, E: ToString>(bytes: impl AsRef<[u8]>, reader: fn(&Path) -> Result<T, E>) -> Result<T, String> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("file.txt"), bytes).unwrap();
+    reader(&folder.path().join("file.txt")).map_err(|error| error.to_string())
+}
