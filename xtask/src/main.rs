@@ -33,7 +33,7 @@ Usage: cargo xtask TASK
   bench     Compare CPU cost with other convolvers. These take lists:
               [--layout 22.2] [--seconds 1] [--block 128] [--rate 48000] [--t60 1] [--objects 16]
               [--contender zita,fft-convolver,afir,shared,exact,bank]
-            [--repeats 9], [--all] for the manual's whole table, [--save FOLDER] for a CSV and a plot,
+            [--repeats 9], [--all] for a wide sweep of cases, [--save FOLDER] for a CSV and a plot,
             [--machine] for this processor's limits and the transform against realfft,
             or [--eq] for `auricle eq fit` against AutoEq";
 
