@@ -10,7 +10,7 @@ pub fn protect_sibling(input: &Path, output: &Path) -> Result<()> {
     ensure!(
         !is_sibling(input, output),
         "{}: seems to be another stem of the mix of {}, and would be overwritten. To render stems together, \
-         list them in a scene (.toml) or join them into one file. To replace it, delete it first.",
+         give their folder as the input. To replace it, delete it first.",
         output.display(),
         input.display()
     );
