@@ -1,8 +1,8 @@
 //! Peak, true peak and loudness after ITU-R BS.1770, and the gain that sets them.
 
 use anyhow::{Context, Result, ensure};
+use auricle_dsp::internal::LoudnessMeter;
 use auricle_dsp::{Channel, Role};
-use ebur128::{EbuR128, Mode};
 
 use crate::console;
 use crate::true_peak::TruePeak;
@@ -51,48 +51,40 @@ pub struct Levels {
 }
 
 pub struct Meter {
-    loudness: EbuR128,
+    loudness: LoudnessMeter,
     true_peaks: Vec<TruePeak>,
 }
 
 impl Meter {
     /// The channels feed `loudspeakers`, or are ears if there are none.
-    pub fn new(rate: u32, channels: usize, loudspeakers: &[Channel]) -> Result<Self> {
-        let mut meter = EbuR128::new(channels as u32, rate, Mode::I | Mode::SAMPLE_PEAK)?;
-        for (number, loudspeaker) in (0..channels as u32).zip(loudspeakers) {
-            meter.set_channel(number, weighted_like(loudspeaker.role))?;
-        }
-        Ok(Self { loudness: meter, true_peaks: vec![TruePeak::new(); channels] })
+    pub fn new(rate: u32, channels: usize, loudspeakers: &[Channel]) -> Self {
+        let weight = |channel: usize| loudspeakers.get(channel).map_or(1.0, |speaker| weight_of(speaker.role));
+        let loudness = LoudnessMeter::weighted(rate, (0..channels).map(weight).collect());
+        Self { loudness, true_peaks: vec![TruePeak::new(); channels] }
     }
 
-    pub fn add(&mut self, channels: &[&[f32]]) -> Result<()> {
-        if !channels[0].is_empty() {
-            self.loudness.add_frames_planar_f32(channels)?;
-        }
+    pub fn add(&mut self, channels: &[&[f32]]) {
+        self.loudness.add(channels);
         for (peak, samples) in self.true_peaks.iter_mut().zip(channels) {
             peak.add(samples);
         }
-        Ok(())
     }
 
     pub fn levels(&self) -> Levels {
-        let sample_peaks = (0..self.loudness.channels()).flat_map(|channel| self.loudness.sample_peak(channel));
-        let true_peaks = self.true_peaks.iter().map(|peak| f64::from(peak.highest()));
+        let db = |magnitude: f32| 20.0 * f64::from(magnitude).log10();
         Levels {
-            peak: 20.0 * sample_peaks.fold(0.0, f64::max).log10(),
-            true_peak: 20.0 * true_peaks.fold(0.0, f64::max).log10(),
-            loudness: self.loudness.loudness_global().ok().filter(|loudness| loudness.is_finite()),
+            peak: db(self.loudness.peak()),
+            true_peak: db(self.true_peaks.iter().map(TruePeak::highest).fold(0.0, f32::max)),
+            loudness: self.loudness.loudness(),
         }
     }
 }
 
 /// The standard counts loudspeakers at the sides 1.5 dB more, and the LFE not at all.
-fn weighted_like(role: Role) -> ebur128::Channel {
+fn weight_of(role: Role) -> f64 {
     match role {
-        Role::Speaker(at) if at.elevation.abs() < 30.0 && (60.0..=120.0).contains(&at.azimuth.abs()) => {
-            ebur128::Channel::LeftSurround
-        }
-        Role::Speaker(_) => ebur128::Channel::Center,
-        Role::Lfe | Role::Unused => ebur128::Channel::Unused,
+        Role::Speaker(at) if at.elevation.abs() < 30.0 && (60.0..=120.0).contains(&at.azimuth.abs()) => 1.41,
+        Role::Speaker(_) => 1.0,
+        Role::Lfe | Role::Unused => 0.0,
     }
 }

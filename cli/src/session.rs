@@ -53,13 +53,13 @@ impl Session {
         let Self { renderer, mut writer, output, interruption, target, loudspeakers } = self;
         let rate = renderer.rate();
         let channels = renderer.outputs();
-        let mut meter = Meter::new(rate, channels, &loudspeakers)?;
+        let mut meter = Meter::new(rate, channels, &loudspeakers);
         let mut spool = target.is_set().then(|| Spool::create(&output, channels)).transpose()?;
         let mut progress = Progress::new(expected_frames.map(|frames| frames + renderer.tail_frames() as u64));
         let mut written = 0;
         let strays = renderer.run(read, |outputs| {
             interruption.check(&output)?;
-            meter.add(outputs)?;
+            meter.add(outputs);
             written += outputs[0].len() as u64;
             progress.reach(written);
             match &mut spool {
@@ -72,10 +72,10 @@ impl Session {
         if let Some(spool) = spool {
             let gain_db = target.gain_db(&meter.levels()).with_context(|| output.display().to_string())?;
             console::status(format_args!("Gain:  {gain_db:+.1} dB"));
-            meter = Meter::new(rate, channels, &loudspeakers)?;
+            meter = Meter::new(rate, channels, &loudspeakers);
             spool.replay(10f64.powf(gain_db / 20.0) as f32, |outputs| {
                 interruption.check(&output)?;
-                meter.add(outputs)?;
+                meter.add(outputs);
                 Ok(writer.write(outputs)?)
             })?;
         }

@@ -8,10 +8,12 @@ use crate::signal::peak;
 const ABSOLUTE_GATE_LUFS: f64 = -70.0;
 const RELATIVE_GATE_LU: f64 = -10.0;
 
-/// Meters a programme piece by piece. Any channels have a peak, but only two have a loudness.
+/// Meters a programme piece by piece. Any channels have a peak, but only as many as were weighted have a loudness.
 pub struct LoudnessMeter {
-    /// Each channel's K-weighting.
-    weighting: [[Biquad; 2]; 2],
+    /// The factor on each channel's power.
+    weights: Vec<f64>,
+    /// The K-weighting of each pair of channels. Two are filtered at once, which hides each filter's latency.
+    weighting: Vec<[[Biquad; 2]; 2]>,
     peak: f32,
     /// Gating blocks last four steps of 100 ms.
     step_frames: usize,
@@ -21,10 +23,16 @@ pub struct LoudnessMeter {
 }
 
 impl LoudnessMeter {
-    /// A meter that has heard nothing yet.
+    /// A meter for two channels.
     pub fn new(rate: u32) -> Self {
+        Self::weighted(rate, vec![1.0; 2])
+    }
+
+    /// A meter for channels whose powers count with these `weights`.
+    pub fn weighted(rate: u32, weights: Vec<f64>) -> Self {
         Self {
-            weighting: [k_filters(rate); 2],
+            weighting: vec![[k_filters(rate); 2]; weights.len().div_ceil(2)],
+            weights,
             peak: 0.0,
             step_frames: (rate as usize + 5) / 10,
             frames_in_step: 0,
@@ -36,33 +44,30 @@ impl LoudnessMeter {
     /// Takes the next samples, as many of each channel.
     pub fn add(&mut self, channels: &[&[f32]]) {
         self.peak = channels.iter().map(|samples| peak(samples)).fold(self.peak, f32::max);
-        let [mut left, mut right] = *channels else { return };
+        if channels.len() != self.weights.len() {
+            return;
+        }
         let _flush = FlushGuard::new();
-        while !left.is_empty() {
-            let frames = left.len().min(self.step_frames - self.frames_in_step);
-            self.energy_in_step += self.weighted_energy(&left[..frames], &right[..frames]);
+        let length = channels.first().map_or(0, |samples| samples.len());
+        let mut start = 0;
+        while start < length {
+            let frames = (length - start).min(self.step_frames - self.frames_in_step);
+            for ((pair, weights), weighting) in channels.chunks(2).zip(self.weights.chunks(2)).zip(&mut self.weighting)
+            {
+                // An odd last channel is filtered twice, and counted once.
+                let samples = [pair[0], pair[pair.len() - 1]].map(|samples| &samples[start..][..frames]);
+                let energies = weighted_energies(weighting, samples);
+                self.energy_in_step +=
+                    weights.iter().zip(energies).map(|(weight, energy)| weight * energy).sum::<f64>();
+            }
             self.frames_in_step += frames;
             if self.frames_in_step == self.step_frames {
                 self.step_powers.push(self.energy_in_step / self.step_frames as f64);
                 self.frames_in_step = 0;
                 self.energy_in_step = 0.0;
             }
-            left = &left[frames..];
-            right = &right[frames..];
+            start += frames;
         }
-    }
-
-    fn weighted_energy(&mut self, left: &[f32], right: &[f32]) -> f64 {
-        // A local copy lets the filters' state stay in registers.
-        let mut weighting = self.weighting;
-        let mut energy = 0.0;
-        for (&left, &right) in left.iter().zip(right) {
-            for ([shelf, high_pass], sample) in weighting.iter_mut().zip([left, right]) {
-                energy += high_pass.step(shelf.step(sample.into())).powi(2);
-            }
-        }
-        self.weighting = weighting;
-        energy * PASS_BAND_GAIN.powi(2)
     }
 
     /// The largest magnitude so far.
@@ -80,6 +85,19 @@ impl LoudnessMeter {
         };
         above((above(ABSOLUTE_GATE_LUFS)? + RELATIVE_GATE_LU).max(ABSOLUTE_GATE_LUFS))
     }
+}
+
+fn weighted_energies(state: &mut [[Biquad; 2]; 2], [left, right]: [&[f32]; 2]) -> [f64; 2] {
+    // A local copy lets the filters' state stay in registers.
+    let mut weighting = *state;
+    let mut energies = [0.0; 2];
+    for (&left, &right) in left.iter().zip(right) {
+        for (([shelf, high_pass], sample), energy) in weighting.iter_mut().zip([left, right]).zip(&mut energies) {
+            *energy += high_pass.step(shelf.step(sample.into())).powi(2);
+        }
+    }
+    *state = weighting;
+    energies.map(|energy| energy * PASS_BAND_GAIN.powi(2))
 }
 
 #[cfg(test)]
