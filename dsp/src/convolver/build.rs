@@ -6,15 +6,18 @@ use std::sync::Arc;
 
 use super::first_partitions::FirstPartitions;
 use super::history::History;
-use super::partitions::{LONGEST_RUN, PREFETCH_REACH, Partitions, Source, Sum, Term, Terms, products};
+use super::partitions::{Partitions, Timing};
 use super::plan::{Segment, plan};
+use super::products::{Bundle, Product, Run, TILE, Tile};
 use super::schedule::schedule;
 use super::short_blocks::ShortBlocks;
+use super::spectra::Spectra;
 use super::stage::{Results, Stage};
+use super::sums::Sums;
 use super::{Convolver, Filter};
 use crate::signal::add_scaled;
-use crate::signal::fft::{Bins, Fft};
-use crate::signal::simd::LANES;
+use crate::signal::fft::Fft;
+use crate::signal::simd::Bins;
 
 impl Convolver {
     /// `block_size` is the usual number of frames in a host block. It affects the cost, never the sound.
@@ -31,12 +34,11 @@ impl Convolver {
         let mut stages = Vec::new();
         for segment in segments {
             let size = segment.size;
-            let partitions = partitions(inputs, &filters, segment);
-            let sum = Sum { bins: vec![Bins::default(); size / LANES], sounding: false };
-            let sums = vec![[sum.clone(), sum]; outputs.div_ceil(2)];
+            let partitions = partitions(&filters, outputs, segment);
             if segment.start == 0 {
                 let hop = segment.hop;
-                head = Some(FirstPartitions { partitions, hop, past: sums.clone(), sums, block: vec![0.0; size] });
+                let past = Sums::new(1, outputs, segment.tiles());
+                head = Some(FirstPartitions { partitions, hop, past, block: vec![0.0; size] });
                 if hop < size {
                     short_blocks = vec![ShortBlocks::new(size); inputs];
                 }
@@ -47,9 +49,8 @@ impl Convolver {
             stages.push(Stage {
                 size,
                 start: segment.start,
-                windows: vec![None; partitions.sources.len()],
+                windows: vec![None; partitions.spectra.sources.len()],
                 partitions,
-                sums,
                 results: vec![Results { samples: vec![0.0; slots * size], sounding: vec![false; slots] }; outputs],
                 next_step: steps.len(),
                 steps: steps.into(),
@@ -75,112 +76,80 @@ fn without_silent_ends<'a>(filter: &Filter<'a>) -> Option<Filter<'a>> {
     Some(Filter { delay: filter.delay + first, taps: &filter.taps[first..=last], ..*filter })
 }
 
-fn partitions(inputs: usize, filters: &[Filter], segment: Segment) -> Partitions {
-    let mut sources = Vec::new();
-    let mut all_terms = Vec::new();
-    let mut first_slot = 0;
-    for input in 0..inputs {
-        let list = terms(input, filters, segment);
-        let Some(partitions) = list.iter().map(|term| term.partitions.end).max() else { continue };
-        if !all_terms.ends_with(&list) {
-            all_terms.extend_from_slice(&list);
+fn partitions(filters: &[Filter], outputs: usize, segment: Segment) -> Partitions {
+    // For each input, pair of outputs and partition: the outputs of that pair which it has taps for.
+    let mut reached = BTreeMap::<_, Range<usize>>::new();
+    let mut slots = BTreeMap::new();
+    for filter in filters {
+        for partition in segment.partitions(filter) {
+            let own = filter.output..filter.output + 1;
+            let known = reached.entry((filter.input, filter.output / 2, partition)).or_insert(own.clone());
+            *known = known.start.min(own.start)..known.end.max(own.end);
+            let count = slots.entry(filter.input).or_insert(0);
+            *count = (segment.age(partition) as u32 + 1).max(*count);
         }
-        let (start, end) = ((all_terms.len() - list.len()) as u32, all_terms.len() as u32);
-        let between = start + list.partition_point(|term| term.partitions.start == 0) as u32;
-        let [prompt, ahead] = [start..between, between..end].map(|list| Terms { list, ..Terms::default() });
-        let slots = (partitions - 1).max(1);
-        sources.push(Source { input, first_slot, slots, newest: 0, sounding: 0, prompt, ahead });
-        first_slot += slots;
     }
-    let spectra = vec![Bins::default(); first_slot as usize * segment.size / LANES];
-    let size = segment.size;
-    let fft = Fft::new(size);
-    let mut partitions = Partitions { size, fft, sources, terms: all_terms, spectra, filters: Arc::default() };
-    let length = lay_out(&mut partitions, segment.start == 0);
-    partitions.filters = filter_spectra(&partitions, filters, segment, length);
-    partitions
+    let spectra = Spectra::new(slots.into_iter(), segment.tiles());
+
+    let mut members = BTreeMap::<_, Vec<_>>::new();
+    for ((input, _, partition), outputs) in reached {
+        let timing = if partition == 0 { Timing::Prompt } else { Timing::Ahead };
+        members.entry((timing, segment.span(partition), outputs.start, outputs.end)).or_default().push((input, partition));
+    }
+    let length = members.iter().map(|((.., start, end), members)| members.len() * (end - start) * segment.tiles()).sum();
+    let mut tiles: Arc<[Tile]> = std::iter::repeat_n([Bins::default(); TILE], length).collect();
+    let fft = Fft::new(segment.size);
+    let mut bundles = [Vec::new(), Vec::new()];
+    let mut first_filter = 0;
+    for ((timing, span, start, end), members) in members {
+        let (outputs, count) = (start..end, members.len());
+        let own = &mut Arc::make_mut(&mut tiles)[first_filter..][..count * outputs.len() * segment.tiles()];
+        transform_filters(filters, &members, outputs.clone(), segment, &fft, own);
+        let runs = runs(&members, &spectra, segment);
+        let products = vec![Product::default(); span * count];
+        let sounding = Default::default();
+        bundles[timing as usize].push(Bundle { outputs, span, runs, count, first_filter, products, sounding });
+        first_filter += own.len();
+    }
+    let longest_span = bundles.iter().flatten().map(|bundle| bundle.span).max().unwrap_or(1);
+    let sums = Sums::new(longest_span, outputs, segment.tiles());
+    Partitions { fft, tiles: segment.tiles(), spectra, bundles, filters: tiles, sums }
 }
 
-/// Gives the terms their places in the order of reading, and returns the length of it all.
-/// The head goes source by source. A stage takes all prompt terms, and then the others tile by tile.
-fn lay_out(partitions: &mut Partitions, is_head: bool) -> usize {
-    let tiles = partitions.tiles();
-    let mut sources = std::mem::take(&mut partitions.sources);
-    let per_tile = |terms: &Terms| products(partitions.list(terms)) * partitions.size / LANES / tiles;
-    let mut end = 0;
-    for source in &mut sources {
-        for terms in [&mut source.ahead, &mut source.prompt].into_iter().skip(usize::from(!is_head)) {
-            (terms.filters, terms.stride) = (end, per_tile(terms));
-            end += tiles * terms.stride;
-        }
-    }
-    if !is_head {
-        let (start, stride) = (end, sources.iter().map(|source| per_tile(&source.ahead)).sum());
-        for source in &mut sources {
-            (source.ahead.filters, source.ahead.stride) = (end, stride);
-            end += per_tile(&source.ahead);
-        }
-        end = start + tiles * stride;
-    }
-    partitions.sources = sources;
-    end
+/// `members` are a bundle's inputs and partitions, in rising order.
+fn runs(members: &[(usize, usize)], spectra: &Spectra, segment: Segment) -> Vec<Run> {
+    let run = |members: &[(usize, usize)]| {
+        let (input, partition) = members[0];
+        let age = segment.age(partition) as u32;
+        let source = spectra.sources.partition_point(|source| source.input < input);
+        Run { source, ages: age..age + members.len() as u32 }
+    };
+    members.chunk_by(|a, b| *b == (a.0, a.1 + 1)).map(run).collect()
 }
 
-fn filter_spectra(partitions: &Partitions, filters: &[Filter], segment: Segment, length: usize) -> Arc<[Bins]> {
-    let (size, width) = (segment.size, segment.size / LANES / partitions.tiles());
-    let mut shared: Arc<[Bins]> = std::iter::repeat_n(Bins::default(), length + PREFETCH_REACH).collect();
-    let bins = Arc::make_mut(&mut shared);
-    let mut block = vec![0.0; size];
-    let zeros = vec![0.0; size];
-    let mut spectrum = vec![Bins::default(); size / LANES];
-    for (input, terms) in
-        partitions.sources.iter().flat_map(|source| [(source.input, &source.prompt), (source.input, &source.ahead)])
-    {
-        let mut start = terms.filters;
-        for term in partitions.list(terms) {
-            let sides = |partition| term.sides.clone().map(move |side| (partition, side));
-            for (place, (partition, side)) in term.partitions.clone().flat_map(sides).enumerate() {
-                block.fill(0.0);
-                for filter in
-                    filters.iter().filter(|filter| (filter.input, filter.output) == (input, 2 * term.pair + side))
-                {
-                    add_partition(filter, segment, partition as usize, &mut block);
-                }
-                partitions.fft.forward(&block, &zeros, &mut spectrum);
-                for (tile, from) in spectrum.chunks(width).enumerate() {
-                    let to = bins[start + tile * terms.stride + place..].iter_mut().step_by(term.products());
-                    to.zip(from).for_each(|(to, from)| *to = *from);
-                }
-            }
-            start += width * term.products();
+/// Writes a bundle's spectra in the order in which they are read.
+fn transform_filters(
+    filters: &[Filter],
+    members: &[(usize, usize)],
+    outputs: Range<usize>,
+    segment: Segment,
+    fft: &Fft,
+    tiles: &mut [Tile],
+) {
+    let mut block = vec![0.0; segment.size];
+    let zeros = vec![0.0; segment.size];
+    let mut spectrum = vec![[Bins::default(); TILE]; segment.tiles()];
+    let all = members.iter().flat_map(|&(input, partition)| outputs.clone().map(move |output| (input, partition, output)));
+    for (place, (input, partition, output)) in all.enumerate() {
+        block.fill(0.0);
+        for filter in filters.iter().filter(|filter| (filter.input, filter.output) == (input, output)) {
+            add_partition(filter, segment, partition, &mut block);
+        }
+        fft.forward(&block, &zeros, spectrum.as_flattened_mut());
+        for (to, from) in tiles[place..].iter_mut().step_by(members.len() * outputs.len()).zip(&spectrum) {
+            *to = *from;
         }
     }
-    shared
-}
-
-/// An input's terms, the prompt ones first.
-fn terms(input: usize, filters: &[Filter], segment: Segment) -> Vec<Term> {
-    let mut sides = BTreeMap::<_, Range<usize>>::new();
-    for filter in filters.iter().filter(|filter| filter.input == input) {
-        let side = filter.output % 2;
-        for partition in segment.ages(filter) {
-            let known = sides.entry((partition > 0, filter.output / 2, partition as u32)).or_insert(side..side + 1);
-            *known = known.start.min(side)..known.end.max(side + 1);
-        }
-    }
-    let mut terms: Vec<Term> = Vec::new();
-    for ((_, pair, partition), sides) in sides {
-        let goes_on = |last: &&mut Term| (last.pair, &last.sides, last.partitions.end) == (pair, &sides, partition);
-        match terms
-            .last_mut()
-            .filter(goes_on)
-            .filter(|last| last.partitions.start > 0 && last.partitions.len() < LONGEST_RUN)
-        {
-            Some(last) => last.partitions.end += 1,
-            None => terms.push(Term { partitions: partition..partition + 1, pair, sides }),
-        }
-    }
-    terms
 }
 
 fn add_partition(filter: &Filter, segment: Segment, partition: usize, block: &mut [f32]) {

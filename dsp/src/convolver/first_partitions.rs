@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::partitions::{Partitions, Sum, silence};
+use super::partitions::{Partitions, Timing};
+use super::products::LONGEST_SPAN;
+use super::sums::Sums;
 use crate::signal::add_scaled;
 
 /// A block that is not yet full is transformed as it is, and again when more of it has come.
@@ -12,17 +14,11 @@ pub(super) struct FirstPartitions {
     /// The length of a block.
     pub hop: usize,
     /// What earlier blocks add to a block that comes in pieces.
-    pub past: Vec<[Sum; 2]>,
-    pub sums: Vec<[Sum; 2]>,
+    pub past: Sums,
     pub block: Vec<f32>,
 }
 
 impl FirstPartitions {
-    pub fn restart(&mut self) {
-        self.partitions.restart();
-        silence(&mut self.past);
-    }
-
     /// Adds the output for a piece that begins `filled` samples into its block. `halves` gives an input's last two
     /// blocks, unless they are silent.
     pub fn run<'a>(
@@ -32,50 +28,40 @@ impl FirstPartitions {
         outputs: &mut [Vec<f32>],
         piece: Range<usize>,
     ) {
-        let partitions = &mut self.partitions;
-        let tiles = 0..partitions.tiles();
-        let is_whole_block = piece.len() == self.hop;
-        if is_whole_block {
-            silence(&mut self.sums);
-        } else {
-            if filled == 0 {
-                silence(&mut self.past);
-                for source in 0..partitions.sources.len() {
-                    begin_block(partitions, source, &mut self.past);
-                }
-            }
-            for (sum, past) in self.sums.iter_mut().flatten().zip(self.past.iter().flatten()) {
-                sum.copy_from(past);
+        let Partitions { spectra, fft, .. } = &mut self.partitions;
+        if filled == 0 {
+            spectra.advance();
+        }
+        for source in 0..spectra.sources.len() {
+            if let Some([older, newer]) = halves(spectra.sources[source].input) {
+                fft.forward(older, newer, spectra.open_newest(source));
             }
         }
-
-        for source in 0..partitions.sources.len() {
-            if is_whole_block {
-                begin_block(partitions, source, &mut self.sums);
-            }
-            if let Some(halves) = halves(partitions.sources[source].input) {
-                for step in 0..partitions.fft.steps() {
-                    partitions.transform(source, step, halves);
-                }
-                for tile in tiles.clone() {
-                    partitions.add_prompt(source, tile, &mut self.sums);
-                }
-            }
-        }
-
-        for (sum, output) in self.sums.iter_mut().flatten().zip(outputs).filter(|(sum, _)| sum.sounding) {
-            partitions.fft.inverse(&mut sum.bins, &mut self.block);
-            add_scaled(&mut output[piece.clone()], &self.block[filled..], 1.0);
-        }
+        self.play(filled, outputs, piece);
     }
-}
 
-#[inline]
-fn begin_block(partitions: &mut Partitions, source: usize, sums: &mut [[Sum; 2]]) {
-    if partitions.sources[source].sounding != 0 {
-        for tile in 0..partitions.tiles() {
-            partitions.add_ahead(source, tile, sums);
+    fn play(&mut self, filled: usize, outputs: &mut [Vec<f32>], piece: Range<usize>) {
+        let partitions = &mut self.partitions;
+        let ends_block = filled + piece.len() == self.hop;
+        // This block's old products are taken with its first piece. Later blocks need all of it, so theirs wait.
+        partitions.select(Timing::Ahead, usize::from(filled > 0)..if ends_block { LONGEST_SPAN } else { 1 });
+        partitions.add(Timing::Ahead, 0, 1);
+        if !ends_block {
+            self.past.copy_present(&partitions.sums);
         }
-        partitions.sources[source].advance();
+        partitions.select(Timing::Prompt, 0..1);
+        partitions.add(Timing::Prompt, 0, 1);
+
+        for (index, output) in outputs.iter_mut().enumerate().take(partitions.sums.outputs()) {
+            if let Some(sum) = partitions.sums.present(index) {
+                partitions.fft.inverse(sum, &mut self.block);
+                add_scaled(&mut output[piece.clone()], &self.block[filled..], 1.0);
+            }
+        }
+        if ends_block {
+            partitions.sums.finish_block();
+        } else {
+            partitions.sums.copy_present(&self.past);
+        }
     }
 }

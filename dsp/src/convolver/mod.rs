@@ -13,9 +13,12 @@ mod history;
 mod on_demand;
 mod partitions;
 mod plan;
+mod products;
 mod schedule;
 mod short_blocks;
+mod spectra;
 mod stage;
+mod sums;
 #[cfg(test)]
 mod tests;
 
@@ -140,7 +143,7 @@ impl Convolver {
         self.clock = clock;
         self.histories.iter_mut().for_each(|history| history.restart(clock));
         self.short_blocks.iter_mut().for_each(ShortBlocks::clear);
-        self.head.iter_mut().for_each(FirstPartitions::restart);
+        self.head.iter_mut().for_each(|head| head.partitions.restart());
         self.stages.iter_mut().for_each(Stage::restart);
     }
 

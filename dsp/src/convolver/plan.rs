@@ -7,17 +7,18 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::Filter;
+use super::products::{LONGEST_SPAN, TILE};
 use crate::signal::fft::SMALLEST;
+use crate::signal::simd::LANES;
 
 const LARGEST: usize = 1 << 19;
 
 /// The most partitions of one size, as an input's silent blocks are kept as the bits of one word.
 const MAX_PARTITIONS: usize = 64;
 
-/// The cycles that one bin of a filter partition costs.
-pub(super) const PRODUCT: f32 = 0.5;
-/// The cycles that it costs to fetch one bin of an input's past spectrum.
-pub(super) const FETCH: f32 = 0.3;
+/// The cycles that it costs to multiply one bin of a filter partition, and to fetch it with its input.
+const PRODUCT: f32 = 0.25;
+const FETCH: f32 = 0.4;
 
 /// The cycles that each transform and each filter costs per block.
 const BOOKKEEPING: f32 = 45.0;
@@ -45,8 +46,26 @@ impl Segment {
         self.start + self.count * self.size
     }
 
+    pub fn tiles(self) -> usize {
+        self.size / LANES / TILE
+    }
+
+    /// How many blocks older than the newest is the input that a partition meets when its products are taken. A
+    /// stage takes all but the first partition's a block ahead.
+    pub fn age(self, partition: usize) -> usize {
+        partition.saturating_sub(usize::from(self.start > 0))
+    }
+
+    /// The blocks of output that one pass over a partition serves. Only input that has already come can serve, and a
+    /// longer span needs sums of its own, which a partition or two would not repay.
+    pub fn span(self, partition: usize) -> usize {
+        let ages = self.age((self.count * self.size).div_ceil(self.hop) - 1) + 1;
+        let longest = (ages.div_ceil(2)).min(self.tiles()).min(LONGEST_SPAN);
+        1 << longest.min(self.age(partition) + 1).ilog2()
+    }
+
     /// The partitions that a filter has taps in.
-    pub fn ages(self, filter: &Filter) -> Range<usize> {
+    pub fn partitions(self, filter: &Filter) -> Range<usize> {
         let taps = filter.delay.max(self.start)..(filter.delay + filter.taps.len()).min(self.end());
         if taps.is_empty() {
             0..0
@@ -59,6 +78,11 @@ impl Segment {
 /// The cycles that one bin of a transform costs.
 pub(super) fn transform_cost(size: usize) -> f32 {
     1.9 + 0.3 * (size / SMALLEST).ilog2() as f32
+}
+
+/// The cycles that one bin of a filter partition costs in each block.
+pub(super) fn product_cost(span: usize) -> f32 {
+    PRODUCT + FETCH / span as f32
 }
 
 /// Segments in rising size that cover every tap. The first starts at 0, or else no earlier than its size.
@@ -122,28 +146,28 @@ impl Planner<'_> {
         let mut inputs = 0u64;
         let mut outputs = 0u64;
         let mut routes = 0;
-        let mut products = 0;
         let mut newest = 0;
-        let mut depth = 0;
+        let mut ahead = 0.0;
+        // From this partition on, the span stays the same.
+        let far = LONGEST_SPAN;
+        let costs: [f32; LONGEST_SPAN + 1] = std::array::from_fn(|partition| product_cost(segment.span(partition)));
         for filter in self.filters {
-            let ages = segment.ages(filter);
-            if !ages.is_empty() {
+            let partitions = segment.partitions(filter);
+            if !partitions.is_empty() {
                 inputs |= 1 << (filter.input % 64);
                 outputs |= 1 << (filter.output % 64);
                 routes += 1;
-                products += ages.len();
-                newest += usize::from(ages.start == 0);
-                depth = depth.max(ages.end);
+                newest += usize::from(partitions.start == 0);
+                ahead += (partitions.start.max(1)..partitions.end.min(far)).map(|near| costs[near]).sum::<f32>();
+                ahead += (partitions.start.max(far)..partitions.end).len() as f32 * costs[far];
             }
         }
         let size = segment.size as f32;
         let block_size = self.block_size as f32;
         let transforms = (inputs.count_ones() + outputs.count_ones()) as f32;
         let urgent = transforms * transform_cost(segment.size)
-            + newest as f32 * PRODUCT
+            + newest as f32 * product_cost(1)
             + (transforms + routes as f32) * BOOKKEEPING / size;
-        let ahead = (products - newest) as f32 * PRODUCT
-            + (inputs.count_ones() as usize * depth.saturating_sub(1)) as f32 * FETCH;
         let (mean, peak) = if segment.start == 0 {
             let hop = segment.hop as f32;
             let runs_per_block = match () {

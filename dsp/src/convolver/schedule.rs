@@ -1,32 +1,33 @@
 //! Spreads a stage's work over the host blocks within one of its own.
 
-use super::partitions::{Partitions, Terms, products};
-use super::plan::{FETCH, PRODUCT, Segment, transform_cost};
+use super::partitions::{Partitions, Timing};
+use super::plan::{Segment, product_cost, transform_cost};
 use super::stage::{Step, Work};
+
+/// Products are cut into at most so many parts for each host block.
+const PARTS_PER_BLOCK: usize = 2;
 
 /// Lists a block's work, and dates it so that every host block does about as much.
 pub(super) fn schedule(partitions: &Partitions, outputs: usize, segment: Segment, block_size: usize) -> Vec<Step> {
-    let Partitions { sources, fft, .. } = partitions;
-    let (tiles, transform) = (partitions.tiles(), transform_cost(segment.size) / fft.steps() as f32);
-    let tile_cost = |terms: &Terms, fetched: u32| {
-        (products(partitions.list(terms)) as f32 * PRODUCT + fetched as f32 * FETCH) / tiles as f32
+    let Partitions { spectra, fft, bundles, tiles, .. } = partitions;
+    let transform = transform_cost(segment.size) / fft.steps() as f32;
+    let products = |timing: Timing| {
+        let bundles = &bundles[timing as usize];
+        let cost: f32 =
+            bundles.iter().map(|bundle| (bundle.count * bundle.outputs.len()) as f32 * product_cost(bundle.span)).sum();
+        let finest = tiles / bundles.iter().map(|bundle| bundle.span).max().unwrap_or(*tiles);
+        let parts = (PARTS_PER_BLOCK * segment.size / block_size).next_power_of_two().min(finest);
+        (0..parts).map(move |part| (Work::Products { timing, part, parts }, cost / parts as f32))
     };
     let mut urgent = Vec::new();
-    for (index, source) in sources.iter().enumerate() {
-        urgent.extend((0..fft.steps()).map(|step| (Work::Forward { source: index, step }, transform)));
-        urgent.extend((0..tiles).map(|tile| (Work::Prompt { source: index, tile }, tile_cost(&source.prompt, 0))));
+    for source in 0..spectra.sources.len() {
+        urgent.extend((0..fft.steps()).map(|step| (Work::Forward { source, step }, transform)));
     }
-    for output in (0..outputs).filter(|output| {
-        partitions.terms.iter().any(|term| term.pair == output / 2 && term.sides.contains(&(output % 2)))
-    }) {
+    urgent.extend(products(Timing::Prompt));
+    for output in (0..outputs).filter(|output| bundles.iter().flatten().any(|bundle| bundle.outputs.contains(output))) {
         urgent.extend((0..fft.steps()).map(|step| (Work::Inverse { output, step }, transform)));
     }
-    let mut ahead = vec![(Work::Clear, 0.0)];
-    for tile in 0..tiles {
-        for (index, source) in sources.iter().enumerate().filter(|(_, source)| !source.ahead.list.is_empty()) {
-            ahead.push((Work::Ahead { source: index, tile }, tile_cost(&source.ahead, source.slots)));
-        }
-    }
+    let ahead: Vec<_> = [(Work::FinishBlock, 0.0)].into_iter().chain(products(Timing::Ahead)).collect();
 
     // Times count from the start of the host block that completes the block, so that it gets its share.
     let total = |works: &[(Work, f32)]| works.iter().map(|(_, cost)| cost).sum::<f32>();

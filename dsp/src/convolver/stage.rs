@@ -4,30 +4,18 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::history::{History, Window};
-use super::partitions::{Partitions, Sum, silence};
+use super::partitions::{Partitions, Timing};
+use super::products::LONGEST_SPAN;
 use crate::signal::{add_scaled, phase};
 
 #[derive(Clone, Copy)]
 pub(super) enum Work {
-    /// All steps of a source's transform come in a row, and then all its prompt tiles.
-    Forward {
-        source: usize,
-        step: usize,
-    },
-    Prompt {
-        source: usize,
-        tile: usize,
-    },
-    Inverse {
-        output: usize,
-        step: usize,
-    },
-    /// Empties the sums for the next block.
-    Clear,
-    Ahead {
-        source: usize,
-        tile: usize,
-    },
+    /// All steps of a source's transform come in a row.
+    Forward { source: usize, step: usize },
+    /// One of so many parts of the products. The first also selects them.
+    Products { timing: Timing, part: usize, parts: usize },
+    Inverse { output: usize, step: usize },
+    FinishBlock,
 }
 
 pub(super) struct Step {
@@ -51,7 +39,6 @@ pub(super) struct Stage {
     pub partitions: Partitions,
     /// Per source: the blocks to transform, unless they are silent.
     pub windows: Vec<Option<Window>>,
-    pub sums: Vec<[Sum; 2]>,
     pub results: Vec<Results>,
     /// What every block needs, in order.
     pub steps: Arc<[Step]>,
@@ -63,7 +50,6 @@ pub(super) struct Stage {
 impl Stage {
     pub fn restart(&mut self) {
         self.partitions.restart();
-        silence(&mut self.sums);
         self.results.iter_mut().for_each(|results| results.sounding.fill(false));
         self.next_step = self.steps.len();
     }
@@ -86,8 +72,8 @@ impl Stage {
 
         if elapsed == self.size {
             let block_start = clock + piece.len() as u64 - self.size as u64;
-            for (window, source) in self.windows.iter_mut().zip(&mut self.partitions.sources) {
-                source.advance();
+            self.partitions.spectra.advance();
+            for (window, source) in self.windows.iter_mut().zip(&self.partitions.spectra.sources) {
                 *window = histories[source.input].window(block_start, self.size);
             }
             (self.slot, self.next_step) = (self.slot_of(block_start), 0);
@@ -107,24 +93,25 @@ impl Stage {
             match step.work {
                 Work::Forward { source, step } => match self.windows[source] {
                     Some(window) => {
-                        partitions.transform(source, step, histories[partitions.sources[source].input].blocks(window));
+                        let halves = histories[partitions.spectra.sources[source].input].blocks(window);
+                        partitions.fft.forward_step(step, halves, partitions.spectra.open_newest(source));
                     }
-                    None => self.next_step += partitions.fft.steps() - 1 + partitions.tiles(),
+                    None => self.next_step += partitions.fft.steps() - 1,
                 },
-                Work::Prompt { source, tile } => partitions.add_prompt(source, tile, &mut self.sums),
+                Work::Products { timing, part, parts } => {
+                    if part == 0 {
+                        partitions.select(timing, 0..LONGEST_SPAN);
+                    }
+                    partitions.add(timing, part, parts);
+                }
                 Work::Inverse { output, step } => {
-                    let (sum, results) = (&mut self.sums[output / 2][output % 2], &mut self.results[output]);
-                    results.sounding[self.slot] = sum.sounding;
-                    if sum.sounding {
-                        partitions.fft.inverse_step(
-                            step,
-                            &mut sum.bins,
-                            &mut results.samples[self.slot * size..][..size],
-                        );
+                    let (sum, results) = (partitions.sums.present(output), &mut self.results[output]);
+                    results.sounding[self.slot] = sum.is_some();
+                    if let Some(sum) = sum {
+                        partitions.fft.inverse_step(step, sum, &mut results.samples[self.slot * size..][..size]);
                     }
                 }
-                Work::Clear => silence(&mut self.sums),
-                Work::Ahead { source, tile } => partitions.add_ahead(source, tile, &mut self.sums),
+                Work::FinishBlock => partitions.sums.finish_block(),
             }
         }
     }

@@ -4,8 +4,8 @@ use std::f32::consts::PI;
 
 use super::phases::{Input, Phases};
 use super::{ContentGain, Crossovers, InputSum};
-use crate::signal::fft::{Bins, Fft, SMALLEST};
-use crate::signal::simd::{LANES, Lanes};
+use crate::signal::fft::{Fft, SMALLEST};
+use crate::signal::simd::{Bins, LANES, Lanes};
 use crate::signal::stft::sine_window;
 use crate::signal::tick;
 

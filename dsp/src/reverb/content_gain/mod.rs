@@ -7,8 +7,8 @@ mod design;
 mod phases;
 
 use self::phases::Phases;
-use crate::signal::fft::{Bins, Fft};
-use crate::signal::simd::{Floats, Isa, LANES, Lanes, with_simd};
+use crate::signal::fft::Fft;
+use crate::signal::simd::{Bins, Floats, Isa, LANES, Lanes, with_simd};
 use crate::signal::{Feeds, phase, pieces, sounding};
 
 /// Inputs that cancel are not raised by more than 6 dB.

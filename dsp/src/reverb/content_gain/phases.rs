@@ -3,8 +3,7 @@
 //! No gain can restore what has cancelled. So an input that the others cancel is inverted, for as long as that helps.
 
 use super::{LARGEST_GAIN, SILENT};
-use crate::signal::fft::Bins;
-use crate::signal::simd::{Floats, Isa, with_simd};
+use crate::signal::simd::{Bins, Complex, Isa, with_simd};
 
 /// An input is inverted below the first likeness to the others, and put back below the second.
 const INVERT_BELOW: f32 = -0.6;
@@ -73,8 +72,8 @@ impl Phases {
         let input = &mut self.inputs[input];
         input.state.is_heard = true;
         with_simd!(|isa| for (at, bins) in spectrum.iter_mut().enumerate() {
-            let weight = isa.splat(input.weight);
-            let turned = bins.load(isa).times(input.turns[at].load(isa));
+            let weight = isa.gain(input.weight);
+            let turned = bins.load(isa).times(input.turns[at].factor(isa));
             self.plain_sum[at] = (self.plain_sum[at].load(isa) + bins.load(isa).scaled(weight)).bins();
             input.spectrum[at] = turned.scaled(weight).bins();
             *bins = turned.bins();
@@ -137,11 +136,10 @@ impl Phases {
 /// The real part of the inner product of two spectra.
 fn product(a: &[Bins], b: &[Bins]) -> f32 {
     with_simd!(|isa| {
-        let mut sum = isa.splat(0.0);
+        let mut sum = Bins::default().load(isa);
         for (a, b) in a.iter().zip(b) {
-            let (a, b) = (a.load(isa), b.load(isa));
-            sum = sum.add_product(a.re, b.re).add_product(a.im, b.im);
+            sum = sum.add_products_of_parts(a.load(isa), b.load(isa));
         }
-        sum.sum()
+        sum.sum_of_parts()
     })
 }

@@ -2,9 +2,8 @@
 
 use super::curves::{ByOctave, between};
 use super::lines::{MID_ROW, Network, PARTS, SIDE_ROW, hadamard, log_loss, row_of, side_of};
-use crate::signal::fft::Bins;
 use crate::signal::filter_bank::{Analyser, FilterBank, Synthesiser};
-use crate::signal::simd::{Floats, Isa, LANES, Lanes, with_simd};
+use crate::signal::simd::{Bins, Complex, Isa, Lanes, with_simd};
 
 #[derive(Clone)]
 pub(super) struct BankNetwork<const COUNT: usize> {
@@ -117,23 +116,20 @@ impl<const COUNT: usize> Group<COUNT> {
         let inputs =
             if self.is_swapped { [right.load(isa), left.load(isa)] } else { [left.load(isa), right.load(isa)] };
         let (taps, frames) = (self.taps(), self.frames.as_mut_slice());
-        let (mut re, mut im) = ([isa.splat(0.0); COUNT], [isa.splat(0.0); COUNT]);
+        let mut rows = [inputs[0]; COUNT];
         for line in 0..COUNT {
-            let decayed = frames[taps[line] as usize].load(isa).times(self.gains[line].load(isa));
-            (re[line], im[line]) = (decayed.re, decayed.im);
+            rows[line] = frames[taps[line] as usize].load(isa).times(self.gains[line].factor(isa));
         }
-        hadamard(&mut re);
-        hadamard(&mut im);
+        hadamard(&mut rows);
         for four in 0..COUNT / 4 {
             for within in 0..4 {
                 let (line, input) = (4 * four + within, inputs[side_of(within)]);
                 let (row, tap) = (row_of::<COUNT>(line), taps[(line + COUNT - 1) % COUNT] as usize);
-                frames[tap] = Bins { re: (re[row] + input.re).lanes(), im: (im[row] + input.im).lanes() };
+                frames[tap] = (rows[row] + input).bins();
             }
         }
         self.start = self.start.checked_sub(1).unwrap_or(frames.len() - 1);
-        let side = isa.load(&[if self.is_swapped { -1.0 } else { 1.0 }; LANES]);
-        *left = Bins { re: re[MID_ROW].lanes(), im: im[MID_ROW].lanes() };
-        *right = Bins { re: (side * re[SIDE_ROW]).lanes(), im: (side * im[SIDE_ROW]).lanes() };
+        *left = rows[MID_ROW].bins();
+        *right = rows[SIDE_ROW].scaled(isa.gain(if self.is_swapped { -1.0 } else { 1.0 })).bins();
     }
 }

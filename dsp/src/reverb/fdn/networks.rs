@@ -8,9 +8,9 @@ use super::curves::position;
 use super::lines::lengths;
 use super::ramp::Ramp;
 use super::time::{self, AllPass, Loss, PASS, SHELVES, TILES, TimeNetwork};
-use crate::signal::fft::{Bins, SMALLEST};
+use crate::signal::fft::SMALLEST;
 use crate::signal::filter_bank::FilterBank;
-use crate::signal::simd::{LANES, Lanes};
+use crate::signal::simd::{Bins, LANES, Lanes};
 use crate::signal::tick;
 
 /// The input all-passes' lengths, in samples at 48 kHz. The short ones fill the gaps between the echoes of the long ones.

@@ -6,18 +6,18 @@
 //! in the order in which they fall, as products do not care. Long transforms can be run in steps.
 //! The error is below -130 dB at every size.
 
-mod complex;
+mod butterflies;
+mod leaves;
 mod twiddles;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(crate) use complex::Bins;
-use complex::{Complex, dft4, pair_halves, splat, transpose_halves};
+use butterflies::{inner_pass, join4, rows, rows_mut, splat_factors, split4};
 use twiddles::Leaf;
 pub use twiddles::transform_for_benchmark;
 
-use super::simd::{Floats, Isa, LANES, Lanes, with_simd};
+use super::simd::{Bins, Complex, Isa, LANES, Lanes, with_simd};
 
 pub(crate) const SMALLEST: usize = 2 * LEAF;
 
@@ -27,9 +27,6 @@ const ROWS: usize = 4;
 
 /// Bins per step of a long transform.
 const STEP: usize = 1024;
-
-/// Cache lines fetched during each leaf.
-const PREFETCHED: usize = 12;
 
 type Radix4 = [[f32; 2]; 3];
 
@@ -50,13 +47,8 @@ impl Fft {
     }
 
     pub fn forward(&self, older: &[f32], newer: &[f32], spectrum: &mut [Bins]) {
-        self.forward_fetching(older, newer, spectrum, &[]);
-    }
-
-    /// The same, and meanwhile fetches the start of `upcoming` into the cache.
-    pub fn forward_fetching(&self, older: &[f32], newer: &[f32], spectrum: &mut [Bins], upcoming: &[Bins]) {
         for step in 0..self.steps() {
-            self.forward_step(step, [older, newer], spectrum, upcoming);
+            self.forward_step(step, [older, newer], spectrum);
         }
     }
 
@@ -67,13 +59,12 @@ impl Fft {
         }
     }
 
-    /// Runs one step. Its arithmetic leaves the memory idle, so meanwhile the start of `upcoming` is fetched.
     #[inline(never)]
-    pub fn forward_step(&self, step: usize, [older, newer]: [&[f32]; 2], spectrum: &mut [Bins], upcoming: &[Bins]) {
+    pub fn forward_step(&self, step: usize, [older, newer]: [&[f32]; 2], spectrum: &mut [Bins]) {
         let (columns, leaves) = self.work(step, true);
         with_simd!(|isa| {
             self.first_pass(isa, columns, older.as_chunks().0, newer.as_chunks().0, spectrum);
-            self.forward_leaves(isa, leaves, spectrum, upcoming);
+            self.forward_leaves(isa, leaves, spectrum);
         })
     }
 
@@ -116,142 +107,79 @@ impl Fft {
         newer: &[Lanes],
         spectrum: &mut [Bins],
     ) {
-        let count = self.size / LANES;
-        let (older, newer, spectrum) = (&older[..count], &newer[..count], &mut spectrum[..count]);
         let (stride, factors) = (self.stride(), splat_factors(isa, &self.first));
-        macro_rules! load {
-            ($at:expr) => {
-                Complex { re: isa.load(&older[$at]), im: isa.load(&newer[$at]) }
-            };
-        }
-        match self.first_radix {
-            2 => {
-                for at in columns {
-                    let (a, b) = (load!(at), load!(at + stride).times(factors[0]));
-                    (spectrum[at], spectrum[at + stride]) = ((a + b).bins(), (a - b).bins());
-                }
+        if self.first_radix == 2 {
+            let (older, newer) = (rows::<_, 2>(older, stride, &columns), rows::<_, 2>(newer, stride, &columns));
+            let [upper, lower] = rows_mut(spectrum, stride, &columns);
+            for at in 0..columns.len() {
+                let a = I::Complex::from_parts(isa, &older[0][at], &newer[0][at]);
+                let b = I::Complex::from_parts(isa, &older[1][at], &newer[1][at]).times(factors[0]);
+                (upper[at], lower[at]) = ((a + b).bins(), (a - b).bins());
             }
-            _ => {
-                for at in columns {
-                    let rows = [load!(at), load!(at + stride), load!(at + 2 * stride), load!(at + 3 * stride)];
-                    let rows = split4(rows, &factors);
-                    for row in 0..4 {
-                        spectrum[at + row * stride] = rows[row].bins();
-                    }
-                }
+            return;
+        }
+        let (older, newer) = (rows::<_, 4>(older, stride, &columns), rows::<_, 4>(newer, stride, &columns));
+        let spectrum = rows_mut::<_, 4>(spectrum, stride, &columns);
+        for at in 0..columns.len() {
+            let a = I::Complex::from_parts(isa, &older[0][at], &newer[0][at]);
+            let b = I::Complex::from_parts(isa, &older[1][at], &newer[1][at]);
+            let c = I::Complex::from_parts(isa, &older[2][at], &newer[2][at]);
+            let d = I::Complex::from_parts(isa, &older[3][at], &newer[3][at]);
+            let split = split4([a, b, c, d], &factors);
+            for row in 0..4 {
+                spectrum[row][at] = split[row].bins();
             }
         }
     }
 
     #[inline(always)]
     fn last_pass<I: Isa>(&self, isa: I, columns: Range<usize>, spectrum: &[Bins], newer: &mut [Lanes]) {
-        let count = self.size / LANES;
-        let (spectrum, newer) = (&spectrum[..count], &mut newer[..count]);
         let (stride, factors) = (self.stride(), splat_factors(isa, &self.first));
-        match self.first_radix {
-            2 => {
-                for at in columns {
-                    let (a, b) = (spectrum[at].load(isa), spectrum[at + stride].load(isa));
-                    (newer[at], newer[at + stride]) =
-                        ((a + b).im.lanes(), (a - b).times_conjugate(factors[0]).im.lanes());
-                }
+        if self.first_radix == 2 {
+            let ([a, b], [upper, lower]) = (rows(spectrum, stride, &columns), rows_mut(newer, stride, &columns));
+            for at in 0..columns.len() {
+                let (a, b) = (a[at].load(isa), b[at].load(isa));
+                (upper[at], lower[at]) = ((a + b).bins().im, (a - b).times_conjugate(factors[0]).bins().im);
             }
-            _ => {
-                for at in columns {
-                    let (a, b) = (spectrum[at].load(isa), spectrum[at + stride].load(isa));
-                    let (c, d) = (spectrum[at + 2 * stride].load(isa), spectrum[at + 3 * stride].load(isa));
-                    let rows = join4([a, b, c, d], &factors);
-                    for row in 0..4 {
-                        newer[at + row * stride] = rows[row].im.lanes();
-                    }
-                }
+            return;
+        }
+        let ([a, b, c, d], newer) = (rows(spectrum, stride, &columns), rows_mut::<_, 4>(newer, stride, &columns));
+        for at in 0..columns.len() {
+            let joined = join4([a[at].load(isa), b[at].load(isa), c[at].load(isa), d[at].load(isa)], &factors);
+            for row in 0..4 {
+                newer[row][at] = joined[row].bins().im;
             }
         }
     }
 
-    /// Goes depth first, so that a node is split while it is still in the cache.
+    /// The base-2 logarithm of the leaves in each node of an inner pass.
     #[inline(always)]
-    fn forward_leaves<I: Isa>(&self, isa: I, leaves: Range<usize>, spectrum: &mut [Bins], upcoming: &[Bins]) {
-        for leaf in leaves {
-            for (depth, nodes) in self.passes.iter().enumerate() {
-                let shift = 2 * (self.passes.len() - depth);
-                if leaf & ((1 << shift) - 1) == 0 {
-                    inner_pass::<I, true>(isa, &mut spectrum[leaf * ROWS..][..ROWS << shift], &nodes[leaf >> shift]);
-                }
-            }
-            prefetch(isa, upcoming, leaf);
-            let (bins, Leaf { across, halves, within }) =
-                (&mut spectrum.as_chunks_mut::<ROWS>().0[leaf], &self.leaves[leaf]);
-            let [a, b, c, d] = split4(load4(isa, bins), &splat_factors(isa, across));
-            let ((a, b), (c, d)) = (pair_halves(a, b), pair_halves(c, d));
-            let (b, d) = (b.times(halves[0].load(isa)), d.times(halves[1].load(isa)));
-            let within = [within[0].load(isa), within[1].load(isa), within[2].load(isa)];
-            let [a, b, c, d] = split4(transpose_halves([a + b, a - b, c + d, c - d]), &within);
-            *bins = [a.bins(), b.bins(), c.bins(), d.bins()];
-        }
+    fn leaves_per_node_bits(&self, depth: usize) -> usize {
+        2 * (self.passes.len() - depth)
     }
 
+    /// Splits the nodes that begin among these leaves, and then the leaves. A step's bins stay in the first-level cache.
+    #[inline(always)]
+    fn forward_leaves<I: Isa>(&self, isa: I, leaves: Range<usize>, spectrum: &mut [Bins]) {
+        for (depth, nodes) in self.passes.iter().enumerate() {
+            let bits = self.leaves_per_node_bits(depth);
+            for node in leaves.start.div_ceil(1 << bits)..leaves.end.div_ceil(1 << bits) {
+                inner_pass::<I, true>(isa, &mut spectrum[(node * ROWS) << bits..][..ROWS << bits], &nodes[node]);
+            }
+        }
+        leaves::run::<I, true>(isa, &mut spectrum.as_chunks_mut().0[leaves.clone()], &self.leaves[leaves]);
+    }
+
+    /// Joins these leaves, and then the nodes that end among them.
     #[inline(always)]
     fn inverse_leaves<I: Isa>(&self, isa: I, leaves: Range<usize>, spectrum: &mut [Bins]) {
-        for leaf in leaves {
-            let (bins, Leaf { across, halves, within }) =
-                (&mut spectrum.as_chunks_mut::<ROWS>().0[leaf], &self.leaves[leaf]);
-            let within = [within[0].load(isa), within[1].load(isa), within[2].load(isa)];
-            let [a, b, c, d] = transpose_halves(join4(load4(isa, bins), &within));
-            let (a, b) = pair_halves(a + b, (a - b).times_conjugate(halves[0].load(isa)));
-            let (c, d) = pair_halves(c + d, (c - d).times_conjugate(halves[1].load(isa)));
-            let [a, b, c, d] = join4([a, b, c, d], &splat_factors(isa, across));
-            *bins = [a.bins(), b.bins(), c.bins(), d.bins()];
-            for (depth, nodes) in self.passes.iter().enumerate().rev() {
-                let shift = 2 * (self.passes.len() - depth);
-                if (leaf + 1) & ((1 << shift) - 1) == 0 {
-                    let node = &mut spectrum[(leaf >> shift << shift) * ROWS..][..ROWS << shift];
-                    inner_pass::<I, false>(isa, node, &nodes[leaf >> shift]);
-                }
+        leaves::run::<I, false>(isa, &mut spectrum.as_chunks_mut().0[leaves.clone()], &self.leaves[leaves.clone()]);
+        for (depth, nodes) in self.passes.iter().enumerate().rev() {
+            let bits = self.leaves_per_node_bits(depth);
+            for node in leaves.start >> bits..leaves.end >> bits {
+                inner_pass::<I, false>(isa, &mut spectrum[(node * ROWS) << bits..][..ROWS << bits], &nodes[node]);
             }
         }
-    }
-}
-
-#[inline(always)]
-fn prefetch<I: Isa>(isa: I, upcoming: &[Bins], batch: usize) {
-    if let Some(batch) = upcoming.as_chunks::<PREFETCHED>().0.get(batch) {
-        for bins in batch {
-            isa.prefetch(bins);
-        }
-    }
-}
-
-#[inline(always)]
-fn load4<I: Isa>(isa: I, [a, b, c, d]: &[Bins; ROWS]) -> [Complex<I::Floats>; ROWS] {
-    [a.load(isa), b.load(isa), c.load(isa), d.load(isa)]
-}
-
-#[inline(always)]
-fn splat_factors<I: Isa>(isa: I, factors: &Radix4) -> [Complex<I::Floats>; 3] {
-    [splat(isa, factors[0]), splat(isa, factors[1]), splat(isa, factors[2])]
-}
-
-#[inline(always)]
-fn split4<F: Floats>([a, b, c, d]: [Complex<F>; 4], factors: &[Complex<F>; 3]) -> [Complex<F>; 4] {
-    dft4([a, b.times(factors[0]), c.times(factors[1]), d.times(factors[2])])
-}
-
-#[inline(always)]
-fn join4<F: Floats>(rows: [Complex<F>; 4], factors: &[Complex<F>; 3]) -> [Complex<F>; 4] {
-    let [a, d, c, b] = dft4(rows);
-    [a, b.times_conjugate(factors[0]), c.times_conjugate(factors[1]), d.times_conjugate(factors[2])]
-}
-
-#[inline(always)]
-fn inner_pass<I: Isa, const FORWARD: bool>(isa: I, node: &mut [Bins], factors: &Radix4) {
-    let factors = splat_factors(isa, factors);
-    let (upper, lower) = node.split_at_mut(node.len() / 2);
-    let ((a, b), (c, d)) = (upper.split_at_mut(upper.len() / 2), lower.split_at_mut(lower.len() / 2));
-    for (((a, b), c), d) in a.iter_mut().zip(b).zip(c).zip(d) {
-        let rows = [a.load(isa), b.load(isa), c.load(isa), d.load(isa)];
-        let rows = if FORWARD { split4(rows, &factors) } else { join4(rows, &factors) };
-        (*a, *b, *c, *d) = (rows[0].bins(), rows[1].bins(), rows[2].bins(), rows[3].bins());
     }
 }
 
@@ -296,7 +224,7 @@ mod tests {
             let (mut spectrum, mut back) = (vec![Bins::default(); size / LANES], vec![0.0; size]);
 
             fft.first_pass(Baseline, 0..fft.stride(), older.as_chunks().0, newer.as_chunks().0, &mut spectrum);
-            fft.forward_leaves(Baseline, 0..fft.leaves.len(), &mut spectrum, &[]);
+            fft.forward_leaves(Baseline, 0..fft.leaves.len(), &mut spectrum);
             fft.inverse(&mut spectrum, &mut back);
             assert!(residual_db(&back, &expected) < -130.0, "{size}");
 

@@ -2,8 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use super::{Bins, Fft, LEAF, Radix4, SMALLEST};
-use crate::signal::simd::LANES;
+use super::{Fft, LEAF, Radix4, SMALLEST};
+use crate::signal::simd::{Bins, LANES};
 
 /// The factors of the last three passes: across four registers, between their halves, and within those.
 #[derive(Clone)]

@@ -1,8 +1,8 @@
 //! Designs the filter bank's prototype, and makes its buffers.
 
 use super::{Analyser, FilterBank, HOPS, Synthesiser};
-use crate::signal::fft::{Bins, Fft};
-use crate::signal::simd::LANES;
+use crate::signal::fft::Fft;
+use crate::signal::simd::{Bins, LANES};
 use crate::signal::spectrum::{Transform, kaiser_sinc};
 
 /// The prototype's cutoff, in half widths of a band. It puts the band edges 1.5 dB down, so that after analysis and

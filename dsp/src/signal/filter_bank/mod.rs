@@ -2,8 +2,8 @@
 
 mod design;
 
-use super::fft::{Bins, Fft};
-use super::simd::{Floats, Isa, LANES, with_simd};
+use super::fft::Fft;
+use super::simd::{Bins, Floats, Isa, LANES, with_simd};
 
 /// The window's length in hops. It is even, so that the window folds onto the transform's two blocks.
 const HOPS: usize = 10;

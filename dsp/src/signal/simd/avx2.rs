@@ -5,6 +5,7 @@ use std::ops::{Add, Mul, Sub};
 
 use pulp::x86::V3;
 
+use super::complex::Split;
 use super::{Floats, Isa, Lanes};
 
 #[derive(Clone, Copy)]
@@ -12,6 +13,7 @@ pub(crate) struct Register(__m256, V3);
 
 impl Isa for V3 {
     type Floats = Register;
+    type Complex = Split<Self>;
 
     #[inline(always)]
     fn load(self, lanes: &Lanes) -> Register {

@@ -2,6 +2,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
+use super::complex::Split;
 use super::{Floats, Isa, Lanes};
 
 /// What every processor of the target has. The compiler maps its arrays to SSE2.
@@ -13,6 +14,7 @@ pub(crate) struct Array(Lanes);
 
 impl Isa for Baseline {
     type Floats = Array;
+    type Complex = Split<Self>;
 
     #[inline(always)]
     fn load(self, lanes: &Lanes) -> Array {

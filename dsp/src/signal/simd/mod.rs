@@ -5,15 +5,21 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 #[cfg(any(test, not(target_arch = "aarch64")))]
 mod baseline;
+mod complex;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod x86;
 
 use std::ops::{Add, Mul, Sub};
 
 #[cfg(any(test, not(target_arch = "aarch64")))]
 pub(crate) use self::baseline::Baseline;
+pub(crate) use self::complex::{Bins, Complex, Factor, Gains};
 #[cfg(target_arch = "aarch64")]
 pub(crate) use self::neon::Neon;
 
@@ -24,6 +30,7 @@ pub(crate) type Lanes = [f32; LANES];
 /// An instruction set that this processor has.
 pub(crate) trait Isa: Copy {
     type Floats: Floats;
+    type Complex: Complex<Isa = Self>;
 
     fn load(self, lanes: &Lanes) -> Self::Floats;
 
@@ -34,6 +41,17 @@ pub(crate) trait Isa: Copy {
     #[inline(always)]
     fn splat(self, value: f32) -> Self::Floats {
         self.load(&[value; LANES])
+    }
+
+    #[inline(always)]
+    fn gains(self, lanes: &Lanes) -> Gains<Self> {
+        Self::Complex::gains(self, lanes)
+    }
+
+    /// The same gain in every lane.
+    #[inline(always)]
+    fn gain(self, value: f32) -> Gains<Self> {
+        self.gains(&[value; LANES])
     }
 }
 
@@ -68,14 +86,19 @@ pub(crate) trait Floats: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Ou
 #[cfg(target_arch = "x86_64")]
 macro_rules! with_simd {
     (|$isa:ident| $body:expr) => {
-        if let Some($isa) = pulp::x86::V3::try_new() {
-            $isa.vectorize(
+        match *$crate::signal::simd::x86::BEST {
+            $crate::signal::simd::x86::Best::Avx512($isa) => $isa.vectorize($crate::signal::simd::x86::once(
                 #[inline(always)]
                 || $body,
-            )
-        } else {
-            let $isa = $crate::signal::simd::Baseline;
-            $body
+            )),
+            $crate::signal::simd::x86::Best::Avx2($isa) => $isa.vectorize($crate::signal::simd::x86::once(
+                #[inline(always)]
+                || $body,
+            )),
+            $crate::signal::simd::x86::Best::Baseline => {
+                let $isa = $crate::signal::simd::Baseline;
+                $crate::signal::simd::x86::out_of_line(|| $body)
+            }
         }
     };
 }

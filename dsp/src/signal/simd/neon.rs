@@ -6,6 +6,7 @@ use std::arch::aarch64::*;
 use std::arch::asm;
 use std::ops::{Add, Mul, Sub};
 
+use super::complex::Split;
 use super::{Floats, Isa, Lanes};
 
 const _: () = assert!(cfg!(target_feature = "neon"));
@@ -27,6 +28,7 @@ macro_rules! on_halves {
 
 impl Isa for Neon {
     type Floats = Registers;
+    type Complex = Split<Self>;
 
     #[inline(always)]
     fn load(self, lanes: &Lanes) -> Registers {

@@ -3,8 +3,8 @@
 use super::{FADES, Voice, VoiceMixer};
 use crate::panning::vbap::TriangleHint;
 use crate::room::hrir::HrirInterpolator;
-use crate::signal::fft::{Bins, Fft};
-use crate::signal::simd::LANES;
+use crate::signal::fft::Fft;
+use crate::signal::simd::{Bins, LANES};
 
 impl Voice {
     pub fn new(direct: &HrirInterpolator, period: usize) -> Self {

@@ -10,8 +10,8 @@ use crate::panning::vbap::TriangleHint;
 use crate::room::hrir::{Fir, HrirInterpolator};
 use crate::signal::control::{Ramped, Span};
 use crate::signal::copy_feed;
-use crate::signal::fft::{Bins, Fft};
-use crate::signal::simd::with_simd;
+use crate::signal::fft::Fft;
+use crate::signal::simd::{Bins, Complex, with_simd};
 
 /// The gains of the mixer's three sums: the filters that fade out over the period, those that fade in, and those of
 /// sounds that stand still.
@@ -93,7 +93,7 @@ impl Voice {
                 let Fir { delay, bins } = &filters[ear];
                 if transformed.replace((line_index, *delay)) != Some((line_index, *delay)) {
                     let (older, newer) = line[line.len() - delay - 2 * size..][..2 * size].split_at(size);
-                    mixer.fft.forward_fetching(older, newer, &mut mixer.input, &self.filters[0][ear].bins);
+                    mixer.fft.forward(older, newer, &mut mixer.input);
                 }
                 mixer.add_product(sum, ear, bins);
             }
@@ -133,7 +133,7 @@ impl VoiceMixer {
             sums.iter_mut().for_each(|sum| sum.fill(Bins::default()));
         }
         with_simd!(|isa| for ((sum, input), filter) in sums[ear].iter_mut().zip(&self.input).zip(filter) {
-            *sum = sum.load(isa).add_product(input.load(isa), filter.load(isa)).bins();
+            *sum = (sum.load(isa) + input.load(isa).times(filter.factor(isa))).bins();
         })
     }
 

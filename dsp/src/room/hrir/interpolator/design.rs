@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use super::{Fir, HrirInterpolator, LEAST_DELAY, PreRinging, SHIFT_TAPS, SHIFTS};
 use crate::geometry::Direction;
 use crate::panning::vbap::{SpeakerGains, TriangleHint, Vbap};
-use crate::signal::fft::{Bins, Fft};
-use crate::signal::simd::{LANES, Lanes, dot};
+use crate::signal::fft::Fft;
+use crate::signal::simd::{Bins, LANES, Lanes, dot};
 use crate::signal::sinc::Sinc;
 use crate::signal::{BinauralIr, add_scaled};
 

@@ -7,8 +7,8 @@ mod design;
 
 pub(crate) use self::design::AlignedHrir;
 use crate::panning::vbap::{SpeakerGains, TriangleHint, Vbap};
-use crate::signal::fft::{Bins, Fft};
-use crate::signal::simd::{Floats, Isa, LANES, Lanes, with_simd};
+use crate::signal::fft::Fft;
+use crate::signal::simd::{Bins, Complex, Isa, LANES, Lanes, with_simd};
 
 /// The length of the windowed-sinc fractional delay. It lengthens an HRIR by as much.
 pub(crate) const SHIFT_TAPS: usize = 16;
@@ -82,12 +82,12 @@ impl HrirInterpolator {
             let wanted_energy = mean(&self.energies);
             let bins = &mut filter.bins[..count];
             mix(isa, weights(), &self.spectra, bins, false);
-            let make_up = isa.splat(make_up(isa, bins, &self.shelf, wanted_energy));
+            let make_up = isa.gain(make_up(isa, bins, &self.shelf, wanted_energy));
             let steps = ((delay - LEAST_DELAY) * SHIFTS as f32 + 0.5) as usize;
             let shifts = &self.shifts[steps % SHIFTS * count..][..count];
             for ((mixed, shift), shelf) in bins.iter_mut().zip(shifts).zip(&self.shelf) {
-                let gain = isa.splat(1.0).add_product(make_up, isa.load(shelf));
-                *mixed = mixed.load(isa).times(shift.load(isa)).scaled(gain).bins();
+                let shifted = mixed.load(isa).times(shift.factor(isa));
+                *mixed = shifted.add_scaled(shifted.scaled(isa.gains(shelf)), make_up).bins();
             }
             filter.delay = (steps / SHIFTS).min(self.reach - self.size);
             if let Some(pre_ringing) = &self.pre_ringing {
@@ -95,7 +95,7 @@ impl HrirInterpolator {
                 let within = filter.delay.saturating_sub(pre_ringing.start);
                 filter.delay = pre_ringing.start;
                 for (mixed, delay) in bins.iter_mut().zip(&pre_ringing.delays[within * count..][..count]) {
-                    *mixed = mixed.load(isa).times(delay.load(isa)).bins();
+                    *mixed = mixed.load(isa).times(delay.factor(isa)).bins();
                 }
                 mix(isa, weights(), &pre_ringing.spectra, bins, true);
             }
@@ -115,17 +115,17 @@ impl HrirInterpolator {
 /// Neighbours partly cancel where their phases differ, which is in the treble. A flat gain would lift the rest.
 #[inline(always)]
 fn make_up<I: Isa>(isa: I, mixed: &[Bins], shelf: &[Lanes], wanted_energy: f32) -> f32 {
-    let [mut constant, mut linear, mut square] = [isa.splat(0.0); 3];
+    let [mut constant, mut linear, mut square] = [Bins::default().load(isa); 3];
     for (mixed, shelf) in mixed.iter().zip(shelf) {
-        let (mixed, shelf) = (mixed.load(isa), isa.load(shelf));
-        let energy = (mixed.re * mixed.re).add_product(mixed.im, mixed.im);
-        constant = constant + energy;
-        linear = linear.add_product(energy, shelf);
-        square = square.add_product(energy * shelf, shelf);
+        let mixed = mixed.load(isa);
+        let treble = mixed.scaled(isa.gains(shelf));
+        constant = constant.add_products_of_parts(mixed, mixed);
+        linear = linear.add_products_of_parts(mixed, treble);
+        square = square.add_products_of_parts(treble, treble);
     }
     // With `x` of the shelf, the energy is `constant + 2 * linear * x + square * x * x`.
-    let missing = (wanted_energy - constant.sum()).max(0.0);
-    let (linear, square) = (linear.sum(), square.sum());
+    let missing = (wanted_energy - constant.sum_of_parts()).max(0.0);
+    let (linear, square) = (linear.sum_of_parts(), square.sum_of_parts());
     (missing / (linear + (linear * linear + square * missing).sqrt()).max(f32::MIN_POSITIVE)).min(MAX_MAKE_UP)
 }
 
@@ -145,7 +145,7 @@ fn mix<I: Isa>(
         let [a, b, c, d] = [first, next(), next(), next()];
         let part = |index: usize| &spectra[index * sum.len()..][..sum.len()];
         let parts = part(a.0).iter().zip(part(b.0)).zip(part(c.0).iter().zip(part(d.0)));
-        let [a, b, c, d] = [isa.splat(a.1), isa.splat(b.1), isa.splat(c.1), isa.splat(d.1)];
+        let [a, b, c, d] = [isa.gain(a.1), isa.gain(b.1), isa.gain(c.1), isa.gain(d.1)];
         for (sum, ((w, x), (y, z))) in sum.iter_mut().zip(parts) {
             let mixed =
                 w.load(isa).scaled(a).add_scaled(x.load(isa), b) + y.load(isa).scaled(c).add_scaled(z.load(isa), d);

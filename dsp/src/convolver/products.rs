@@ -1,0 +1,158 @@
+//! Multiplies input spectra with filter partitions, and sums the products in registers.
+//!
+//! The filters outgrow the second-level cache, so it pays to read them seldom. A partition that meets old input can
+//! serve several blocks of output in one pass. Each block then makes that pass over its share of the bins.
+
+use std::ops::Range;
+
+use super::spectra::Spectra;
+use super::sums::Sums;
+use crate::signal::simd::{Bins, Complex, Isa, with_simd};
+
+/// The [`Bins`] that are summed at a time.
+pub(super) const TILE: usize = 4;
+pub(super) type Tile = [Bins; TILE];
+
+/// The most blocks of output that one pass serves.
+pub(super) const LONGEST_SPAN: usize = 4;
+
+/// The operands of so many products stay in the first-level cache until their next block needs them.
+const BATCH: usize = 24;
+
+/// Filter partitions that lead to the same outputs, and serve as many blocks in a pass.
+#[derive(Clone)]
+pub(super) struct Bundle {
+    /// One output, or two in a row.
+    pub outputs: Range<usize>,
+    pub span: usize,
+    pub runs: Vec<Run>,
+    /// The partitions in all runs.
+    pub count: usize,
+    /// Where its filters begin. They go by tile, then by partition, then by output.
+    pub first_filter: usize,
+    /// For each block of the span: room for all products, and how many of them have sound.
+    pub products: Vec<Product>,
+    pub sounding: [usize; LONGEST_SPAN],
+}
+
+/// Consecutive partitions of one source's filters.
+#[derive(Clone)]
+pub(super) struct Run {
+    pub source: usize,
+    /// For the span's first block, how many blocks the input that each partition meets is older than the newest.
+    pub ages: Range<u32>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Product {
+    /// The first tile of the input's spectrum.
+    spectrum: u32,
+    partition: u32,
+}
+
+impl Bundle {
+    /// Lists the products that are not silent, for these blocks of the span.
+    pub fn select(&mut self, spectra: &Spectra, blocks: Range<usize>) {
+        self.sounding = [0; LONGEST_SPAN];
+        for block in blocks.start..blocks.end.min(self.span) {
+            let products = &mut self.products[block * self.count..][..self.count];
+            let mut sounding = 0;
+            let mut first_partition = 0;
+            for Run { source, ages } in &self.runs {
+                let source = &spectra.sources[*source];
+                if !source.is_silent() {
+                    for (age, partition) in ages.clone().zip(first_partition..) {
+                        let Some(spectrum) = source.sounding_tile(age - block as u32) else { continue };
+                        products[sounding] = Product { spectrum, partition };
+                        sounding += 1;
+                    }
+                }
+                first_partition += ages.end - ages.start;
+            }
+            self.sounding[block] = sounding;
+        }
+    }
+
+    pub fn has_sound(&self) -> bool {
+        self.sounding != [0; LONGEST_SPAN]
+    }
+
+    /// Adds the selected products in these tiles.
+    #[inline(never)]
+    pub fn add(&self, spectra: &Spectra, filters: &[Tile], tiles: Range<usize>, sums: &mut Sums) {
+        let filters = &filters[self.first_filter..];
+        with_simd!(|isa| match self.outputs.len() {
+            1 => self.add_to::<_, 1>(isa, &spectra.tiles, filters, tiles, sums),
+            _ => self.add_to::<_, 2>(isa, &spectra.tiles, filters, tiles, sums),
+        })
+    }
+
+    #[inline(always)]
+    fn add_to<I: Isa, const OUTPUTS: usize>(
+        &self,
+        isa: I,
+        spectra: &[Tile],
+        filters: &[Tile],
+        tiles: Range<usize>,
+        sums: &mut Sums,
+    ) {
+        let most = self.sounding.into_iter().max().unwrap_or(0);
+        let mut blocks = [(&self.products[..0], 0); LONGEST_SPAN];
+        for (block, &sounding) in self.sounding.iter().enumerate().filter(|(_, sounding)| **sounding > 0) {
+            blocks[block] = (&self.products[block * self.count..][..sounding], sums.open(block, self.outputs.clone()));
+        }
+        let batch = if self.span == 1 { most } else { most.div_ceil(most.div_ceil(BATCH)) };
+        for tile in tiles {
+            let spectra = &spectra[tile..];
+            let filters = &filters.as_chunks::<OUTPUTS>().0[tile * self.count..][..self.count];
+            let mut start = 0;
+            while start < most {
+                for &(products, first_sum) in blocks[..self.span].iter().filter(|(products, _)| start < products.len()) {
+                    let products = &products[start..products.len().min(start + batch)];
+                    let mut totals = sums.tiles_at::<OUTPUTS>(first_sum + tile);
+                    if I::Complex::IS_WIDE {
+                        add_products::<I, OUTPUTS, TILE>(isa, products, spectra, filters, 0, &mut totals);
+                    } else {
+                        for first in [0, TILE / 2] {
+                            add_products::<I, OUTPUTS, { TILE / 2 }>(isa, products, spectra, filters, first, &mut totals);
+                        }
+                    }
+                }
+                start += batch;
+            }
+        }
+    }
+}
+
+/// Works on `COLUMNS` of a tile's bins, from `first` on.
+#[inline(always)]
+fn add_products<I: Isa, const OUTPUTS: usize, const COLUMNS: usize>(
+    isa: I,
+    products: &[Product],
+    spectra: &[Tile],
+    filters: &[[Tile; OUTPUTS]],
+    first: usize,
+    sums: &mut [&mut Tile; OUTPUTS],
+) {
+    let mut totals = [[sums[0][first].load(isa).begin_total(); COLUMNS]; OUTPUTS];
+    for output in 0..OUTPUTS {
+        for column in 0..COLUMNS {
+            totals[output][column] = sums[output][first + column].load(isa).begin_total();
+        }
+    }
+    for product in products {
+        let (input, filters) = (&spectra[product.spectrum as usize], &filters[product.partition as usize]);
+        for column in 0..COLUMNS {
+            let input = input[first + column].factor(isa);
+            for output in 0..OUTPUTS {
+                let filter = filters[output][first + column].load(isa);
+                totals[output][column] = filter.add_product_to(totals[output][column], input);
+            }
+        }
+    }
+    for output in 0..OUTPUTS {
+        for column in 0..COLUMNS {
+            sums[output][first + column] = I::Complex::end_total(totals[output][column]).bins();
+        }
+    }
+}
