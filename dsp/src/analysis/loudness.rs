@@ -1,15 +1,17 @@
 //! Sample peak, and the gated loudness of ITU-R BS.1770.
 
 use crate::layout::{ChannelMap, Role};
-use crate::signal::biquad::Biquad;
 use crate::signal::flush::FlushGuard;
-use crate::signal::k_weighting::{PASS_BAND_GAIN, k_filters};
+use crate::signal::k_weighting::{PASS_BAND_GAIN, k_filter};
 use crate::signal::peak;
+use crate::signal::simd::dot;
+use crate::signal::state_space::StateSpace;
 
 pub(crate) const ABSOLUTE_GATE_LUFS: f64 = -70.0;
 pub(crate) const RELATIVE_GATE_LU: f64 = -10.0;
 /// A gating block lasts this many steps of 100 ms.
 pub(crate) const BLOCK_STEPS: usize = 4;
+const PIECE_FRAMES: usize = 256;
 
 pub(crate) fn lufs(power: f64) -> f64 {
     -0.691 + 10.0 * power.log10()
@@ -36,8 +38,8 @@ pub struct LoudnessMeter {
 
 /// Gives the K-weighted power of every 100 ms. Only making it allocates.
 pub(crate) struct Steps {
-    /// The K-weighting of each pair of channels. Two are filtered at once, which hides each filter's latency.
-    weighting: Vec<[[Biquad; 2]; 2]>,
+    /// The K-weighting of each channel.
+    weighting: Vec<StateSpace<4>>,
     step_frames: usize,
     frames_in_step: usize,
     energy_in_step: f64,
@@ -85,7 +87,7 @@ pub(crate) fn mean(powers: &[f64]) -> f64 {
 impl Steps {
     pub fn new(rate: u32, channels: usize) -> Self {
         Self {
-            weighting: vec![[k_filters(rate); 2]; channels.div_ceil(2)],
+            weighting: vec![k_filter(rate); channels],
             step_frames: (rate as usize + 5) / 10,
             frames_in_step: 0,
             energy_in_step: 0.0,
@@ -105,12 +107,8 @@ impl Steps {
         let mut start = 0;
         while start < length {
             let frames = (length - start).min(self.step_frames - self.frames_in_step);
-            for ((pair, weights), weighting) in channels.chunks(2).zip(weights.chunks(2)).zip(&mut self.weighting) {
-                // An odd last channel is filtered twice, and counted once.
-                let samples = [&pair[0], &pair[pair.len() - 1]].map(|samples| &samples.as_ref()[start..][..frames]);
-                let energies = weighted_energies(weighting, samples);
-                let counted = weights.iter().zip(energies).take(pair.len());
-                self.energy_in_step += counted.map(|(weight, energy)| weight * energy).sum::<f64>();
+            for ((samples, weight), weighting) in channels.iter().zip(weights).zip(&mut self.weighting) {
+                self.energy_in_step += weight * weighted_energy(weighting, &samples.as_ref()[start..][..frames]);
             }
             self.frames_in_step += frames;
             if self.frames_in_step == self.step_frames {
@@ -122,17 +120,16 @@ impl Steps {
     }
 }
 
-fn weighted_energies(state: &mut [[Biquad; 2]; 2], [left, right]: [&[f32]; 2]) -> [f64; 2] {
-    // A local copy lets the filters' state stay in registers.
-    let mut weighting = *state;
-    let mut energies = [0.0; 2];
-    for (&left, &right) in left.iter().zip(right) {
-        for (([shelf, high_pass], sample), energy) in weighting.iter_mut().zip([left, right]).zip(&mut energies) {
-            *energy += high_pass.step(shelf.step(sample.into())).powi(2);
-        }
+fn weighted_energy(weighting: &mut StateSpace<4>, samples: &[f32]) -> f64 {
+    let mut scratch = [0.0; PIECE_FRAMES];
+    let mut energy = 0.0;
+    for piece in samples.chunks(PIECE_FRAMES) {
+        let weighted = &mut scratch[..piece.len()];
+        weighted.copy_from_slice(piece);
+        weighting.process(weighted);
+        energy += f64::from(dot(weighted, weighted));
     }
-    *state = weighting;
-    energies.map(|energy| energy * PASS_BAND_GAIN.powi(2))
+    energy * PASS_BAND_GAIN.powi(2)
 }
 
 #[cfg(test)]

@@ -2,7 +2,8 @@
 //!
 //! Oversampling everything would cost a good part of a render, so only the gaps beside high samples are looked into.
 
-use crate::signal::simd::dot;
+use crate::signal::largest;
+use crate::signal::simd::{Bins, Complex, Isa, RUN, with_simd};
 use crate::signal::sinc::Sinc;
 
 const TAPS: usize = 16;
@@ -32,19 +33,35 @@ impl Default for TruePeak {
 impl TruePeak {
     /// Takes the next samples.
     pub fn add(&mut self, samples: &[f32]) {
-        let mut joined = [0.0; TAPS - 1 + PIECE_FRAMES];
+        let mut joined = [0.0; TAPS + PIECE_FRAMES];
         for piece in samples.chunks(PIECE_FRAMES) {
-            let joined = &mut joined[..TAPS - 1 + piece.len()];
             joined[..TAPS - 1].copy_from_slice(&self.pending);
-            joined[TAPS - 1..].copy_from_slice(piece);
-            for window in joined.windows(TAPS) {
-                let beside = window[TAPS / 2 - 1].abs().max(window[TAPS / 2].abs());
-                if beside > NEAR_PEAK * self.highest {
-                    let points = self.weights.iter().map(|weights| dot(weights, window).abs());
-                    self.highest = points.fold(self.highest.max(beside), f32::max);
+            joined[TAPS - 1..][..piece.len()].copy_from_slice(piece);
+            with_simd!(|isa| self.look_into(isa, &joined, piece.len()));
+            self.pending.copy_from_slice(&joined[piece.len()..][..TAPS - 1]);
+        }
+    }
+
+    /// Oversamples so many gaps, a run at a time. Each lies in the middle of the [`TAPS`] samples from its own on.
+    #[inline(always)]
+    fn look_into<I: Isa>(&mut self, isa: I, samples: &[f32; TAPS + PIECE_FRAMES], gaps: usize) {
+        for (run, start) in (0..gaps).step_by(RUN).enumerate() {
+            let window = &samples[run * RUN..][..TAPS + RUN];
+            let count = RUN.min(gaps - start);
+            let beside = largest(&window[TAPS / 2 - 1..][..=count]);
+            if beside <= NEAR_PEAK * self.highest {
+                continue;
+            }
+            let mut points = [Bins::default().load(isa); PHASES.len()];
+            for (tap, shifted) in window.array_windows().take(TAPS).enumerate() {
+                for (points, weights) in points.iter_mut().zip(&self.weights) {
+                    *points = points.add_scaled(isa.load_run(shifted), isa.gain(weights[tap]));
                 }
             }
-            self.pending.copy_from_slice(&joined[piece.len()..]);
+            self.highest = self.highest.max(beside);
+            for points in points {
+                self.highest = self.highest.max(largest(&points.run()[..count]));
+            }
         }
     }
 

@@ -94,9 +94,13 @@ fn partitions(filters: &[Filter], outputs: usize, segment: Segment) -> Partition
     let mut members = BTreeMap::<_, Vec<_>>::new();
     for ((input, _, partition), outputs) in reached {
         let timing = if partition == 0 { Timing::Prompt } else { Timing::Ahead };
-        members.entry((timing, segment.span(partition), outputs.start, outputs.end)).or_default().push((input, partition));
+        members
+            .entry((timing, segment.span(partition), outputs.start, outputs.end))
+            .or_default()
+            .push((input, partition));
     }
-    let length = members.iter().map(|((.., start, end), members)| members.len() * (end - start) * segment.tiles()).sum();
+    let length =
+        members.iter().map(|((.., start, end), members)| members.len() * (end - start) * segment.tiles()).sum();
     let mut tiles: Arc<[Tile]> = std::iter::repeat_n([Bins::default(); TILE], length).collect();
     let fft = Fft::new(segment.size);
     let mut bundles = [Vec::new(), Vec::new()];
@@ -139,7 +143,8 @@ fn transform_filters(
     let mut block = vec![0.0; segment.size];
     let zeros = vec![0.0; segment.size];
     let mut spectrum = vec![[Bins::default(); TILE]; segment.tiles()];
-    let all = members.iter().flat_map(|&(input, partition)| outputs.clone().map(move |output| (input, partition, output)));
+    let all =
+        members.iter().flat_map(|&(input, partition)| outputs.clone().map(move |output| (input, partition, output)));
     for (place, (input, partition, output)) in all.enumerate() {
         block.fill(0.0);
         for filter in filters.iter().filter(|filter| (filter.input, filter.output) == (input, output)) {

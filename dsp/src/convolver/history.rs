@@ -1,5 +1,6 @@
 //! The recent samples of one input, and when it last carried sound.
 
+use crate::signal::aligned::Aligned;
 use crate::signal::copy_feed;
 
 /// A block and the one before it must outlast the block during which they are transformed.
@@ -7,7 +8,7 @@ const BLOCKS: usize = 3;
 
 #[derive(Clone)]
 pub(super) struct History {
-    ring: Vec<f32>,
+    ring: Aligned,
     /// Where the next sample goes.
     position: usize,
     /// The clock just after the last sound, if any of it is still in the ring.
@@ -26,7 +27,7 @@ pub(super) struct Window {
 
 impl History {
     pub fn new(largest_partition: usize) -> Self {
-        Self { ring: vec![0.0; BLOCKS * largest_partition], position: 0, sound_until: None, is_stale: false }
+        Self { ring: Aligned::zeros(BLOCKS * largest_partition), position: 0, sound_until: None, is_stale: false }
     }
 
     /// Clearing the ring of a long filter takes milliseconds, so from its start it is cleared as the samples come.

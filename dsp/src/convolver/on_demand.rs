@@ -1,6 +1,7 @@
 //! A convolver for a path that is seldom in use, and costs nothing while it is not.
 
 use super::Convolver;
+use crate::signal::Feeds;
 
 #[derive(Clone)]
 pub(crate) struct OnDemand {
@@ -24,6 +25,11 @@ impl OnDemand {
     }
 
     /// Adds a block that begins at `clock` to the outputs.
+    pub fn add(&mut self, feeds: &Feeds, outputs: &mut [Vec<f32>], clock: u64, frames: usize) {
+        self.add_with(|input| *feeds.get(input)?, outputs, clock, frames);
+    }
+
+    /// The same, with each input's feed from a function.
     pub fn add_with<'a>(
         &mut self,
         feed: impl Fn(usize) -> Option<&'a [f32]>,

@@ -107,14 +107,22 @@ impl Bundle {
             let filters = &filters.as_chunks::<OUTPUTS>().0[tile * self.count..][..self.count];
             let mut start = 0;
             while start < most {
-                for &(products, first_sum) in blocks[..self.span].iter().filter(|(products, _)| start < products.len()) {
+                for &(products, first_sum) in blocks[..self.span].iter().filter(|(products, _)| start < products.len())
+                {
                     let products = &products[start..products.len().min(start + batch)];
                     let mut totals = sums.tiles_at::<OUTPUTS>(first_sum + tile);
                     if I::Complex::IS_WIDE {
                         add_products::<I, OUTPUTS, TILE>(isa, products, spectra, filters, 0, &mut totals);
                     } else {
                         for first in [0, TILE / 2] {
-                            add_products::<I, OUTPUTS, { TILE / 2 }>(isa, products, spectra, filters, first, &mut totals);
+                            add_products::<I, OUTPUTS, { TILE / 2 }>(
+                                isa,
+                                products,
+                                spectra,
+                                filters,
+                                first,
+                                &mut totals,
+                            );
                         }
                     }
                 }

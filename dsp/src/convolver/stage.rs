@@ -11,10 +11,20 @@ use crate::signal::{add_scaled, phase};
 #[derive(Clone, Copy)]
 pub(super) enum Work {
     /// All steps of a source's transform come in a row.
-    Forward { source: usize, step: usize },
+    Forward {
+        source: usize,
+        step: usize,
+    },
     /// One of so many parts of the products. The first also selects them.
-    Products { timing: Timing, part: usize, parts: usize },
-    Inverse { output: usize, step: usize },
+    Products {
+        timing: Timing,
+        part: usize,
+        parts: usize,
+    },
+    Inverse {
+        output: usize,
+        step: usize,
+    },
     FinishBlock,
 }
 

@@ -1,12 +1,11 @@
 //! Mixing buses. Most are silent at any time, and a silent one costs nothing.
 
-use std::ops::Range;
-
 use super::add_scaled;
+use super::aligned::Aligned;
 
 #[derive(Clone)]
 pub(crate) struct Buses {
-    samples: Vec<Vec<f32>>,
+    samples: Vec<Aligned>,
     /// While a bus's flag is unset, its samples are stale and stand for zeros.
     sounding: Vec<bool>,
     frames: usize,
@@ -14,7 +13,7 @@ pub(crate) struct Buses {
 
 impl Buses {
     pub fn new(count: usize, max_block: usize) -> Self {
-        Self { samples: vec![vec![0.0; max_block]; count], sounding: vec![false; count], frames: 0 }
+        Self { samples: vec![Aligned::zeros(max_block); count], sounding: vec![false; count], frames: 0 }
     }
 
     /// Silences every bus, and begins a block of this length.
@@ -24,6 +23,7 @@ impl Buses {
     }
 
     /// Marks a bus as sounding, and returns its samples to be added to.
+    #[inline]
     pub fn open(&mut self, index: usize) -> &mut [f32] {
         let samples = &mut self.samples[index][..self.frames];
         if !std::mem::replace(&mut self.sounding[index], true) {
@@ -32,24 +32,21 @@ impl Buses {
         samples
     }
 
-    /// Adds another set's buses to the same ones here, from the frame `start` on.
-    pub fn add(&mut self, other: &Self, start: usize) {
-        for index in 0..other.samples.len() {
-            if let Some(samples) = other.feed(index) {
+    /// Adds each bus's feed from the frame `start` on.
+    pub fn add<'a>(&mut self, feed: impl Fn(usize) -> Option<&'a [f32]>, start: usize) {
+        for index in 0..self.samples.len() {
+            if let Some(samples) = feed(index) {
                 add_scaled(&mut self.open(index)[start..], samples, 1.0);
             }
         }
     }
 
-    /// Adds the same range of each bus's feed.
-    pub fn add_range<'a>(&mut self, feed: impl Fn(usize) -> Option<&'a [f32]>, range: Range<usize>) {
-        for index in 0..self.samples.len() {
-            if let Some(samples) = feed(index) {
-                add_scaled(&mut self.open(index)[range.clone()], &samples[range.clone()], 1.0);
-            }
-        }
+    /// The feeds of the first buses.
+    pub fn feeds<const COUNT: usize>(&self) -> [Option<&[f32]>; COUNT] {
+        std::array::from_fn(|index| self.feed(index))
     }
 
+    #[inline]
     pub fn feed(&self, index: usize) -> Option<&[f32]> {
         self.sounding.get(index)?.then(|| &self.samples[index][..self.frames])
     }

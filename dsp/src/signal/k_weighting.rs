@@ -1,6 +1,6 @@
 //! The K-weighting of ITU-R BS.1770, from the analogue prototypes of its two filters.
 
-use super::biquad::Biquad;
+use super::state_space::{Section, StateSpace};
 
 /// The section `(high s² + band s/q + low) / (s² + s/q + 1)`, in which `s` is `j` at the corner.
 struct Prototype {
@@ -28,11 +28,14 @@ pub(crate) fn k_weighting(hz: f64) -> f64 {
     shelf * high_pass
 }
 
-/// The weighting as two filters in series.
-pub(crate) fn k_filters(rate: u32) -> [Biquad; 2] {
-    PROTOTYPES.map(|Prototype { corner_hz, q, gains: [high, band, low] }| {
-        Biquad::analogue([high, band / q, low], [1.0, 1.0 / q, 1.0], corner_hz, rate)
-    })
+/// The weighting as a filter.
+pub(crate) fn k_filter(rate: u32) -> StateSpace<4> {
+    let section = |Prototype { corner_hz, q, gains: [high, band, low] }| Section {
+        above: [high, band / q, low],
+        below: [1.0, 1.0 / q, 1.0],
+        hz: corner_hz,
+    };
+    StateSpace::new(&PROTOTYPES.map(section), rate)
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Small building blocks that the stages share.
 
+pub(crate) mod aligned;
 pub(crate) mod arrival;
 pub(crate) mod biquad;
 pub(crate) mod buses;
@@ -10,12 +11,14 @@ pub(crate) mod filter_bank;
 pub(crate) mod flush;
 pub(crate) mod k_weighting;
 pub(crate) mod one_pole;
+pub(crate) mod rate_change;
 pub(crate) mod resample;
 pub(crate) mod simd;
 pub(crate) mod sinc;
 pub(crate) mod smoother;
 pub(crate) mod solve;
 pub(crate) mod spectrum;
+pub(crate) mod state_space;
 pub(crate) mod stft;
 
 use crate::error::Error;
@@ -76,11 +79,17 @@ pub(crate) fn sounding(samples: &[f32]) -> Option<&[f32]> {
 
 /// The largest magnitude, or NaN if any sample is.
 pub(crate) fn peak(samples: &[f32]) -> f32 {
+    simd::with_simd!(|_isa| largest(samples))
+}
+
+/// The same within a kernel.
+#[inline(always)]
+pub(crate) fn largest(samples: &[f32]) -> f32 {
     // Compared as integers, NaN is larger than any number, and the loop vectorises.
     let mut largest = 0;
-    simd::with_simd!(|_isa| for sample in samples {
+    for sample in samples {
         largest = largest.max(sample.abs().to_bits() as i32);
-    });
+    }
     f32::from_bits(largest as u32)
 }
 
@@ -98,6 +107,13 @@ pub(crate) fn add_scaled(sum: &mut [f32], samples: &[f32], gain: f32) {
             *sum += gain * sample;
         }
     })
+}
+
+/// Adds the first `frames` of each channel to the same one of `sums`.
+pub(crate) fn add_each(sums: &mut [Vec<f32>], channels: &[Vec<f32>], frames: usize) {
+    for (sum, samples) in sums.iter_mut().zip(channels) {
+        add_scaled(&mut sum[..frames], samples, 1.0);
+    }
 }
 
 /// Seeded white noise of unit variance.

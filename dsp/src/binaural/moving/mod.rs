@@ -70,7 +70,7 @@ impl MovingSounds {
     /// Forgets all sound, and sets the clock.
     pub fn restart(&mut self, clock: u64) {
         for sound in &mut self.sounds {
-            sound.voice.clear();
+            sound.voice.restart(clock);
             sound.panner.clear();
         }
         self.bed.restart(clock);
@@ -134,7 +134,7 @@ impl MovingSounds {
 
     /// Takes on the reflections of a [`MovingSounds::helper`], in place of its `end_block`.
     pub fn take_over(&mut self, helper: &Self) {
-        self.buses.add(&helper.buses, 0);
+        self.buses.add(|bus| helper.buses.feed(bus), 0);
     }
 
     /// Adds the reflections.

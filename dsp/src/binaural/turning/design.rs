@@ -1,11 +1,10 @@
 //! Builds what plays the speakers' early sound under head tracking.
 
-use super::echoes::Echoes;
+use super::echoes::{BATCH, Echoes};
 use super::room::{HeadTrackedRoom, Kind};
 use super::{HeadTrackedRenderer, Lookup, Speaker, TrackedReflections};
 use crate::binaural::head_motion::OrientationSmoother;
 use crate::binaural::moving::{DirectionalResponses, MovingSounds};
-use crate::convolver::{Convolver, pair_filters};
 use crate::geometry::Direction;
 use crate::room::SpeakerPosition;
 use crate::room::alignment::Alignment;
@@ -22,7 +21,8 @@ use crate::signal::{BinauralIr, add_scaled};
 const REST_SECONDS: f32 = 0.5;
 
 impl HeadTrackedRenderer {
-    /// `early` are the speakers' responses at rest, with the gains of their distances.
+    /// `early` are the speakers' responses at rest, with the gains of their distances. It also returns the faint or
+    /// diffuse rest of each, which has no direction to keep and is left to fixed filters.
     pub fn new(
         HeadTrackedRoom { kind, speakers }: HeadTrackedRoom,
         early: Vec<BinauralIr>,
@@ -30,7 +30,7 @@ impl HeadTrackedRenderer {
         rate: u32,
         block_size: usize,
         max_block: usize,
-    ) -> Self {
+    ) -> (Self, Vec<BinauralIr>) {
         let count = positions.len();
         let mut directions: Vec<Direction> = speakers.iter().map(|(direction, _)| *direction).collect();
         let mut look_direction = None;
@@ -61,12 +61,11 @@ impl HeadTrackedRenderer {
             direct_gain: own.direct_level * position.early_gain,
             room_gain: own.room_level * position.early_gain,
         };
-        Self {
+        let renderer = Self {
             sounds: MovingSounds::new(sets, &sounds, rate, block_size, max_block),
             lookups: directions.iter().map(|at| look_direction.unwrap_or(Lookup::Direction(at.vector()))).collect(),
             speakers: speakers.iter().zip(positions).map(speaker).collect(),
             reflections,
-            remainders: Convolver::new(&pair_filters(&remainders, 0, 0).collect::<Vec<_>>(), block_size),
             orientation: OrientationSmoother::new(rate),
             periods_ahead: 0,
             periods_to_rest: (REST_SECONDS * control_rate(rate) as f32) as usize,
@@ -78,7 +77,8 @@ impl HeadTrackedRenderer {
             scratch: [0, 1].map(|_| vec![0.0; period(rate)]),
             ears: [0, 1].map(|_| vec![0.0; max_block]),
             control_clock: ControlClock::new(rate),
-        }
+        };
+        (renderer, remainders)
     }
 }
 
@@ -100,13 +100,14 @@ fn modelled(
         });
     }
     let hrirs: Vec<BinauralIr> = directions.iter().map(|&direction| direct.response(direction)).collect();
-    let taps: Vec<Echoes> = echoes.iter().map(|echoes| Echoes::new(echoes, &sounds, rate)).collect();
+    let taps_of = |(echoes, at): (&Vec<Echo>, &SpeakerPosition)| Echoes::new(echoes, &sounds, at.early_gain, rate);
+    let taps: Vec<Echoes> = echoes.iter().zip(positions).map(taps_of).collect();
     for ((ears, position), taps) in early.iter_mut().zip(positions).zip(&taps) {
         direct.subtract(position.direction, position.early_gain, ears);
         let played = taps.response(&hrirs, ears[0].len());
         for (ear, played) in ears.iter_mut().zip(played) {
-            add_scaled(ear, &played, -position.early_gain);
+            add_scaled(ear, &played, -1.0);
         }
     }
-    TrackedReflections { echoes: taps, carriers: Buses::new(directions.len(), period(rate)) }
+    TrackedReflections { echoes: taps, carriers: Buses::new(directions.len(), period(rate).next_multiple_of(BATCH)) }
 }

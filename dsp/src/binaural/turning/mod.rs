@@ -8,13 +8,12 @@ mod design;
 mod echoes;
 mod room;
 
-use self::echoes::Echoes;
+use self::echoes::{BATCH, Echoes};
 pub(crate) use self::room::head_tracked_room;
 use super::BlockContext;
 use super::head_motion::{HeadMotion, OrientationSmoother};
 use super::moving::{MovingSounds, SoundFeeds};
-use crate::convolver::Convolver;
-use crate::geometry::{Direction, Orientation};
+use crate::geometry::{Direction, MAX_CHANNELS, Orientation};
 use crate::signal::buses::Buses;
 use crate::signal::control::{ControlClock, Ramped, Span};
 use crate::signal::delay::Delay;
@@ -30,8 +29,6 @@ pub(crate) struct HeadTrackedRenderer {
     lookups: Vec<Lookup>,
     speakers: Vec<Speaker>,
     reflections: Option<TrackedReflections>,
-    /// The faint or diffuse rest of each speaker's early sound, which has no direction to keep.
-    remainders: Convolver,
     orientation: OrientationSmoother,
     /// The control periods for which the head has looked ahead, with no speaker moved.
     periods_ahead: usize,
@@ -88,7 +85,7 @@ impl HeadTrackedRenderer {
     fn length(&self) -> usize {
         let delays = self.speakers.iter().map(|speaker| speaker.delay.frames());
         let echoes = self.reflections.iter().flat_map(|reflections| &reflections.echoes).map(Echoes::length);
-        (self.sounds.length() + delays.chain(echoes).max().unwrap_or(0)).max(self.remainders.length())
+        self.sounds.length() + delays.chain(echoes).max().unwrap_or(0)
     }
 
     /// Glides a speaker to so many degrees from where its fixed response has it.
@@ -113,7 +110,7 @@ impl HeadTrackedRenderer {
         self.step(context.head, context.seconds(0), true);
         self.share.move_to(self.share.to);
         self.sounds.snap();
-        self.wake(context.clock);
+        self.sounds.restart(context.clock);
     }
 
     /// Plays a block, or returns false if the fixed responses are to play all of it.
@@ -122,7 +119,8 @@ impl HeadTrackedRenderer {
             if context.head.stays_ahead() && self.share.is(0.0) && !self.has_moved_speakers() {
                 return false;
             }
-            self.wake(context.clock);
+            // The clock stood still while the head was at rest.
+            self.sounds.restart(context.clock);
         }
         self.still_feeds.begin(frames);
         self.moving_feeds.begin(frames);
@@ -142,29 +140,22 @@ impl HeadTrackedRenderer {
         }
         self.control_clock = control_clock;
         self.sounds.end_block(&mut self.ears, frames);
-        self.remainders.add_with(|speaker| self.moving_feeds.feed(speaker), &mut self.ears, frames);
         true
     }
 
     /// The part of the last block's input that is left to the fixed responses.
-    pub fn still_feed(&self, speaker: usize) -> Option<&[f32]> {
-        self.still_feeds.feed(speaker)
+    pub fn still_feeds(&self) -> [Option<&[f32]>; MAX_CHANNELS] {
+        self.still_feeds.feeds()
     }
 
-    /// The part whose early sound was played here, and which needs only its tail.
-    pub fn moving_feed(&self, speaker: usize) -> Option<&[f32]> {
-        self.moving_feeds.feed(speaker)
+    /// The part that was played here, and which needs only its remainders and its tail.
+    pub fn moving_feeds(&self) -> [Option<&[f32]>; MAX_CHANNELS] {
+        self.moving_feeds.feeds()
     }
 
     /// The early sound of the last block.
     pub fn ears(&self) -> &[Vec<f32>; 2] {
         &self.ears
-    }
-
-    /// Sets the convolvers' clocks, which stood still while the head was at rest.
-    fn wake(&mut self, clock: u64) {
-        self.sounds.restart(clock);
-        self.remainders.restart(clock);
     }
 
     /// Begins a control period. With `jumps`, the orientation and the cross-fade are not smoothed.
@@ -209,25 +200,25 @@ impl HeadTrackedRenderer {
 
     fn play(&mut self, span: &Span, clock: u64) {
         let frames = span.ramp.len();
-        if let Some(reflections) = &mut self.reflections {
-            reflections.carriers.begin(frames);
-        }
-        for (index, speaker) in self.speakers.iter_mut().enumerate() {
-            let [direct, room] = self.scratch.each_mut().map(|samples| &mut samples[..frames]);
-            let is_heard = speaker.process(span.of(self.moving_feeds.feed(index)), direct, room);
-            let [direct, room] = [&*direct, &*room].map(|samples| is_heard.then_some(samples));
-            if let Some(TrackedReflections { echoes, carriers }) = &mut self.reflections {
-                if let Some(samples) = direct {
-                    add_scaled(carriers.open(index), samples, 1.0);
+        let feed = |index: usize| span.of(self.moving_feeds.feed(index));
+        if let Some(TrackedReflections { echoes, carriers }) = &mut self.reflections {
+            // A modelled room's speakers all arrive at the same time.
+            carriers.begin(frames.next_multiple_of(BATCH));
+            for (index, (speaker, echoes)) in self.speakers.iter().zip(echoes).enumerate() {
+                if let Some(samples) = feed(index) {
+                    add_scaled(carriers.open(index), samples, speaker.direct_gain);
                 }
-                echoes[index].add(room, span, clock, carriers);
-            } else {
-                self.sounds.add_feeds(index, SoundFeeds { room, ..SoundFeeds::same(direct) }, span);
+                echoes.add(feed(index), frames, clock, carriers);
             }
-        }
-        if let Some(TrackedReflections { carriers, .. }) = &self.reflections {
             for sound in 0..self.lookups.len() {
-                self.sounds.add(sound, carriers.feed(sound), span);
+                self.sounds.add(sound, carriers.feed(sound).map(|samples| &samples[..frames]), span);
+            }
+        } else {
+            for (index, speaker) in self.speakers.iter_mut().enumerate() {
+                let [direct, room] = self.scratch.each_mut().map(|samples| &mut samples[..frames]);
+                let is_heard = speaker.process(feed(index), direct, room);
+                let [direct, room] = [&*direct, &*room].map(|samples| is_heard.then_some(samples));
+                self.sounds.add_feeds(index, SoundFeeds { room, ..SoundFeeds::same(direct) }, span);
             }
         }
         self.sounds.end_span(span, &mut self.ears);

@@ -1,74 +1,67 @@
-//! The room for speakers that stand still: their early responses and the tail.
+//! What stands still in a room: the speakers' early responses and the tail.
 
 mod design;
 mod fold_down;
+mod low_rate;
+mod responses;
 
+pub(super) use self::design::RoomDesign;
 use self::fold_down::FoldDown;
-use crate::convolver::{Convolver, OnDemand};
+use self::low_rate::LowRate;
+use self::responses::Responses;
 use crate::params::Settings;
-use crate::reverb::Tail;
-use crate::signal::smoother::Smoother;
-use crate::signal::{Feeds, add_scaled, first_pair};
+use crate::signal::Feeds;
 
 #[derive(Clone)]
 pub(super) struct FixedRoom {
-    /// Gives the early sound at every output, then the tail's buses.
-    convolver: Convolver,
-    /// Gives the sends alone, for sound whose early part is played elsewhere.
-    sends: Option<OnDemand>,
-    buses: Vec<Vec<f32>>,
-    /// The two ears, or a room's receivers rounded up to whole pairs.
-    outputs: usize,
-    tail: Tail,
-    late_gain: Smoother,
+    responses: Responses,
+    /// Where the audio's rate is far above the room's own, the responses are played at a lower one.
+    low_rate: Option<Box<LowRate>>,
     fold_down: FoldDown,
+}
+
+/// The speakers' sound, by the way that it takes. Their tails get the sum.
+#[derive(Clone, Copy, Default)]
+pub(super) struct RoomFeeds<'a> {
+    /// It gets the early responses.
+    pub still: &'a Feeds<'a>,
+    /// A turning head plays its early sound, but for the remainders.
+    pub moving: &'a Feeds<'a>,
+    pub tail_only: &'a Feeds<'a>,
+}
+
+impl<'a> RoomFeeds<'a> {
+    pub fn still(still: &'a Feeds<'a>) -> Self {
+        Self { still, ..Self::default() }
+    }
 }
 
 impl FixedRoom {
     pub fn set(&mut self, settings: &Settings) {
-        self.late_gain.set_target(self.tail.gain(settings));
-        self.tail.set(settings);
-        self.fold_down.set(settings, &self.tail);
+        self.responses.set(settings);
+        self.fold_down.set(settings, &self.responses.tail);
     }
 
     pub fn restart(&mut self, clock: u64) {
-        self.sends.iter_mut().for_each(OnDemand::clear);
-        self.convolver.restart(clock);
-        self.tail.restart(clock);
-        self.late_gain.snap();
+        self.responses.restart(self.low_rate.as_mut().map_or(clock, |low_rate| low_rate.restart(clock)));
         self.fold_down.gain.snap();
     }
 
     pub fn length(&self) -> usize {
-        self.convolver.length().saturating_sub(1).max(self.tail.length())
+        let length = self.responses.length();
+        self.low_rate.as_ref().map_or(length, |low_rate| low_rate.length(length))
     }
 
     pub fn tail_gain_db(&self, settings: &Settings) -> Option<f32> {
-        self.tail.applied_g_db(settings)
+        self.responses.tail.applied_g_db(settings)
     }
 
-    /// Begins a block, and gives the early sound to be added to.
-    pub fn early(&mut self, feeds: &Feeds, frames: usize) -> &mut [Vec<f32>; 2] {
-        self.convolver.process(feeds, &mut self.buses, frames);
-        first_pair(&mut self.buses)
-    }
-
-    /// After [`FixedRoom::early`], sends more sound to the tail but not to the early responses.
-    pub fn add_sends<'a>(&mut self, feed: impl Fn(usize) -> Option<&'a [f32]>, clock: u64, frames: usize) {
-        if let Some(sends) = &mut self.sends {
-            sends.add_with(feed, &mut self.buses[self.outputs..], clock, frames);
+    /// Writes the first `frames` samples of the outputs, for a block that begins at `clock`.
+    pub fn process(&mut self, feeds: RoomFeeds, clock: u64, frames: usize, outputs: &mut [Vec<f32>]) {
+        match &mut self.low_rate {
+            Some(low_rate) => low_rate.process(&mut self.responses, feeds, clock, frames, outputs),
+            None => self.responses.process(feeds, clock, frames)[..outputs.len()].swap_with_slice(outputs),
         }
-    }
-
-    /// Ends the block with all the feeds: adds the tail, and hands the sound over to `outputs`.
-    pub fn finish(&mut self, feeds: &Feeds, frames: usize, outputs: &mut [Vec<f32>]) {
-        let (sums, late) = self.buses.split_at_mut(self.outputs);
-        self.tail.process(feeds, late, frames);
-        self.late_gain.scale_each(&mut late[..self.outputs], frames);
-        for (sum, late) in sums.iter_mut().zip(late) {
-            add_scaled(&mut sum[..frames], late, 1.0);
-        }
-        sums[..outputs.len()].swap_with_slice(outputs);
     }
 
     /// Writes the speakers' feeds as plain stereo.

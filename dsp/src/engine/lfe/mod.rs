@@ -7,9 +7,9 @@ pub(super) use alignment::LfeAlignment;
 use super::inputs::Faded;
 use crate::params::{Param, Settings};
 use crate::signal::add_scaled;
-use crate::signal::biquad::Biquad;
 use crate::signal::delay::Delay;
 use crate::signal::smoother::Smoother;
+use crate::signal::state_space::{Section, StateSpace};
 
 const CUTOFF_HZ: f64 = 120.0;
 
@@ -21,7 +21,7 @@ const RINGING_SECONDS: f32 = 0.05;
 
 pub(super) struct Lfe {
     channels: Vec<usize>,
-    filters: [Biquad; 2],
+    filter: StateSpace<4>,
     delay: Delay,
     /// Each ear's share of one speaker of this room, with the polarity.
     reference: f32,
@@ -38,7 +38,7 @@ impl Lfe {
     pub fn new(channels: Vec<usize>, alignment: LfeAlignment, rate: u32, max_block: usize) -> Self {
         Self {
             channels,
-            filters: QS.map(|q| Biquad::low_pass(CUTOFF_HZ, q, rate)),
+            filter: StateSpace::new(&QS.map(|q| Section::low_pass(CUTOFF_HZ, q)), rate),
             delay: Delay::new(alignment.delay),
             reference: alignment.gain,
             gain: Smoother::new(0.0, rate),
@@ -54,7 +54,7 @@ impl Lfe {
     }
 
     pub fn reset(&mut self) {
-        self.filters.iter_mut().for_each(Biquad::reset);
+        self.filter.reset();
         self.delay.reset();
         self.gain.snap();
         self.frames_left = 0;
@@ -75,14 +75,12 @@ impl Lfe {
 
     pub fn process_feeds<'a>(&mut self, feed: impl Fn(usize) -> Option<&'a [f32]>, frames: usize) {
         let is_fed = self.channels.iter().any(|&channel| feed(channel).is_some());
-        if is_fed || !self.filters.iter().all(Biquad::is_at_rest) {
+        if is_fed || !self.filter.is_at_rest() {
             self.frames_left = self.delay.frames() + frames;
         } else if self.frames_left == 0 {
             self.gain.skip(frames);
             self.sounding = 0;
             return;
-        } else {
-            self.filters.iter_mut().for_each(Biquad::reset);
         }
         self.frames_left = self.frames_left.saturating_sub(frames);
 
@@ -91,9 +89,7 @@ impl Lfe {
         for feed in self.channels.iter().filter_map(|&channel| feed(channel)) {
             add_scaled(samples, feed, 1.0);
         }
-        let [mut first, mut second] = self.filters;
-        samples.iter_mut().for_each(|sample| *sample = second.step(first.step(f64::from(*sample))) as f32);
-        self.filters = [first, second];
+        self.filter.process(samples);
         self.delay.process(samples);
         self.gain.scale([samples]);
         self.sounding = frames;

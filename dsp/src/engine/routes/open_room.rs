@@ -4,7 +4,7 @@ use super::Timing;
 use crate::binaural::moving::DirectionalResponses;
 use crate::binaural::surroundings::{Surroundings, bed_directions};
 use crate::engine::DesignCache;
-use crate::engine::fixed_room::FixedRoom;
+use crate::engine::fixed_room::{FixedRoom, RoomDesign};
 use crate::error::Error;
 use crate::geometry::Direction;
 use crate::geometry::vector::{nearest, vectors};
@@ -45,10 +45,12 @@ impl OpenRoom {
             .iter()
             .map(|&direction| SpeakerPosition::new(direction, responses.metres, responses.metres, 0.0))
             .collect();
-        let (tail, early) = FixedRoom::design(&mut responses, &positions, false, &mut report, settings, timing);
-        let field =
-            DirectionalResponses { direct, bed: bed.iter().copied().zip(early).filter(|_| needs_bed).collect() };
-        Ok(Self { bed, field, tail, direct_peak: responses.direct, report })
+        let design = RoomDesign::new(&mut responses, &positions, &mut report, settings, timing);
+        let field = DirectionalResponses {
+            direct,
+            bed: bed.iter().copied().zip(design.early()).filter(|_| needs_bed).collect(),
+        };
+        Ok(Self { bed, field, tail: design.tail_only(), direct_peak: responses.direct, report })
     }
 }
 

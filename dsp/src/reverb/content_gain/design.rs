@@ -93,8 +93,8 @@ impl Crossovers {
     /// Butterworth low-passes at these shares of the sample rate.
     fn new(edges: [f32; LANES]) -> Self {
         let tangents = edges.map(|edge| (PI * edge).tan());
-        let first = tangents.map(|g| 1.0 / (1.0 + g * (g + std::f32::consts::SQRT_2)));
-        let second = std::array::from_fn(|band| first[band] * tangents[band]);
-        Self([first, second, std::array::from_fn(|band| second[band] * tangents[band])])
+        let scale = tangents.map(|g| 2.0 / (1.0 + g * (g + std::f32::consts::SQRT_2)));
+        let first = std::array::from_fn(|band| scale[band] * tangents[band]);
+        Self([scale.map(|scale| scale - 1.0), first, std::array::from_fn(|band| first[band] * tangents[band])])
     }
 }

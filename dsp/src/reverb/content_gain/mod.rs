@@ -182,22 +182,23 @@ impl InputSum {
         let mut steps = [[0.0; LANES]; 2];
         for (steps, gains) in steps.iter_mut().zip(&self.gains) {
             for band in 0..LANES - 1 {
-                steps[band] = gains[band] - gains[band + 1];
+                steps[band] = 0.5 * (gains[band] - gains[band + 1]);
             }
         }
         let from = isa.load(&steps[0]);
         let change = isa.load(&steps[1]) - from;
         let top_from = self.gains[0][LANES - 1];
         let top_change = self.gains[1][LANES - 1] - top_from;
-        let (first, second, third) =
-            (isa.load(&crossovers.0[0]), isa.load(&crossovers.0[1]), isa.load(&crossovers.0[2]));
+        let [keep, first, second] = &crossovers.0;
+        let (keep, first, second) = (isa.load(keep), isa.load(first), isa.load(second));
         let (mut band_state, mut low_state) = (isa.load(&self.filters[0]), isa.load(&self.filters[1]));
         let per_sample = 1.0 / hop as f32;
         for (at, sample) in samples.iter_mut().enumerate() {
             let driven = isa.splat(*sample) - low_state;
-            let band = (first * band_state).add_product(second, driven);
-            let low = low_state.add_product(second, band_state).add_product(third, driven);
-            (band_state, low_state) = (band + band - band_state, low + low - low_state);
+            let next_low = low_state.add_product(first, band_state).add_product(second, driven);
+            // The low-pass is the mean of its state before and after. The steps hold the half.
+            let low = low_state + next_low;
+            (band_state, low_state) = ((keep * band_state).add_product(first, driven), next_low);
             let along = (filled + at) as i32 as f32 * per_sample;
             *sample =
                 *sample * (top_from + along * top_change) + (low * from.add_product(isa.splat(along), change)).sum();

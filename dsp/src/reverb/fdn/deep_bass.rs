@@ -5,12 +5,11 @@
 
 use std::f32::consts::PI;
 
-use super::filters::Sections;
 use crate::room::measure::Band;
 use crate::room::split::Parts;
-use crate::signal::biquad::Biquad;
 use crate::signal::solve::Cholesky;
 use crate::signal::spectrum::{Complex32, Transform, fast_size, real_dot, samples_in};
+use crate::signal::state_space::{Section, StateSpace};
 use crate::signal::{BinauralIr, add_scaled};
 
 /// The centres of the third octaves that are judged.
@@ -33,7 +32,7 @@ const CORRECTION_HZ: f32 = 70.0;
 const HALVINGS: i32 = 20;
 
 /// Takes the excess out of the early parts, and returns the high-pass that the network with this `response` needs.
-pub(super) fn limit(parts: &mut Parts, response: &BinauralIr) -> Option<Sections<4>> {
+pub(super) fn limit(parts: &mut Parts, response: &BinauralIr) -> Option<StateSpace<8>> {
     let rate = parts.rate;
     let early_length = parts.early.iter().flatten().map(Vec::len).max().unwrap_or(0);
     let whole = Analyser::new(parts.late_start + parts.late_length(), rate);
@@ -59,7 +58,7 @@ pub(super) fn limit(parts: &mut Parts, response: &BinauralIr) -> Option<Sections
         excess(network.powers(&filtered), allowed) <= 1.0
     };
     let cutoff = (0..HIGHEST_CUTOFF_HZ).find(|&cutoff| is_enough(cutoff)).unwrap_or(HIGHEST_CUTOFF_HZ);
-    (cutoff > 0).then(|| Sections(QS.map(|q| Biquad::high_pass(cutoff.into(), q, rate))))
+    (cutoff > 0).then(|| StateSpace::new(&QS.map(|q| Section::high_pass(cutoff.into(), q)), rate))
 }
 
 /// The largest ratio of powers in any third octave.

@@ -4,11 +4,11 @@ use std::f32::consts::SQRT_2;
 
 use super::bank::BankNetwork;
 use super::curves::{Curves, bands, log_mean};
-use super::filters::Quadrature;
 use super::imitate::{imitate_in_bank, imitate_in_time, measure, respond};
 use super::input_mix::{InputMix, NetworkInput, Send};
 use super::lines::{LINES, Network};
 use super::networks::{BANK_SEEDS, TIME_SEED};
+use super::quadrature::Quadrature;
 use super::reverb::Reverb;
 use super::time::TimeNetwork;
 use super::{FdnTail, Form, deep_bass};

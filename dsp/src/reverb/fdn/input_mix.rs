@@ -1,9 +1,10 @@
 //! Mixes the speakers into the network's inputs.
 
-use super::filters::{Quadrature, Sections};
+use super::quadrature::Quadrature;
 use crate::reverb::content_gain::ContentGain;
 use crate::signal::delay::Delay;
 use crate::signal::smoother::Smoother;
+use crate::signal::state_space::StateSpace;
 use crate::signal::{Feeds, MAX_FEEDS, add_scaled, copy_feed, pieces, sounding};
 
 #[derive(Clone)]
@@ -32,7 +33,7 @@ pub(super) struct Send {
 pub(super) struct NetworkInput {
     pub pre_delay: Delay,
     /// Takes out the deep bass that the room does not have.
-    pub high_pass: Option<Sections<4>>,
+    pub high_pass: Option<StateSpace<8>>,
 }
 
 impl InputMix {
@@ -86,7 +87,7 @@ impl InputMix {
         }
         for input in &mut self.inputs {
             input.pre_delay.reset();
-            input.high_pass.iter_mut().for_each(Sections::reset);
+            input.high_pass.iter_mut().for_each(StateSpace::reset);
         }
         self.quadrature.iter_mut().for_each(Quadrature::reset);
         if let Some(gain) = &mut self.content_gain {

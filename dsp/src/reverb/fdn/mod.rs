@@ -9,12 +9,12 @@ mod deep_bass;
 mod density;
 mod design;
 mod energy_table;
-mod filters;
 mod imitate;
 mod input_mix;
 mod lines;
 mod nearest;
 mod networks;
+mod quadrature;
 mod ramp;
 mod reverb;
 #[cfg(test)]

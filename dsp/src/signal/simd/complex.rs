@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Sub};
 
-use super::{Floats, Isa, Lanes};
+use super::{Floats, Isa, Lanes, RUN};
 
 /// Eight bins with their real and imaginary parts apart, filling one cache line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
@@ -50,6 +50,12 @@ pub(crate) trait Complex: Copy + Add<Output = Self> + Sub<Output = Self> {
     fn from_parts(isa: Self::Isa, re: &Lanes, im: &Lanes) -> Self;
     fn gains(isa: Self::Isa, lanes: &Lanes) -> Self::Gains;
     fn bins(self) -> Bins;
+
+    /// The reverse of [`Isa::load_run`].
+    #[inline(always)]
+    fn run(self) -> [f32; RUN] {
+        pulp::cast(self.bins())
+    }
 
     fn times(self, factor: [Self::Gains; 2]) -> Self;
     fn times_conjugate(self, factor: [Self::Gains; 2]) -> Self;

@@ -25,6 +25,9 @@ pub(crate) use self::neon::Neon;
 
 pub(crate) const LANES: usize = 8;
 
+/// So many real samples travel as eight complex numbers, as long as only real gains meet them.
+pub(crate) const RUN: usize = 2 * LANES;
+
 pub(crate) type Lanes = [f32; LANES];
 
 /// An instruction set that this processor has.
@@ -46,6 +49,11 @@ pub(crate) trait Isa: Copy {
     #[inline(always)]
     fn gains(self, lanes: &Lanes) -> Gains<Self> {
         Self::Complex::gains(self, lanes)
+    }
+
+    #[inline(always)]
+    fn load_run(self, run: &[f32; RUN]) -> Self::Complex {
+        pulp::cast::<_, Bins>(*run).load(self)
     }
 
     /// The same gain in every lane.

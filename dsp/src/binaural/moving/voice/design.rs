@@ -1,19 +1,22 @@
 //! Allocates the voices and their mixer.
 
-use super::{FADES, Voice, VoiceMixer};
+use super::glide::Glide;
+use super::mixer::FILTERS;
+use super::{Voice, VoiceMixer};
 use crate::panning::vbap::TriangleHint;
 use crate::room::hrir::HrirInterpolator;
+use crate::signal::aligned::Aligned;
 use crate::signal::fft::Fft;
-use crate::signal::simd::{Bins, LANES};
+use crate::signal::simd::{Bins, LANES, RUN};
 
 impl Voice {
     pub fn new(direct: &HrirInterpolator, period: usize) -> Self {
         Self {
-            lines: [0, 1].map(|_| vec![0.0; direct.reach() + direct.size()]),
+            lines: [0, 1].map(|_| Aligned::zeros((direct.reach() + direct.size()).next_multiple_of(RUN))),
             period,
             awake_for: 0,
             apart_for: 0,
-            targets: [[1.0, 0.0, 0.0]; 2],
+            glide: Glide::at([1.0, 0.0, 0.0], 0),
             interpolated: [[0.0; 3]; 2],
             filters: [0, 1].map(|_| [0, 1].map(|_| direct.silent_filter())),
             hint: TriangleHint::default(),
@@ -27,9 +30,10 @@ impl VoiceMixer {
         let bins = || vec![Bins::default(); size / LANES];
         Self {
             fft: Fft::new(size),
-            input: bins(),
-            sums: FADES.map(|_| ([bins(), bins()], false)),
-            block: vec![0.0; size],
+            inputs: [0; FILTERS].map(|_| bins()),
+            sums: [0, 1].map(|_| [bins(), bins()]),
+            sums_in_use: 0,
+            block: Aligned::zeros(size),
             period,
         }
     }

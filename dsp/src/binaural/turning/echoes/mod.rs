@@ -2,27 +2,30 @@
 
 mod design;
 
+use crate::signal::aligned::Aligned;
 use crate::signal::buses::Buses;
-use crate::signal::control::Span;
 use crate::signal::one_pole::OnePole;
-use crate::signal::simd::with_simd;
+use crate::signal::simd::{Complex, Isa, RUN, with_simd};
 use crate::signal::{copy_feed, phase};
+
+/// Taps are read so many samples at a time, which then stay in the registers.
+pub(super) const BATCH: usize = RUNS * RUN;
+const RUNS: usize = 4;
 
 /// One reflection, as a tap on the delay line.
 struct Tap {
     delay: usize,
     /// The gains of the input and of its low-passed copy.
     gains: [f32; 2],
-    /// The moving sound that plays it.
-    carrier: usize,
+    /// The moving sounds that play it, each with its gain.
+    carriers: Vec<(usize, f32)>,
 }
 
 /// One speaker's reflections.
 pub(super) struct Echoes {
-    /// The taps are sorted by carrier.
     taps: Vec<Tap>,
     /// The input and its low-passed copy. Each ring repeats its first control period at its end, so no read wraps.
-    rings: [Vec<f32>; 2],
+    rings: [Aligned; 2],
     size: usize,
     low_pass: OnePole,
     awake_for: usize,
@@ -39,9 +42,9 @@ impl Echoes {
         self.awake_for = 0;
     }
 
-    /// `clock` is that of the span's first frame, and the buses are as long as the span.
-    pub fn add(&mut self, feed: Option<&[f32]>, span: &Span, clock: u64, carriers: &mut Buses) {
-        let frames = span.ramp.len();
+    /// Takes so many frames within a control period, from `clock` on. The buses are whole batches long, and what
+    /// they get beyond those frames means nothing.
+    pub fn add(&mut self, feed: Option<&[f32]>, frames: usize, clock: u64, carriers: &mut Buses) {
         let size = self.length();
         if feed.is_some() {
             self.awake_for = 3 * size;
@@ -57,24 +60,30 @@ impl Echoes {
         for ring in self.rings.iter_mut().filter(|ring| at + size < ring.len()) {
             ring.copy_within(at..at + frames, at + size);
         }
-        let read = |&Tap { delay, gains, .. }: &Tap| {
-            let start = (at + size - delay) & (size - 1);
-            (self.rings[0][start..][..frames].iter().zip(&self.rings[1][start..][..frames]), gains)
-        };
-        // Two taps into one carrier share a pass over it.
-        with_simd!(|_isa| for taps in self.taps.chunk_by(|a, b| a.carrier == b.carrier).flat_map(|taps| taps.chunks(2))
-        {
-            let sums = carriers.open(taps[0].carrier).iter_mut();
-            let (first, [a, b]) = read(&taps[0]);
-            if let Some((second, [c, d])) = taps.get(1).map(read) {
-                for (sum, ((w, x), (y, z))) in sums.zip(first.zip(second)) {
-                    *sum += (a * w + b * x) + (c * y + d * z);
-                }
-            } else {
-                for (sum, (w, x)) in sums.zip(first) {
-                    *sum += a * w + b * x;
-                }
+        let rings = [&*self.rings[0], &*self.rings[1]];
+        with_simd!(|isa| for tap in &self.taps {
+            let start = (at + size - tap.delay) & (size - 1);
+            for batch in 0..frames.div_ceil(BATCH) {
+                tap.add(isa, rings.map(|ring| &ring[start + batch * BATCH..][..BATCH]), batch, carriers);
             }
         })
+    }
+}
+
+impl Tap {
+    #[inline(always)]
+    fn add<I: Isa>(&self, isa: I, [whole, lows]: [&[f32]; 2], batch: usize, carriers: &mut Buses) {
+        let (whole, lows) = (whole.as_chunks().0, lows.as_chunks().0);
+        let mut runs = [isa.load_run(&whole[0]); RUNS];
+        for at in 0..RUNS {
+            let treble = isa.load_run(&whole[at]).scaled(isa.gain(self.gains[0]));
+            runs[at] = treble.add_scaled(isa.load_run(&lows[at]), isa.gain(self.gains[1]));
+        }
+        for &(carrier, gain) in &self.carriers {
+            let sums = carriers.open(carrier)[batch * BATCH..][..BATCH].as_chunks_mut().0;
+            for (sum, run) in sums.iter_mut().zip(runs) {
+                *sum = isa.load_run(sum).add_scaled(run, isa.gain(gain)).run();
+            }
+        }
     }
 }

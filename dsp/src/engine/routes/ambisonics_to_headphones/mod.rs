@@ -5,11 +5,11 @@ mod design;
 use super::Route;
 use crate::ambisonics::{FieldToEars, FieldToRoom, Matrix};
 use crate::binaural::BlockContext;
-use crate::engine::fixed_room::FixedRoom;
+use crate::engine::fixed_room::{FixedRoom, RoomFeeds};
 use crate::engine::inputs::Faded;
 use crate::params::Settings;
-use crate::signal::MAX_FEEDS;
 use crate::signal::buses::Buses;
+use crate::signal::{MAX_FEEDS, first_pair};
 
 pub(in crate::engine) struct AmbisonicsToHeadphones {
     to_ambix: Matrix,
@@ -21,10 +21,6 @@ pub(in crate::engine) struct AmbisonicsToHeadphones {
     /// What the bed's speakers play.
     bed: Buses,
     room: FixedRoom,
-}
-
-fn feeds(bed: &Buses) -> [Option<&[f32]>; MAX_FEEDS] {
-    std::array::from_fn(|speaker| bed.feed(speaker))
 }
 
 impl Route for AmbisonicsToHeadphones {
@@ -46,15 +42,14 @@ impl Route for AmbisonicsToHeadphones {
         if self.room.length() > 0 {
             self.to_room.add(&self.field, frames, &mut self.bed);
         }
-        let feeds = feeds(&self.bed);
-        self.to_ears.add(&self.field, frames, context, self.room.early(&feeds, frames));
-        self.room.finish(&feeds, frames, outputs);
+        self.room.process(RoomFeeds::still(&self.bed.feeds::<MAX_FEEDS>()), context.clock, frames, outputs);
+        self.to_ears.add(&self.field, frames, context, first_pair(outputs));
     }
 
     fn dry(&mut self, inputs: &Faded, outputs: &mut [Vec<f32>]) {
         self.bed.begin(inputs.frames());
         self.to_pair.add(|channel| self.field.feed(channel), &mut self.bed);
-        self.room.fold_down(&feeds(&self.bed), inputs.frames(), outputs);
+        self.room.fold_down(&self.bed.feeds::<MAX_FEEDS>(), inputs.frames(), outputs);
     }
 
     fn length(&self) -> usize {

@@ -5,11 +5,11 @@ mod design;
 use super::Route;
 use crate::binaural::BlockContext;
 use crate::downmix::Decoder;
-use crate::engine::fixed_room::FixedRoom;
+use crate::engine::fixed_room::{FixedRoom, RoomFeeds};
 use crate::engine::inputs::Faded;
 use crate::params::{Param, Settings};
 use crate::signal::delay::Delay;
-use crate::signal::{MAX_FEEDS, add_scaled, copy_feed, sounding};
+use crate::signal::{MAX_FEEDS, add_each, copy_feed, sounding};
 
 pub(in crate::engine) struct DownmixToHeadphones {
     decoder: Decoder,
@@ -45,10 +45,8 @@ impl Route for DownmixToHeadphones {
         self.decoder.process(channels, context, self.start_seconds, &mut self.decoded, frames);
         let mut feeds = [None; MAX_FEEDS];
         feeds[self.front] = sounding(&self.decoded[2][..frames]);
-        for (sum, ear) in self.room.early(&feeds, frames).iter_mut().zip(&self.decoded) {
-            add_scaled(&mut sum[..frames], ear, 1.0);
-        }
-        self.room.finish(&feeds, frames, outputs);
+        self.room.process(RoomFeeds::still(&feeds), context.clock, frames, outputs);
+        add_each(outputs, &self.decoded, frames);
 
         for ((delay, samples), feed) in self.delayed.iter_mut().zip(channels) {
             copy_feed(feed, &mut samples[..frames]);

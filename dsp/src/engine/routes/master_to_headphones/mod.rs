@@ -10,14 +10,14 @@ use super::Route;
 use crate::ambisonics::{FieldToEars, FieldToRoom};
 use crate::binaural::BlockContext;
 use crate::engine::crew::Crew;
-use crate::engine::fixed_room::FixedRoom;
+use crate::engine::fixed_room::{FixedRoom, RoomFeeds};
 use crate::engine::inputs::Faded;
 use crate::engine::lfe::Lfe;
 use crate::master::{Block, Master, Mixer, PartKind, Position};
 use crate::params::Settings;
 use crate::signal::buses::Buses;
 use crate::signal::delay::Delay;
-use crate::signal::{MAX_FEEDS, add_scaled, copy_feed};
+use crate::signal::{MAX_FEEDS, add_each, add_scaled, copy_feed};
 
 /// The plain mixer's bus after the two ears.
 const LFE: usize = 2;
@@ -113,11 +113,8 @@ impl Route for MasterToHeadphones {
             field.to_room.add(&field.mixer.buses, frames, &mut self.tail_feeds);
         }
 
-        let feeds: [_; MAX_FEEDS] = std::array::from_fn(|speaker| self.tail_feeds.feed(speaker));
-        for (sum, ear) in self.room.early(&feeds, frames).iter_mut().zip(&self.ears) {
-            add_scaled(&mut sum[..frames], ear, 1.0);
-        }
-        self.room.finish(&feeds, frames, outputs);
+        self.room.process(RoomFeeds::still(&self.tail_feeds.feeds::<MAX_FEEDS>()), context.clock, frames, outputs);
+        add_each(outputs, &self.ears, frames);
     }
 
     fn dry(&mut self, inputs: &Faded, outputs: &mut [Vec<f32>]) {

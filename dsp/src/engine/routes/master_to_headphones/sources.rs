@@ -96,9 +96,9 @@ impl Sources {
             for (ear, other) in ears.iter_mut().zip(&helper.ears) {
                 add_scaled(&mut ear[..inputs.frames()], other, 1.0);
             }
-            tail.add(&helper.tail, 0);
+            tail.add(|speaker| helper.tail.feed(speaker), 0);
             self.sounds.take_over(&helper.sources.sounds);
-            self.gathered_spread.add(&helper.sources.gathered_spread, 0);
+            self.gathered_spread.add(|speaker| helper.sources.gathered_spread.feed(speaker), 0);
         }
         // The spans borrow the clock, so it is moved out while the rest changes.
         let control_clock = std::mem::take(&mut self.control_clock);
@@ -126,7 +126,7 @@ impl Sources {
             tail_panner.add(feeds.room, span, &mut self.scratch, tail, 0);
         }
         if self.is_helper {
-            return self.gathered_spread.add(&self.buffers.spread, span.range.start);
+            return self.gathered_spread.add(|speaker| self.buffers.spread.feed(speaker), span.range.start);
         }
         let feed = |speaker| self.buffers.spread.feed(speaker).or(span.of(self.gathered_spread.feed(speaker)));
         self.decorrelators.process_with(feed, &mut self.spread, frames);

@@ -7,11 +7,11 @@ use self::panner::BinauralPanner;
 use super::Route;
 use crate::binaural::BlockContext;
 use crate::engine::crew::Crew;
-use crate::engine::fixed_room::FixedRoom;
+use crate::engine::fixed_room::{FixedRoom, RoomFeeds};
 use crate::engine::inputs::Faded;
 use crate::objects::{EarFeeds, Objects};
 use crate::params::Settings;
-use crate::signal::add_scaled;
+use crate::signal::add_each;
 
 #[derive(Clone)]
 pub(in crate::engine) struct ObjectsToHeadphones {
@@ -81,11 +81,8 @@ impl Route for ObjectsToHeadphones {
         let panner = &mut self.leader.panner;
         panner.sounds.end_block(&mut panner.ears, frames);
 
-        let feeds = panner.tail_feeds();
-        for (sum, ear) in self.room.early(&feeds, frames).iter_mut().zip(&panner.ears) {
-            add_scaled(&mut sum[..frames], ear, 1.0);
-        }
-        self.room.finish(&feeds, frames, outputs);
+        self.room.process(RoomFeeds::still(&panner.tail_feeds()), context.clock, frames, outputs);
+        add_each(outputs, &panner.ears, frames);
     }
 
     fn dry(&mut self, inputs: &Faded, outputs: &mut [Vec<f32>]) {

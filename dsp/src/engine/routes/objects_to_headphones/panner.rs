@@ -36,7 +36,7 @@ pub(super) struct BinauralPanner {
 
 impl BinauralPanner {
     pub fn tail_feeds(&self) -> [Option<&[f32]>; MAX_FEEDS] {
-        std::array::from_fn(|speaker| self.tail_feeds.feed(speaker))
+        self.tail_feeds.feeds()
     }
 
     /// Forgets all sound, and jumps to where `objects` are.
@@ -66,8 +66,8 @@ impl BinauralPanner {
             add_scaled(&mut ear[..frames], other, 1.0);
         }
         self.sounds.take_over(&helper.sounds);
-        self.tail_feeds.add(&helper.tail_feeds, 0);
-        self.sends.add(&helper.sends, 0);
+        self.tail_feeds.add(|speaker| helper.tail_feeds.feed(speaker), 0);
+        self.sends.add(|bus| helper.sends.feed(bus), 0);
     }
 
     fn shares_panning(&self) -> bool {
@@ -128,7 +128,7 @@ impl ObjectPanner for BinauralPanner {
     fn end_span(&mut self, reverb: Option<&[Vec<f32>]>, span: &Span) {
         // The reverb, which comes next, has reflections but no tail.
         if self.shares_panning() {
-            self.tail_feeds.add_range(|speaker| self.sounds.bed_feed(speaker), span.range.clone());
+            self.tail_feeds.add(|speaker| span.of(self.sounds.bed_feed(speaker)), span.range.start);
         }
         for speaker in 0..AROUND.len() {
             let feed = reverb.and_then(|speakers| sounding(&speakers[speaker][..span.ramp.len()]));

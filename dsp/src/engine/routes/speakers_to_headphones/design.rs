@@ -4,7 +4,7 @@ use super::SpeakersToHeadphones;
 use super::moves::{PlacedSpeaker, SpeakerMoves};
 use crate::binaural::turning::{HeadTrackedRenderer, head_tracked_room};
 use crate::engine::DesignCache;
-use crate::engine::fixed_room::FixedRoom;
+use crate::engine::fixed_room::RoomDesign;
 use crate::engine::lfe::{Lfe, LfeAlignment};
 use crate::engine::routes::Timing;
 use crate::error::Error;
@@ -38,7 +38,7 @@ impl SpeakersToHeadphones {
         let moves = SpeakerMoves {
             speakers: placed.collect(),
             usual_metres: responses.metres,
-            feeds: [0; 3].map(|_| Buses::new(speakers.len(), max_block)),
+            feeds: [0, 1].map(|_| Buses::new(speakers.len(), max_block)),
         };
         let directions: Vec<_> = positions.iter().map(|position| position.direction).collect();
         let split = responses.onset + samples_in(report.idd_ms, rate);
@@ -48,14 +48,16 @@ impl SpeakersToHeadphones {
             .then(|| head_tracked_room(room, &directions, &responses, split, settings, surroundings))
             .transpose()?;
         let alignment = LfeAlignment::new(&responses);
-        let (fixed, early) = FixedRoom::design(&mut responses, &positions, true, &mut report, settings, timing);
+        let design = RoomDesign::new(&mut responses, &positions, &mut report, settings, timing);
+        let renderer = |room| HeadTrackedRenderer::new(room, design.early(), &positions, rate, block_size, max_block);
+        let (turning, remainders) = turned.map(renderer).unzip();
         let roles = report.map.channels.iter().enumerate();
         let lfe_channels = roles.filter(|(_, channel)| channel.role == Role::Lfe).map(|(index, _)| index).collect();
         let route = Self {
             speakers: channels,
             moves,
-            room: fixed,
-            turning: turned.map(|room| HeadTrackedRenderer::new(room, early, &positions, rate, block_size, max_block)),
+            room: design.finish(remainders),
+            turning,
             lfe: Lfe::new(lfe_channels, alignment, rate, max_block),
         };
         Ok((route, report))

@@ -7,12 +7,12 @@ use self::moves::SpeakerMoves;
 use super::Route;
 use crate::binaural::BlockContext;
 use crate::binaural::turning::HeadTrackedRenderer;
-use crate::engine::fixed_room::FixedRoom;
+use crate::engine::fixed_room::{FixedRoom, RoomFeeds};
 use crate::engine::inputs::Faded;
 use crate::engine::lfe::Lfe;
 use crate::geometry::MAX_CHANNELS;
 use crate::params::Settings;
-use crate::signal::add_scaled;
+use crate::signal::{add_each, add_scaled};
 
 pub(in crate::engine) struct SpeakersToHeadphones {
     /// The input channel of each speaker.
@@ -59,25 +59,17 @@ impl Route for SpeakersToHeadphones {
     fn process(&mut self, inputs: &Faded, context: BlockContext, ears: &mut [Vec<f32>]) {
         let frames = inputs.frames();
         let feeds = self.feeds(inputs);
-        let is_scaled = self.moves.scale(&feeds, frames);
-        let [early, late, lacking] = &mut self.moves.feeds;
-        let [early, late] = [&*early, &*late]
-            .map(|scaled| if is_scaled { std::array::from_fn(|speaker| scaled.feed(speaker)) } else { feeds });
+        let (early, tail_only) = self.moves.scale(feeds, frames);
         let turning =
             self.turning.as_mut().and_then(|turning| turning.process(&early, frames, context).then_some(&*turning));
-        let still = turning.map_or(early, |turning| std::array::from_fn(|speaker| turning.still_feed(speaker)));
-
-        let sums = self.room.early(&still, frames);
-        for (sum, ear) in sums.iter_mut().zip(turning.iter().flat_map(|turning| turning.ears())) {
-            add_scaled(&mut sum[..frames], ear, 1.0);
-        }
-        if is_scaled {
-            moves::subtract(&late, &still, lacking);
-            self.room.add_sends(|speaker| lacking.feed(speaker), context.clock, frames);
+        let tail_only = tail_only.as_ref().map_or(&[][..], |feeds| feeds);
+        if let Some(turning) = turning {
+            let feeds = RoomFeeds { still: &turning.still_feeds(), moving: &turning.moving_feeds(), tail_only };
+            self.room.process(feeds, context.clock, frames, ears);
+            add_each(ears, turning.ears(), frames);
         } else {
-            self.room.add_sends(|speaker| turning?.moving_feed(speaker), context.clock, frames);
+            self.room.process(RoomFeeds { tail_only, ..RoomFeeds::still(&early) }, context.clock, frames, ears);
         }
-        self.room.finish(&late, frames, ears);
         self.lfe.process(inputs, frames);
         self.add_lfe(ears);
     }

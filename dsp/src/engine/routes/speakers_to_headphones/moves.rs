@@ -4,18 +4,20 @@
 //! and into its tail.
 
 use crate::binaural::turning::HeadTrackedRenderer;
-use crate::geometry::Direction;
+use crate::geometry::{Direction, MAX_CHANNELS};
 use crate::params::Settings;
 use crate::room::SpeakerPosition;
 use crate::signal::buses::Buses;
 use crate::signal::smoother::Smoother;
-use crate::signal::{Feeds, add_scaled};
+use crate::signal::{add_scaled, sounding};
+
+type SpeakerFeeds<'a> = [Option<&'a [f32]>; MAX_CHANNELS];
 
 pub(super) struct SpeakerMoves {
     pub speakers: Vec<PlacedSpeaker>,
     pub usual_metres: f32,
-    /// What goes into the early part, into the tail, and into the tail's sends alone.
-    pub feeds: [Buses; 3],
+    /// What goes into the early part, and what the tail gets beside that.
+    pub feeds: [Buses; 2],
 }
 
 pub(super) struct PlacedSpeaker {
@@ -43,34 +45,30 @@ impl SpeakerMoves {
         self.speakers.iter_mut().flat_map(|speaker| &mut speaker.gains).for_each(Smoother::snap);
     }
 
-    /// Fills the feeds of the early part and of the tail, or returns false if they are the inputs as they are.
-    pub fn scale(&mut self, inputs: &Feeds, frames: usize) -> bool {
+    /// Gives what goes into the early part and the tail alike, and what the tail gets beside that, if anything.
+    pub fn scale<'a>(
+        &'a mut self,
+        inputs: SpeakerFeeds<'a>,
+        frames: usize,
+    ) -> (SpeakerFeeds<'a>, Option<SpeakerFeeds<'a>>) {
         if self.speakers.iter().flat_map(|speaker| &speaker.gains).all(|gain| gain.steady() == Some(1.0)) {
-            return false;
+            return (inputs, None);
         }
-        self.feeds.iter_mut().for_each(|buses| buses.begin(frames));
+        let [early, late] = &mut self.feeds;
+        early.begin(frames);
+        late.begin(frames);
         for (index, (speaker, input)) in self.speakers.iter_mut().zip(inputs).enumerate() {
-            for (gain, buses) in speaker.gains.iter_mut().zip(&mut self.feeds) {
-                let Some(samples) = input else {
-                    gain.skip(frames);
-                    continue;
-                };
-                let scaled = buses.open(index);
+            let Some(samples) = input else {
+                speaker.gains.iter_mut().for_each(|gain| gain.skip(frames));
+                continue;
+            };
+            let (early, late) = (early.open(index), late.open(index));
+            for (gain, scaled) in speaker.gains.iter_mut().zip([&mut *early, &mut *late]) {
                 scaled.copy_from_slice(samples);
                 gain.scale([scaled]);
             }
+            add_scaled(late, early, -1.0);
         }
-        true
-    }
-}
-
-/// Writes what the tail's sends still lack, once the fixed responses have passed `sent` on to them.
-pub(super) fn subtract(late: &Feeds, sent: &Feeds, lacking: &mut Buses) {
-    for (speaker, (&late, &sent)) in late.iter().zip(sent).enumerate() {
-        if let Some(samples) = late.filter(|_| late != sent) {
-            let difference = lacking.open(speaker);
-            difference.copy_from_slice(samples);
-            add_scaled(difference, sent.unwrap_or_default(), -1.0);
-        }
+        (early.feeds(), Some(late.feeds().map(|feed| feed.and_then(sounding))))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::SpeakersToReceivers;
 use crate::engine::DesignCache;
-use crate::engine::fixed_room::FixedRoom;
+use crate::engine::fixed_room::RoomDesign;
 use crate::engine::lfe::{Lfe, LfeAlignment};
 use crate::engine::routes::Timing;
 use crate::error::Error;
@@ -35,7 +35,7 @@ impl SpeakersToReceivers {
             SpeakerPosition::of_channel(channel, speaker.home, responses.metres, &settings)
         };
         let positions: Vec<SpeakerPosition> = channels.iter().zip(&speakers).map(position).collect();
-        let (fixed, _) = FixedRoom::design(&mut responses, &positions, true, &mut report, &settings, timing);
+        let fixed = RoomDesign::new(&mut responses, &positions, &mut report, &settings, timing).finish(None);
         let lfe_channels = (0..report.map.channels.len()).filter(|&at| report.map.channels[at].role == Role::Lfe);
         let route = Self {
             speakers: channels,

@@ -5,7 +5,7 @@ mod design;
 use super::Route;
 use super::outputs::pass_through;
 use crate::binaural::BlockContext;
-use crate::engine::fixed_room::FixedRoom;
+use crate::engine::fixed_room::{FixedRoom, RoomFeeds};
 use crate::engine::inputs::Faded;
 use crate::engine::lfe::Lfe;
 use crate::geometry::MAX_CHANNELS;
@@ -33,7 +33,7 @@ impl Route for SpeakersToReceivers {
         self.lfe.reset();
     }
 
-    fn process(&mut self, inputs: &Faded, _: BlockContext, outputs: &mut [Vec<f32>]) {
+    fn process(&mut self, inputs: &Faded, context: BlockContext, outputs: &mut [Vec<f32>]) {
         let frames = inputs.frames();
         let mut feeds: [_; MAX_CHANNELS] = std::array::from_fn(|speaker| inputs.feed(*self.speakers.get(speaker)?));
         self.lfe.process(inputs, frames);
@@ -43,8 +43,7 @@ impl Route for SpeakersToReceivers {
             add_scaled(sum, self.lfe.output(), 1.0);
             feeds[self.front] = Some(sum);
         }
-        self.room.early(&feeds, frames);
-        self.room.finish(&feeds, frames, outputs);
+        self.room.process(RoomFeeds::still(&feeds), context.clock, frames, outputs);
     }
 
     fn dry(&mut self, inputs: &Faded, outputs: &mut [Vec<f32>]) {

@@ -71,25 +71,29 @@ impl Tone {
 
     #[inline(always)]
     fn run<I: Isa, const MOVING: bool>(&mut self, isa: I, tiles: &mut [Tile]) {
+        // A local copy stays in the registers, where there are enough.
+        let mut states = [[isa.splat(0.0); 3]; FILTERS];
+        for (state, lanes) in states.as_flattened_mut().iter_mut().zip(self.states.as_flattened()) {
+            *state = isa.load(lanes);
+        }
         for tile in tiles {
             let mut samples = load_by_sample(isa, tile);
             for sample in &mut samples {
-                let mut input = sample.lower_halves(isa.load(&self.states[FILTERS - 1][2]));
-                for (state, filter) in self.states.iter_mut().zip(&mut self.filters) {
+                let mut input = sample.lower_halves(states[FILTERS - 1][2]);
+                for (state, filter) in states.iter_mut().zip(&mut self.filters) {
                     let [keep, first, second, of_input, of_band, of_low] = filter.next::<I, MOVING>(isa);
-                    let (band, low, last) = (isa.load(&state[0]), isa.load(&state[1]), isa.load(&state[2]));
+                    let [band, low, last] = *state;
                     let driven = input - low;
                     *sample = (input * of_input).add_product(of_band, band).add_product(of_low, low);
                     let next_band = (keep * band).add_product(first, driven);
-                    *state = [
-                        next_band.lanes(),
-                        low.add_product(first, band).add_product(second, driven).lanes(),
-                        sample.lanes(),
-                    ];
+                    *state = [next_band, low.add_product(first, band).add_product(second, driven), *sample];
                     input = last;
                 }
             }
             store_by_signal(samples, tile);
+        }
+        for (lanes, state) in self.states.as_flattened_mut().iter_mut().zip(states.as_flattened()) {
+            *lanes = state.lanes();
         }
     }
 }

@@ -1,0 +1,130 @@
+//! Decides when a voice takes a new filter. A sound that moves slowly and steadily keeps one cross-fade going for
+//! several control periods, aimed at where it will then be.
+
+use crate::signal::control::Ramped;
+
+/// The periods that a cross-fade may last. It begins on a multiple of its length, so that a small change of the
+/// motion changes the sound only for a moment.
+const LENGTHS: [u64; 2] = [4, 2];
+
+/// The widest move in a long cross-fade. Midway it takes about 0.1 dB off at 8 kHz.
+const WIDEST: f32 = 1.4f32.to_radians();
+/// A long cross-fade is begun only if the present acceleration would lead the sound no further from its end.
+const DRIFT: f32 = 0.2f32.to_radians();
+/// It ends at once if the sound has gone this far astray.
+const ASTRAY: f32 = 1f32.to_radians();
+
+#[derive(Clone)]
+pub(super) struct Glide {
+    /// The directions of the two filters.
+    pub ends: [[f32; 3]; 2],
+    /// The second filter's weight in the present period.
+    pub weight: Ramped,
+    /// What each period adds to the weight.
+    step: f32,
+    /// The sound's direction at the end of the present period, and its change in that period.
+    target: [f32; 3],
+    velocity: [f32; 3],
+    /// The periods that have begun since the clock was 0.
+    pub periods: u64,
+}
+
+impl Glide {
+    pub fn at(target: [f32; 3], periods: u64) -> Self {
+        Self {
+            ends: [target; 2],
+            weight: Ramped { from: 0.0, to: 1.0 },
+            step: 1.0,
+            target,
+            velocity: [0.0; 3],
+            periods,
+        }
+    }
+
+    /// Ends the move, so that the sound is at its target from the start of the period.
+    pub fn snap(&mut self) {
+        *self = Self::at(self.target, self.periods);
+    }
+
+    /// Begins a period, at whose end the sound is at `target`.
+    pub fn move_to(&mut self, target: [f32; 3]) {
+        let velocity = moved(target, self.target, -1.0);
+        if self.weight.to < 1.0 {
+            let next = self.weight.to + self.step;
+            let expected = moved(self.ends[0], moved(self.ends[1], self.ends[0], -1.0), next);
+            self.weight.move_to(if distance(expected, target) < ASTRAY { next } else { 1.0 });
+        } else {
+            let length = self.length(target, velocity) as f32;
+            self.ends = [self.ends[1], moved(target, velocity, length - 1.0)];
+            self.step = length.recip();
+            self.weight = Ramped { from: 0.0, to: self.step };
+        }
+        (self.target, self.velocity) = (target, velocity);
+        self.periods += 1;
+    }
+
+    fn length(&self, target: [f32; 3], velocity: [f32; 3]) -> u64 {
+        let acceleration = distance(velocity, self.velocity);
+        let suits = |&length: &u64| {
+            let ahead = (length - 1) as f32;
+            self.periods.is_multiple_of(length)
+                && distance(moved(target, velocity, ahead), self.ends[1]) < WIDEST
+                && acceleration * ahead * (ahead + 1.0) / 2.0 < DRIFT
+        };
+        // A sound at rest must be free to move off in any period.
+        LENGTHS.into_iter().find(suits).filter(|_| velocity != [0.0; 3]).unwrap_or(1)
+    }
+}
+
+fn moved(from: [f32; 3], by: [f32; 3], times: f32) -> [f32; 3] {
+    std::array::from_fn(|axis| from[axis] + times * by[axis])
+}
+
+/// Between unit vectors that are near each other, this is their angle.
+fn distance(a: [f32; 3], b: [f32; 3]) -> f32 {
+    moved(a, b, -1.0).iter().map(|part| part * part).sum::<f32>().sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::Direction;
+
+    /// The largest error in degrees, and the number of new filters.
+    fn follow(azimuths: impl Iterator<Item = f32>) -> (f32, usize) {
+        let mut glide = Glide::at([1.0, 0.0, 0.0], 0);
+        let (mut worst, mut filters) = (0.0, 0);
+        for target in azimuths.map(|azimuth| Direction::new(azimuth, 0.0).vector()) {
+            let before = glide.ends[1];
+            glide.move_to(target);
+            filters += usize::from(glide.ends[1] != before);
+            let heard = moved(glide.ends[0], moved(glide.ends[1], glide.ends[0], -1.0), glide.weight.to);
+            worst = distance(heard, target).to_degrees().max(worst);
+        }
+        (worst, filters)
+    }
+
+    #[test]
+    fn a_steady_turn_takes_fewer_filters_and_does_not_lag() {
+        for (degrees_per_period, most) in [(0.01, 105), (0.3, 105), (0.6, 205), (2.0, 400)] {
+            let (error, filters) = follow((1..=400u16).map(|period| degrees_per_period * f32::from(period)));
+            assert!(error < 0.02 && filters <= most, "{degrees_per_period}: {error}°, {filters} filters");
+        }
+    }
+
+    #[test]
+    fn a_restless_sound_is_followed_closely_and_comes_to_rest_on_its_target() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let (mut azimuth, mut speed) = (0.0, 0.0);
+        let restless = std::iter::repeat_with(|| {
+            speed = if random.u8(..20) == 0 { 0.7 * (random.f32() - 0.5) } else { speed };
+            azimuth += speed;
+            azimuth
+        });
+        assert!(follow(restless.take(20_000)).0 < 2.2);
+
+        let mut glide = Glide::at([1.0, 0.0, 0.0], 0);
+        (0..20u8).for_each(|period| glide.move_to(Direction::new(0.2 * f32::from(period.min(9)), 0.0).vector()));
+        assert_eq!(glide.ends, [glide.target; 2]);
+    }
+}
