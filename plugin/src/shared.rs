@@ -26,8 +26,15 @@ use crate::tracking::Tracked;
 use crate::worker::Mailbox;
 
 /// Hosts often announce a far larger block than they use, and an engine tuned for large blocks
-/// has uneven cost in small ones.
+/// has uneven cost in small ones. The limit is for 48 kHz, and doubles with the rate.
 const LARGEST_TUNED_BLOCK: usize = 512;
+
+/// The block that engines are tuned for. Where it can, it divides the host's, so that their ends meet.
+fn tuned_block(announced: usize, rate: u32) -> usize {
+    let largest = LARGEST_TUNED_BLOCK * (rate as usize / 44_100).max(1);
+    let divisor = (largest / 2 + 1..=largest).rev().find(|&block| announced.is_multiple_of(block));
+    announced.clamp(1, divisor.unwrap_or(largest))
+}
 
 /// What the host fixes when it activates the plugin.
 #[derive(Clone, PartialEq)]
@@ -41,8 +48,8 @@ pub(crate) struct HostConfig {
 
 impl HostConfig {
     pub fn of_host(buses: Buses, config: &BufferConfig) -> Self {
-        let block = (config.max_buffer_size as usize).clamp(1, LARGEST_TUNED_BLOCK);
-        Self { buses, rate: config.sample_rate.round() as u32, block, programme: None }
+        let rate = config.sample_rate.round() as u32;
+        Self { buses, rate, block: tuned_block(config.max_buffer_size as usize, rate), programme: None }
     }
 
     pub fn inputs(&self) -> usize {

@@ -1,6 +1,6 @@
 //! Turns filters into the spectra of a plan.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -49,7 +49,7 @@ impl Convolver {
             stages.push(Stage {
                 size,
                 start: segment.start,
-                windows: vec![None; partitions.spectra.sources.len()],
+                windows: vec![None; partitions.spectra.inputs.len()],
                 partitions,
                 results: vec![Results { samples: vec![0.0; slots * size], sounding: vec![false; slots] }; outputs],
                 next_step: steps.len(),
@@ -79,17 +79,16 @@ fn without_silent_ends<'a>(filter: &Filter<'a>) -> Option<Filter<'a>> {
 fn partitions(filters: &[Filter], outputs: usize, segment: Segment) -> Partitions {
     // For each input, pair of outputs and partition: the outputs of that pair which it has taps for.
     let mut reached = BTreeMap::<_, Range<usize>>::new();
-    let mut slots = BTreeMap::new();
     for filter in filters {
         for partition in segment.partitions(filter) {
             let own = filter.output..filter.output + 1;
             let known = reached.entry((filter.input, filter.output / 2, partition)).or_insert(own.clone());
             *known = known.start.min(own.start)..known.end.max(own.end);
-            let count = slots.entry(filter.input).or_insert(0);
-            *count = (segment.age(partition) as u32 + 1).max(*count);
         }
     }
-    let spectra = Spectra::new(slots.into_iter(), segment.tiles());
+    let inputs: BTreeSet<usize> = reached.keys().map(|&(input, ..)| input).collect();
+    let oldest = reached.keys().map(|&(.., partition)| segment.age(partition)).max().unwrap_or(0);
+    let spectra = Spectra::new(inputs.into_iter().collect(), oldest + 1, segment.tiles());
 
     let mut members = BTreeMap::<_, Vec<_>>::new();
     for ((input, _, partition), outputs) in reached {
@@ -117,16 +116,17 @@ fn partitions(filters: &[Filter], outputs: usize, segment: Segment) -> Partition
     }
     let longest_span = bundles.iter().flatten().map(|bundle| bundle.span).max().unwrap_or(1);
     let sums = Sums::new(longest_span, outputs, segment.tiles());
-    Partitions { fft, tiles: segment.tiles(), spectra, bundles, filters: tiles, sums }
+    let selected_for = spectra.sounding.clone();
+    Partitions { fft, tiles: segment.tiles(), selected_for, spectra, bundles, filters: tiles, sums }
 }
 
 /// `members` are a bundle's inputs and partitions, in rising order.
 fn runs(members: &[(usize, usize)], spectra: &Spectra, segment: Segment) -> Vec<Run> {
     let run = |members: &[(usize, usize)]| {
         let (input, partition) = members[0];
-        let age = segment.age(partition) as u32;
-        let source = spectra.sources.partition_point(|source| source.input < input);
-        Run { source, ages: age..age + members.len() as u32 }
+        let age = segment.age(partition);
+        let source = spectra.inputs.partition_point(|&other| other < input);
+        Run { source, ages: age..age + members.len() }
     };
     members.chunk_by(|a, b| *b == (a.0, a.1 + 1)).map(run).collect()
 }

@@ -32,8 +32,8 @@ impl FirstPartitions {
         if filled == 0 {
             spectra.advance();
         }
-        for source in 0..spectra.sources.len() {
-            if let Some([older, newer]) = halves(spectra.sources[source].input) {
+        for source in 0..spectra.inputs.len() {
+            if let Some([older, newer]) = halves(spectra.inputs[source]) {
                 fft.forward(older, newer, spectra.open_newest(source));
             }
         }
@@ -43,14 +43,13 @@ impl FirstPartitions {
     fn play(&mut self, filled: usize, outputs: &mut [Vec<f32>], piece: Range<usize>) {
         let partitions = &mut self.partitions;
         let ends_block = filled + piece.len() == self.hop;
+        partitions.select();
         // This block's old products are taken with its first piece. Later blocks need all of it, so theirs wait.
-        partitions.select(Timing::Ahead, usize::from(filled > 0)..if ends_block { LONGEST_SPAN } else { 1 });
-        partitions.add(Timing::Ahead, 0, 1);
+        partitions.add(Timing::Ahead, usize::from(filled > 0)..if ends_block { LONGEST_SPAN } else { 1 }, 0, 1);
         if !ends_block {
             self.past.copy_present(&partitions.sums);
         }
-        partitions.select(Timing::Prompt, 0..1);
-        partitions.add(Timing::Prompt, 0, 1);
+        partitions.add(Timing::Prompt, 0..1, 0, 1);
 
         for (index, output) in outputs.iter_mut().enumerate().take(partitions.sums.outputs()) {
             if let Some(sum) = partitions.sums.present(index) {

@@ -40,36 +40,33 @@ pub(super) struct Bundle {
 pub(super) struct Run {
     pub source: usize,
     /// For the span's first block, how many blocks the input that each partition meets is older than the newest.
-    pub ages: Range<u32>,
+    pub ages: Range<usize>,
 }
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Product {
-    /// The first tile of the input's spectrum.
+    /// The [`Spectra::offset`] of its input.
     spectrum: u32,
     partition: u32,
 }
 
 impl Bundle {
-    /// Lists the products that are not silent, for these blocks of the span.
-    pub fn select(&mut self, spectra: &Spectra, blocks: Range<usize>) {
-        self.sounding = [0; LONGEST_SPAN];
-        for block in blocks.start..blocks.end.min(self.span) {
-            let products = &mut self.products[block * self.count..][..self.count];
-            let mut sounding = 0;
+    /// Lists the products that are not silent.
+    pub fn select(&mut self, spectra: &Spectra) {
+        for (block, products) in self.products.chunks_mut(self.count).enumerate() {
+            let mut count = 0;
             let mut first_partition = 0;
             for Run { source, ages } in &self.runs {
-                let source = &spectra.sources[*source];
-                if !source.is_silent() {
-                    for (age, partition) in ages.clone().zip(first_partition..) {
-                        let Some(spectrum) = source.sounding_tile(age - block as u32) else { continue };
-                        products[sounding] = Product { spectrum, partition };
-                        sounding += 1;
+                let sounding = spectra.sounding[*source];
+                if sounding != 0 {
+                    for (age, partition) in (ages.start - block..ages.end - block).zip(first_partition..) {
+                        products[count] = Product { spectrum: spectra.offset(*source, age) as u32, partition };
+                        count += (sounding >> age & 1) as usize;
                     }
                 }
-                first_partition += ages.end - ages.start;
+                first_partition += ages.len() as u32;
             }
-            self.sounding[block] = sounding;
+            self.sounding[block] = count;
         }
     }
 
@@ -77,48 +74,52 @@ impl Bundle {
         self.sounding != [0; LONGEST_SPAN]
     }
 
-    /// Adds the selected products in these tiles.
+    /// Adds the selected products in these tiles, for these blocks of the span.
     #[inline(never)]
-    pub fn add(&self, spectra: &Spectra, filters: &[Tile], tiles: Range<usize>, sums: &mut Sums) {
+    pub fn add(&self, spectra: &Spectra, filters: &[Tile], tiles: Range<usize>, blocks: Range<usize>, sums: &mut Sums) {
+        let mut lists = [(&self.products[..0], 0); LONGEST_SPAN];
+        let mut count = 0;
+        for block in (blocks.start..blocks.end.min(self.span)).filter(|&block| self.sounding[block] > 0) {
+            let products = &self.products[block * self.count..][..self.sounding[block]];
+            lists[count] = (products, sums.open(block, self.outputs.clone()));
+            count += 1;
+        }
         let filters = &filters[self.first_filter..];
         with_simd!(|isa| match self.outputs.len() {
-            1 => self.add_to::<_, 1>(isa, &spectra.tiles, filters, tiles, sums),
-            _ => self.add_to::<_, 2>(isa, &spectra.tiles, filters, tiles, sums),
+            1 => self.add_lists::<_, 1>(isa, &lists[..count], spectra, filters, tiles, sums),
+            _ => self.add_lists::<_, 2>(isa, &lists[..count], spectra, filters, tiles, sums),
         })
     }
 
+    /// Each list has one block's products, and the first tile of its sums.
     #[inline(always)]
-    fn add_to<I: Isa, const OUTPUTS: usize>(
+    fn add_lists<I: Isa, const OUTPUTS: usize>(
         &self,
         isa: I,
-        spectra: &[Tile],
+        lists: &[(&[Product], usize)],
+        spectra: &Spectra,
         filters: &[Tile],
         tiles: Range<usize>,
         sums: &mut Sums,
     ) {
-        let most = self.sounding.into_iter().max().unwrap_or(0);
-        let mut blocks = [(&self.products[..0], 0); LONGEST_SPAN];
-        for (block, &sounding) in self.sounding.iter().enumerate().filter(|(_, sounding)| **sounding > 0) {
-            blocks[block] = (&self.products[block * self.count..][..sounding], sums.open(block, self.outputs.clone()));
-        }
-        let batch = if self.span == 1 { most } else { most.div_ceil(most.div_ceil(BATCH)) };
+        let most = lists.iter().map(|(products, _)| products.len()).max().unwrap_or(0);
+        let batch = if lists.len() < 2 || most <= BATCH { most } else { most.div_ceil(most.div_ceil(BATCH)) };
         for tile in tiles {
-            let spectra = &spectra[tile..];
+            let inputs = Ring { tiles: &spectra.tiles, start: spectra.newest + tile };
             let filters = &filters.as_chunks::<OUTPUTS>().0[tile * self.count..][..self.count];
             let mut start = 0;
             while start < most {
-                for &(products, first_sum) in blocks[..self.span].iter().filter(|(products, _)| start < products.len())
-                {
+                for &(products, first_sum) in lists.iter().filter(|(products, _)| start < products.len()) {
                     let products = &products[start..products.len().min(start + batch)];
                     let mut totals = sums.tiles_at::<OUTPUTS>(first_sum + tile);
                     if I::Complex::IS_WIDE {
-                        add_products::<I, OUTPUTS, TILE>(isa, products, spectra, filters, 0, &mut totals);
+                        add_products::<I, OUTPUTS, TILE>(isa, products, inputs, filters, 0, &mut totals);
                     } else {
                         for first in [0, TILE / 2] {
                             add_products::<I, OUTPUTS, { TILE / 2 }>(
                                 isa,
                                 products,
-                                spectra,
+                                inputs,
                                 filters,
                                 first,
                                 &mut totals,
@@ -132,12 +133,27 @@ impl Bundle {
     }
 }
 
+/// One tile of every input spectrum.
+#[derive(Clone, Copy)]
+struct Ring<'a> {
+    tiles: &'a [Tile],
+    start: usize,
+}
+
+impl<'a> Ring<'a> {
+    #[inline(always)]
+    fn at(self, offset: u32) -> &'a Tile {
+        let index = self.start + offset as usize;
+        &self.tiles[index.min(index.wrapping_sub(self.tiles.len()))]
+    }
+}
+
 /// Works on `COLUMNS` of a tile's bins, from `first` on.
 #[inline(always)]
 fn add_products<I: Isa, const OUTPUTS: usize, const COLUMNS: usize>(
     isa: I,
     products: &[Product],
-    spectra: &[Tile],
+    inputs: Ring,
     filters: &[[Tile; OUTPUTS]],
     first: usize,
     sums: &mut [&mut Tile; OUTPUTS],
@@ -149,7 +165,7 @@ fn add_products<I: Isa, const OUTPUTS: usize, const COLUMNS: usize>(
         }
     }
     for product in products {
-        let (input, filters) = (&spectra[product.spectrum as usize], &filters[product.partition as usize]);
+        let (input, filters) = (inputs.at(product.spectrum), &filters[product.partition as usize]);
         for column in 0..COLUMNS {
             let input = input[first + column].factor(isa);
             for output in 0..OUTPUTS {

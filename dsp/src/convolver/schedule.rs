@@ -20,7 +20,7 @@ pub(super) fn schedule(partitions: &Partitions, outputs: usize, segment: Segment
         (0..parts).map(move |part| (Work::Products { timing, part, parts }, cost / parts as f32))
     };
     let mut urgent = Vec::new();
-    for source in 0..spectra.sources.len() {
+    for source in 0..spectra.inputs.len() {
         urgent.extend((0..fft.steps()).map(|step| (Work::Forward { source, step }, transform)));
     }
     urgent.extend(products(Timing::Prompt));

@@ -83,8 +83,8 @@ impl Stage {
         if elapsed == self.size {
             let block_start = clock + piece.len() as u64 - self.size as u64;
             self.partitions.spectra.advance();
-            for (window, source) in self.windows.iter_mut().zip(&self.partitions.spectra.sources) {
-                *window = histories[source.input].window(block_start, self.size);
+            for (window, &input) in self.windows.iter_mut().zip(&self.partitions.spectra.inputs) {
+                *window = histories[input].window(block_start, self.size);
             }
             (self.slot, self.next_step) = (self.slot_of(block_start), 0);
             self.work_until(0, histories);
@@ -103,16 +103,16 @@ impl Stage {
             match step.work {
                 Work::Forward { source, step } => match self.windows[source] {
                     Some(window) => {
-                        let halves = histories[partitions.spectra.sources[source].input].blocks(window);
+                        let halves = histories[partitions.spectra.inputs[source]].blocks(window);
                         partitions.fft.forward_step(step, halves, partitions.spectra.open_newest(source));
                     }
                     None => self.next_step += partitions.fft.steps() - 1,
                 },
                 Work::Products { timing, part, parts } => {
                     if part == 0 {
-                        partitions.select(timing, 0..LONGEST_SPAN);
+                        partitions.select();
                     }
-                    partitions.add(timing, part, parts);
+                    partitions.add(timing, 0..LONGEST_SPAN, part, parts);
                 }
                 Work::Inverse { output, step } => {
                     let (sum, results) = (partitions.sums.present(output), &mut self.results[output]);

@@ -50,7 +50,7 @@ impl Sums {
         let first = self.index(block, outputs.start);
         for index in first..first + outputs.len() {
             if !std::mem::replace(&mut self.sounding[index], true) {
-                self.tiles[index * self.length..][..self.length].fill([Bins::default(); TILE]);
+                bytemuck::fill_zeroes(&mut self.tiles[index * self.length..][..self.length]);
             }
         }
         first * self.length

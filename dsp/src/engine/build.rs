@@ -6,8 +6,9 @@ use super::bypass::Bypass;
 use super::faders::Faders;
 use super::pace::build_seconds;
 use super::routes::{
-    AmbisonicsToHeadphones, DownmixToHeadphones, MasterToChannels, MasterToHeadphones, Matrixed, ObjectsToAmbisonics,
-    ObjectsToHeadphones, ObjectsToLoudspeakers, Route, SpeakersToHeadphones, SpeakersToReceivers, Timing,
+    AmbisonicsToHeadphones, Divided, DownmixToHeadphones, MasterToChannels, MasterToHeadphones, Matrixed,
+    ObjectsToAmbisonics, ObjectsToHeadphones, ObjectsToLoudspeakers, Route, SpeakersToHeadphones, SpeakersToReceivers,
+    Timing,
 };
 use super::sleep::Sleep;
 use super::{DesignCache, Engine};
@@ -116,7 +117,9 @@ fn design(
         Routing::ObjectsToLoudspeakers { motions, bus } => {
             let faders = object_faders(motions, timing)?;
             let map = ChannelMap::resolve(bus, settings)?;
-            let route = ObjectsToLoudspeakers::design(&map, motions, settings, timing)?;
+            let route = Divided::design(motions.len(), bus.channels(), timing, |share| {
+                ObjectsToLoudspeakers::design(&map, &motions[share.clone()], share.start, settings, timing)
+            })?;
             Ok(without_room(Engine::new(route, faders, bus.channels(), settings, timing), map))
         }
         Routing::DownmixToHeadphones { room, info, motions } => {
@@ -155,17 +158,23 @@ fn design(
         Routing::MasterToLoudspeakers { master, bus } => {
             let faders = Faders::open(master.tracks, timing);
             let map = ChannelMap::resolve(bus, settings)?;
-            let route = MasterToChannels::loudspeakers(master, &map, timing)?;
+            let route = Divided::design(master.parts.len(), bus.channels(), timing, |parts| {
+                MasterToChannels::loudspeakers(Arc::clone(&master), parts, &map, timing)
+            })?;
             Ok(without_room(Engine::new(route, faders, bus.channels(), settings, timing), map))
         }
         Routing::MasterToAmbisonics { master, order } => {
             let faders = Faders::open(master.tracks, timing);
-            let route = MasterToChannels::ambisonics(master, order, settings, timing)?;
+            let route = Divided::design(master.parts.len(), channels_of(order), timing, |parts| {
+                MasterToChannels::ambisonics(Arc::clone(&master), parts, order, settings, timing)
+            })?;
             Ok(without_room(Engine::new(route, faders, channels_of(order), settings, timing), ChannelMap::of_objects()))
         }
         Routing::ObjectsToAmbisonics { motions, order } => {
             let faders = object_faders(motions, timing)?;
-            let route = ObjectsToAmbisonics::design(motions, order, settings, timing)?;
+            let route = Divided::design(motions.len(), channels_of(order), timing, |share| {
+                ObjectsToAmbisonics::design(&motions[share.clone()], share.start, order, settings, timing)
+            })?;
             let engine = Engine::new(route, faders, channels_of(order), settings, timing);
             Ok(without_room(engine, ChannelMap::of_objects()))
         }

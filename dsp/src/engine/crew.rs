@@ -12,7 +12,7 @@ use super::routes::Timing;
 use crate::geometry::MAX_CHANNELS;
 use crate::signal::flush::FlushGuard;
 
-/// Each helper costs about as much as one more object, and adding up their sound is not shared.
+/// Every helper repeats some work, and adding up their sound is not shared.
 const MOST_HELPERS: usize = 32;
 
 #[derive(Clone)]

@@ -141,7 +141,7 @@ impl Faders {
     /// A channel of the inputs that were last processed.
     pub fn feed<'a>(&'a self, inputs: &Inputs<'a>, channel: usize) -> Option<&'a [f32]> {
         match &self.fold {
-            Some(fold) if self.is_folded => fold.feed(channel, inputs.range.len()),
+            Some(fold) if self.is_folded => fold.sums.feed(channel),
             _ => self.channels.get(channel)?.feed(inputs, channel),
         }
     }

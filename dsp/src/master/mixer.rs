@@ -1,19 +1,22 @@
 //! Mixes a master's parts onto buses, with a gain for each block and bus.
 
+use std::ops::Range;
+
 use super::timeline::Timeline;
 use super::{Block, Master, PartKind};
 use crate::signal::buses::Buses;
 
 pub(crate) struct Mixer {
-    /// One for each part.
+    first_part: usize,
+    /// One for each of its parts.
     timelines: Vec<Timeline>,
     pub buses: Buses,
 }
 
 impl Mixer {
-    pub fn new(master: &Master, buses: usize, rate: u32, max_block: usize) -> Self {
-        let timelines = master.parts.iter().map(|_| Timeline::new(buses, rate)).collect();
-        Self { timelines, buses: Buses::new(buses, max_block) }
+    pub fn new(parts: Range<usize>, buses: usize, rate: u32, max_block: usize) -> Self {
+        let timelines = parts.clone().map(|_| Timeline::new(buses, rate)).collect();
+        Self { first_part: parts.start, timelines, buses: Buses::new(buses, max_block) }
     }
 
     /// Mixes `frames` from the programme's frame `position`. `pan` writes a block's gains, apart from the block's own.
@@ -25,7 +28,7 @@ impl Mixer {
         mut pan: impl FnMut(&PartKind, &Block, &mut [f32]),
     ) {
         self.buses.begin(frames);
-        for (part, timeline) in master.parts.iter().zip(&mut self.timelines) {
+        for (part, timeline) in master.parts[self.first_part..].iter().zip(&mut self.timelines) {
             let Some(samples) = feed(part.track).filter(|_| !part.blocks.is_empty()) else { continue };
             let mut start = 0;
             while start < frames {

@@ -28,10 +28,7 @@ impl Fade {
 
     /// Scales the same stretch of time in every channel.
     pub fn apply(&mut self, channels: &mut [&mut [f32]]) {
-        let start = self.0;
-        for channel in channels {
-            self.0 = start;
-            self.0.scale([channel]);
-        }
+        let frames = channels.iter().map(|samples| samples.len()).min().unwrap_or(0);
+        self.0.scale_each(channels, frames);
     }
 }

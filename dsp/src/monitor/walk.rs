@@ -19,7 +19,6 @@ pub struct Walk {
     count: usize,
     /// Frames since the walk began.
     clock: usize,
-    is_on: bool,
     programme: Smoother,
     burst: Smoother,
 }
@@ -33,7 +32,6 @@ impl Walk {
             stops: [(0, 0.0); MAX_CHANNELS],
             count: 0,
             clock: 0,
-            is_on: false,
             programme: Smoother::new(1.0, rate),
             burst: Smoother::new(0.0, rate),
         }
@@ -67,8 +65,8 @@ impl Walk {
 
     /// Replaces `channels` by the noise while it `is_wanted`. Returns the channel whose turn it is.
     pub fn process(&mut self, is_wanted: bool, channels: &mut [&mut [f32]]) -> Option<usize> {
-        self.is_on = is_wanted && self.count > 0;
-        self.programme.set_target(f32::from(!self.is_on));
+        let is_on = is_wanted && self.count > 0;
+        self.programme.set_target(f32::from(!is_on));
         if self.programme.steady() == Some(1.0) {
             self.burst = Smoother::new(0.0, self.rate);
             self.clock = 0;
@@ -78,15 +76,15 @@ impl Walk {
         for frame in 0..channels.iter().map(|channel| channel.len()).min().unwrap_or(0) {
             let programme = self.programme.step();
             channels.iter_mut().for_each(|channel| channel[frame] *= programme);
-            self.burst.set_target(f32::from(self.is_on && ((self.clock % second) as f32) < BURST * second as f32));
+            self.burst.set_target(f32::from(is_on && ((self.clock % second) as f32) < BURST * second as f32));
             let (channel, gain) = self.stop();
             let noise = gain * self.burst.step() * self.noise.step();
             if let Some(channel) = channels.get_mut(channel) {
                 channel[frame] += noise;
             }
-            self.clock += usize::from(self.is_on);
+            self.clock += usize::from(is_on);
         }
-        self.is_on.then(|| self.stop().0)
+        is_on.then(|| self.stop().0)
     }
 
     fn stop(&self) -> (usize, f32) {

@@ -11,11 +11,19 @@ use crate::signal::spectrum::samples_in;
 const HALF_RINGING_MS: f32 = 21.0;
 
 impl Objects {
-    /// The reverb plays from so many `speakers`.
-    pub fn new(motions: &[Motion], speakers: usize, settings: &Settings, rate: u32, block_size: usize) -> Self {
+    /// The first object has the index `first`, among the inputs and the controls. The reverb plays from so many `speakers`.
+    pub fn new(
+        motions: &[Motion],
+        first: usize,
+        speakers: usize,
+        settings: &Settings,
+        rate: u32,
+        block_size: usize,
+    ) -> Self {
         let period = period(rate);
         Self {
-            objects: objects(motions, 0, rate),
+            objects: objects(motions, first, rate),
+            first,
             settings: settings.clone(),
             neutral_low_pass: neutral_low_pass(rate),
             send: vec![0.0; period],
@@ -28,7 +36,7 @@ impl Objects {
 
     /// Other objects with the same settings, whose indices begin at `first`.
     pub fn others(&self, motions: &[Motion], first: usize, rate: u32) -> Self {
-        Self { objects: objects(motions, first, rate), ..self.clone() }
+        Self { objects: objects(motions, first, rate), first, ..self.clone() }
     }
 }
 

@@ -34,6 +34,8 @@ use crate::signal::copy_feed;
 #[derive(Clone)]
 pub(crate) struct Objects {
     objects: Vec<Object>,
+    /// The input of the first object.
+    first: usize,
     settings: Settings,
     neutral_low_pass: Unrolled,
     send: Vec<f32>,
@@ -121,7 +123,7 @@ impl Objects {
             panner.begin_span(&span);
             self.send.fill(0.0);
             for index in 0..self.objects.len() {
-                self.process_object(index, span.of(feed(index)), &span, panner);
+                self.process_object(index, span.of(feed(self.first + index)), &span, panner);
             }
             panner.pass_send(&mut self.send[..span.ramp.len()], &span);
             panner.end_span(self.reverb.process(&self.send[..span.ramp.len()]), &span);

@@ -61,11 +61,11 @@ impl Smoother {
     }
 
     /// Multiplies the first `frames` of any number of channels by the value, advancing once for all of them.
-    pub fn scale_each(&mut self, channels: &mut [Vec<f32>], frames: usize) {
+    pub fn scale_each(&mut self, channels: &mut [impl AsMut<[f32]>], frames: usize) {
         let start = *self;
         for channel in channels {
             *self = start;
-            self.scale([&mut channel[..frames]]);
+            self.scale([&mut channel.as_mut()[..frames]]);
         }
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use auricle_dsp::internal::{Routing, build};
 use auricle_dsp::master::{Block, Master, Part, PartKind, Position, Shape};
-use auricle_dsp::{BinauralIr, Direction, Motion, OFFLINE_BLOCK, Placement, Player};
+use auricle_dsp::{BinauralIr, Bus, Direction, Motion, OFFLINE_BLOCK, Placement, Player};
 
 use crate::measure::residual_db;
 use crate::support::*;
@@ -39,6 +39,9 @@ fn a_scene_is_the_same_on_any_number_of_threads() {
     };
     let motions: Vec<Motion> = (0..OBJECTS).map(motion).collect();
     check("obj2_gain=-6", || Routing::ObjectsToHeadphones { room: &room, motions: &motions });
+    let bus = Bus::counted(12);
+    check("obj2_gain=-6", || Routing::ObjectsToLoudspeakers { motions: &motions, bus: &bus });
+    check("", || Routing::ObjectsToAmbisonics { motions: &motions, order: 2 });
 }
 
 #[test]
@@ -54,4 +57,7 @@ fn a_master_is_the_same_on_any_number_of_threads() {
     };
     let master = Arc::new(Master { tracks: OBJECTS, parts: (0..OBJECTS).map(part).collect() });
     check("yaw=20", || Routing::MasterToHeadphones { room: &room, master: Arc::clone(&master) });
+    let bus = Bus::counted(12);
+    check("", || Routing::MasterToLoudspeakers { master: Arc::clone(&master), bus: &bus });
+    check("", || Routing::MasterToAmbisonics { master: Arc::clone(&master), order: 2 });
 }

@@ -6,9 +6,11 @@ mod tile_cache;
 use self::tile_cache::TileCache;
 use crate::binaural::BlockContext;
 use crate::convolver::Convolver;
+use crate::downmix::tiles::MixingMatrix;
 use crate::geometry::Orientation;
 use crate::params::Settings;
 use crate::signal::delay::Delay;
+use crate::signal::simd::{Floats, Isa, with_simd};
 use crate::signal::spectrum::Complex32;
 use crate::signal::stft::RealtimeStft;
 use crate::signal::{copy_feed, peak, phase, pieces};
@@ -40,7 +42,6 @@ impl Decoder {
         2 * self.latency() + self.decorrelator.length() + self.delays[0].frames()
     }
 
-    /// The settings take effect with the next tile.
     pub fn set(&mut self, settings: &Settings) {
         self.tiles.set(settings);
     }
@@ -78,7 +79,7 @@ impl Decoder {
             self.tiles.work(piece.len(), &mut self.stft);
             if filled + piece.len() == hop {
                 let middle = context.seconds(0) + (piece.end as f64 - hop as f64) / f64::from(self.rate);
-                self.run_frame(middle - start_seconds, context.head.at(middle));
+                self.run_frame(middle - start_seconds, |later| context.head.at(middle + later));
             }
         }
         for (ear, delay) in outputs.iter_mut().zip(&mut self.delays) {
@@ -86,8 +87,8 @@ impl Decoder {
         }
     }
 
-    /// `seconds` is the time of the frame's middle in the downmix.
-    fn run_frame(&mut self, seconds: f64, head: Orientation) {
+    /// `seconds` is the time of the frame's middle in the downmix, and `head_at` takes the seconds from then on.
+    fn run_frame(&mut self, seconds: f64, head_at: impl Fn(f64) -> Orientation) {
         let hop = self.stft.hop();
         for playing in &mut self.playing {
             playing.copy_within(hop.., 0);
@@ -100,16 +101,35 @@ impl Decoder {
             self.stft.analyse(frame, spectrum);
             frame.copy_within(hop.., 0);
         }
-        let along = self.tiles.move_to(seconds, head, &mut self.stft);
-        for (bin, (from, to)) in self.tiles.matrices().enumerate() {
-            let inputs = self.spectra.each_ref().map(|spectrum| spectrum[bin]);
-            for (mixed, (from, to)) in self.mixed.iter_mut().zip(from.iter().zip(to)) {
-                mixed[bin] =
-                    (0..3).map(|input| (from[input] * (1.0 - along) + to[input] * along) * inputs[input]).sum();
-            }
-        }
+        let (matrices, along) = self.tiles.move_to(seconds, head_at, &mut self.stft);
+        with_simd!(|isa| mix(isa, matrices, along, &self.spectra, &mut self.mixed));
         for (mixed, playing) in self.mixed.iter_mut().zip(&mut self.playing) {
             self.stft.overlap_add(mixed, playing);
+        }
+    }
+}
+
+/// Multiplies each bin of the spectra by a matrix that lies the share `along` of the way between two.
+#[inline(always)]
+fn mix<I: Isa>(
+    isa: I,
+    [from, to]: [&[MixingMatrix]; 2],
+    along: f32,
+    [a, b, c]: &[Vec<Complex32>; 3],
+    [left, right, tail]: &mut [Vec<Complex32>; 3],
+) {
+    let inputs = a.iter().zip(b).zip(c);
+    let outputs = left.iter_mut().zip(right).zip(tail);
+    for (((from, to), ((a, b), c)), ((left, right), tail)) in from.iter().zip(to).zip(inputs).zip(outputs) {
+        let [mut by_re, mut by_im] = [isa.splat(0.0); 2];
+        for ((from, to), input) in from.iter().zip(to).zip([a, b, c]) {
+            let column = isa.load(from).add_product(isa.splat(along), isa.load(to) - isa.load(from));
+            by_re = by_re.add_product(column, isa.splat(input.re));
+            by_im = by_im.add_product(column, isa.splat(input.im));
+        }
+        let (by_re, by_im) = (by_re.lanes(), by_im.lanes());
+        for (row, output) in [left, right, tail].into_iter().enumerate() {
+            *output = Complex32::new(by_re[2 * row] - by_im[2 * row + 1], by_re[2 * row + 1] + by_im[2 * row]);
         }
     }
 }

@@ -1,6 +1,6 @@
-//! Keeps the matrices of the tiles that are heard, and works out the next tile's a little in each block.
+//! Keeps the matrices of the tiles that are heard, and works out those that come next a little in each block.
 //!
-//! Work done ahead is dropped if the head or a control moves, so it changes the cost of a block and never the sound.
+//! The head and the settings are read a hop before the frame that they count for, so that its work can be spread.
 
 use crate::downmix::side_info::hop;
 use crate::downmix::tiles::{MixingMatrix, Step, TileKey, Tiles};
@@ -8,23 +8,34 @@ use crate::geometry::Orientation;
 use crate::params::Settings;
 use crate::signal::stft::RealtimeStft;
 
+/// What a frame of the STFT costs for each bin, in the units of [`Tiles::cost`].
+const FRAME_COST: f32 = 0.2;
+
+/// The two tiles of a cross-fade, unless one has no weight.
+type Keys = [Option<TileKey>; 2];
+
 pub(super) struct TileCache {
     tiles: Tiles,
     steps: Vec<Step>,
-    /// The two tiles that are being cross-faded, the earlier first.
-    heard: [CachedTile; 2],
-    /// It is complete once no step is left.
-    upcoming: CachedTile,
-    next_step: usize,
-    /// The cost of the steps that are due but not taken, and what each frame adds to it.
+    /// The one that was last needed comes first. The last one is overwritten by the work in hand.
+    cached: [CachedTile; 3],
+    /// The tiles of the present frame, and those that are being worked towards.
+    heard: Keys,
+    wanted: Keys,
+    /// The tile in hand, and its next step.
+    in_hand: Option<(TileKey, usize)>,
+    /// The cost of the steps that are due but not taken, what each frame adds to it, and what may be added in this hop.
     owed: f32,
     cost_per_frame: f32,
-    /// The head in the last frame of the STFT, unless a control has moved since.
-    last_head: Option<Orientation>,
+    allowance: f32,
+    /// The time that the next frame is expected at, and the head that was read for it.
+    expected: Option<(f64, Orientation)>,
+    settings: Settings,
     rate: u32,
 }
 
 struct CachedTile {
+    /// It has none until it is complete.
     key: Option<TileKey>,
     /// One for each bin.
     matrices: Vec<MixingMatrix>,
@@ -32,77 +43,135 @@ struct CachedTile {
 
 impl TileCache {
     pub fn new(tiles: Tiles, rate: u32) -> Self {
-        let empty = || CachedTile { key: None, matrices: vec![MixingMatrix::default(); hop(rate) + 1] };
         Self {
             steps: tiles.steps(),
+            settings: tiles.settings.clone(),
             tiles,
-            heard: [empty(), empty()],
-            upcoming: empty(),
-            next_step: 0,
+            cached: [0; 3].map(|_| CachedTile { key: None, matrices: vec![MixingMatrix::default(); hop(rate) + 1] }),
+            heard: [None; 2],
+            wanted: [None; 2],
+            in_hand: None,
             owed: 0.0,
             cost_per_frame: 0.0,
-            last_head: None,
+            allowance: 0.0,
+            expected: None,
             rate,
         }
     }
 
-    /// The settings take effect with the next tile.
+    /// The settings take effect with the first tile that begins after the next frame.
     pub fn set(&mut self, settings: &Settings) {
-        self.tiles.settings.clone_from(settings);
-        self.upcoming.key = None;
-        self.last_head = None;
+        self.settings.clone_from(settings);
     }
 
     pub fn clear(&mut self) {
-        self.heard.iter_mut().chain([&mut self.upcoming]).for_each(|tile| tile.key = None);
+        self.cached.iter_mut().for_each(|tile| tile.key = None);
+        self.heard = [None; 2];
+        self.wanted = [None; 2];
+        self.in_hand = None;
+        self.expected = None;
     }
 
-    /// The matrices of the earlier and the later tile, by bin.
-    pub fn matrices(&self) -> impl Iterator<Item = (&MixingMatrix, &MixingMatrix)> {
-        self.heard[0].matrices.iter().zip(&self.heard[1].matrices)
+    /// Completes the tiles of the frame at `seconds`, and gives their matrices with the second's weight.
+    /// `head_at` takes the seconds from that frame on.
+    pub fn move_to(
+        &mut self,
+        seconds: f64,
+        head_at: impl Fn(f64) -> Orientation,
+        stft: &mut RealtimeStft,
+    ) -> ([&[MixingMatrix]; 2], f32) {
+        let hop_seconds = stft.hop() as f64 / f64::from(self.rate);
+        let head = match self.expected {
+            Some((expected, head)) if (expected - seconds).abs() < hop_seconds / 2.0 => head,
+            _ => {
+                self.take_settings();
+                head_at(0.0)
+            }
+        };
+        let (heard, along) = self.keys_at(seconds, head);
+        self.heard = heard;
+        self.want(heard);
+        self.owed = f32::INFINITY;
+        self.work(0, stft);
+        self.plan(seconds + hop_seconds, head_at(hop_seconds), stft.hop());
+
+        let matrices = |key: Option<TileKey>| {
+            let tile = self.cached.iter().find(|tile| tile.key == key);
+            &tile.unwrap_or(&self.cached[0]).matrices[..]
+        };
+        ([matrices(heard[0].or(heard[1])), matrices(heard[1].or(heard[0]))], along)
     }
 
-    /// Completes the tiles that are heard at this time, and returns the later one's weight.
-    pub fn move_to(&mut self, seconds: f64, head: Orientation, stft: &mut RealtimeStft) -> f32 {
-        let (tiles, along) = self.tiles.around(seconds);
-        if self.heard[1].key.is_some_and(|key| key.tile == tiles[0]) && tiles[0] != tiles[1] {
-            self.heard.swap(0, 1);
-        }
-        for (slot, weight) in [1.0 - along, along].into_iter().enumerate() {
-            let key = TileKey { tile: tiles[slot], head };
-            if weight > 0.0 && self.heard[slot].key != Some(key) {
-                self.begin(key);
-                self.owed = f32::INFINITY;
-                self.work(0, stft);
-                std::mem::swap(&mut self.heard[slot], &mut self.upcoming);
-                self.upcoming.key = None;
+    /// Does these frames' share of the work on the wanted tiles.
+    pub fn work(&mut self, frames: usize, stft: &mut RealtimeStft) {
+        let share = self.allowance.min(frames as f32 * self.cost_per_frame);
+        self.allowance -= share;
+        self.owed += share;
+        while self.owed > 0.0 {
+            let Some(key) = self.missing().next() else { return };
+            let step = self.steps_done(key);
+            let [.., last] = &mut self.cached;
+            last.key = None;
+            self.tiles.take(&self.steps[step], key, &mut last.matrices, stft);
+            self.owed -= self.tiles.cost(&self.steps[step]);
+            self.in_hand = (step + 1 < self.steps.len()).then_some((key, step + 1));
+            if self.in_hand.is_none() {
+                last.key = Some(key);
+                self.cached.rotate_right(1);
             }
         }
-        let next = TileKey { tile: tiles[0] + 1 + usize::from(along > 0.0), head };
-        if self.last_head.replace(head) == Some(head) && next.tile <= self.tiles.last() {
-            self.begin(next);
-            let hops = (self.tiles.first_heard(next.tile) - seconds) * f64::from(self.rate) / stft.hop() as f64;
-            let left: f32 = self.steps[self.next_step..].iter().map(|step| self.tiles.cost(step)).sum();
-            self.cost_per_frame = left / ((hops.max(0.0).floor() as f32 + 1.0) * stft.hop() as f32);
-            self.owed = 0.0;
-        }
-        along
     }
 
-    /// Does these frames' share of the work on the upcoming tile.
-    pub fn work(&mut self, frames: usize, stft: &mut RealtimeStft) {
-        let Some(key) = self.upcoming.key else { return };
-        self.owed += frames as f32 * self.cost_per_frame;
-        while let Some(step) = self.steps.get(self.next_step).filter(|_| self.owed > 0.0) {
-            self.tiles.take(step, key, &mut self.upcoming.matrices, stft);
-            self.owed -= self.tiles.cost(step);
-            self.next_step += 1;
+    /// Chooses the work for the hop before the frame at `seconds`.
+    fn plan(&mut self, seconds: f64, head: Orientation, hop: usize) {
+        self.expected = Some((seconds, head));
+        self.take_settings();
+        let (keys, _) = self.keys_at(seconds, head);
+        self.want(keys);
+        let mut hops = 1.0;
+        let next = keys.iter().flatten().map(|key| key.tile + 1).max().unwrap_or(0);
+        if self.missing().next().is_none() && next <= self.tiles.last() {
+            self.want([Some(TileKey { tile: next, head }), None]);
+            hops +=
+                ((self.tiles.first_heard(next) - seconds) * f64::from(self.rate) / hop as f64).max(0.0).ceil() as f32;
+        }
+        let left = self.missing().flat_map(|key| &self.steps[self.steps_done(key)..]);
+        self.allowance = left.map(|step| self.tiles.cost(step)).sum::<f32>() / hops;
+        // The work ends early, which leaves the end of the hop to the frame itself.
+        self.cost_per_frame = self.allowance / hop as f32 + FRAME_COST;
+        self.owed = 0.0;
+    }
+
+    /// Drops all that has not been heard yet, if the settings have changed.
+    fn take_settings(&mut self) {
+        if self.tiles.settings != self.settings {
+            self.tiles.settings.clone_from(&self.settings);
+            self.cached.iter_mut().filter(|tile| !self.heard.contains(&tile.key)).for_each(|tile| tile.key = None);
+            self.in_hand = None;
         }
     }
 
-    fn begin(&mut self, key: TileKey) {
-        if self.upcoming.key.replace(key) != Some(key) {
-            self.next_step = 0;
+    fn keys_at(&self, seconds: f64, head: Orientation) -> (Keys, f32) {
+        let ([earlier, later], along) = self.tiles.around(seconds);
+        let key = |tile: usize, weight: f32| (weight > 0.0).then_some(TileKey { tile, head });
+        ([key(earlier, 1.0 - along), key(later, along)], along)
+    }
+
+    /// Also keeps those that are complete from being overwritten.
+    fn want(&mut self, keys: Keys) {
+        self.wanted = keys;
+        for key in keys.into_iter().flatten() {
+            if let Some(place) = self.cached.iter().position(|tile| tile.key == Some(key)) {
+                self.cached[..=place].rotate_right(1);
+            }
         }
+    }
+
+    fn missing(&self) -> impl Iterator<Item = TileKey> {
+        self.wanted.into_iter().flatten().filter(|&key| self.cached.iter().all(|tile| tile.key != Some(key)))
+    }
+
+    fn steps_done(&self, key: TileKey) -> usize {
+        self.in_hand.filter(|&(known, _)| known == key).map_or(0, |(_, steps)| steps)
     }
 }

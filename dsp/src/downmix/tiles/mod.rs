@@ -13,7 +13,7 @@ use super::side_info::{BANDS, SideInfo};
 use crate::geometry::Orientation;
 use crate::objects::Motion;
 use crate::params::Settings;
-use crate::signal::spectrum::Complex32;
+use crate::signal::simd::Lanes;
 use crate::signal::stft::RealtimeStft;
 
 /// An object is not raised by more than 40 dB over its place in the downmix.
@@ -41,9 +41,9 @@ pub(super) enum Step {
     Mix { band: usize, bins: Range<usize> },
 }
 
-/// The gains at one bin. Rows are both ears and the room's tail; columns are both downmix channels and their
-/// decorrelated sum.
-pub(super) type MixingMatrix = [[Complex32; 3]; 3];
+/// The gains at one bin, in a column for each downmix channel and for their decorrelated sum. A column has the real
+/// and the imaginary gain into both ears and into the room's tail.
+pub(super) type MixingMatrix = [Lanes; 3];
 
 pub(super) struct Tiles {
     info: Arc<SideInfo>,
@@ -117,12 +117,12 @@ impl Tiles {
         let tail = self.set_covariances(tile, band, bins.clone());
         for (matrix, bin) in matrices[bins.clone()].iter_mut().zip(&self.covariances[bins]) {
             let (dry, wet) = mix(&BinCovariances { target: bin.target.possible(), ..*bin });
-            let rows = [
-                [dry.0[0][0], dry.0[0][1], wet[0]],
-                [dry.0[1][0], dry.0[1][1], wet[1]],
-                [tail[0], tail[1], Complex64::ZERO],
+            let columns = [
+                [dry.0[0][0], dry.0[1][0], tail[0]],
+                [dry.0[0][1], dry.0[1][1], tail[1]],
+                [wet[0], wet[1], Complex64::ZERO],
             ];
-            *matrix = rows.map(|row| row.map(|gain| Complex32::new(gain.re as f32, gain.im as f32)));
+            *matrix = columns.map(|[a, b, c]| [a.re, a.im, b.re, b.im, c.re, c.im, 0.0, 0.0].map(|part| part as f32));
         }
     }
 

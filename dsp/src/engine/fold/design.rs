@@ -4,6 +4,7 @@ use super::{FoldMatrix, Send};
 use crate::engine::routes::Timing;
 use crate::layout::{ChannelMap, fold_gains};
 use crate::params::choice::{Choice, Fold};
+use crate::signal::buses::Buses;
 use crate::signal::smoother::Smoother;
 
 impl FoldMatrix {
@@ -20,8 +21,7 @@ impl FoldMatrix {
         Self {
             sends: sends.filter(|send| send.gains.iter().any(|&gain| gain != 0.0)).collect(),
             fold: Fold::Off,
-            sums: vec![vec![0.0; max_block]; channels],
-            is_sounding: vec![false; channels],
+            sums: Buses::new(channels, max_block),
         }
     }
 }

@@ -4,14 +4,14 @@ mod design;
 
 use crate::params::choice::{Choice, Fold};
 use crate::signal::add_scaled;
+use crate::signal::buses::Buses;
 use crate::signal::smoother::Smoother;
 
 #[derive(Clone)]
 pub(super) struct FoldMatrix {
     sends: Vec<Send>,
     fold: Fold,
-    sums: Vec<Vec<f32>>,
-    is_sounding: Vec<bool>,
+    pub sums: Buses,
 }
 
 #[derive(Clone)]
@@ -42,26 +42,18 @@ impl FoldMatrix {
     }
 
     pub fn process<'a>(&mut self, feed: impl Fn(usize) -> Option<&'a [f32]>, frames: usize) {
-        self.is_sounding.fill(false);
+        self.sums.begin(frames);
         for send in &mut self.sends {
             let Some(samples) = feed(send.from).filter(|_| send.gain.steady() != Some(0.0)) else {
                 send.gain.skip(frames);
                 continue;
             };
-            let sum = &mut self.sums[send.to][..frames];
-            if !std::mem::replace(&mut self.is_sounding[send.to], true) {
-                sum.fill(0.0);
-            }
+            let sum = self.sums.open(send.to);
             match send.gain.steady() {
                 Some(gain) => add_scaled(sum, samples, gain),
                 None => sum.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += send.gain.step() * sample),
             }
         }
-    }
-
-    /// A channel of the block that was last processed.
-    pub fn feed(&self, channel: usize, frames: usize) -> Option<&[f32]> {
-        self.is_sounding.get(channel)?.then(|| &self.sums[channel][..frames])
     }
 }
 

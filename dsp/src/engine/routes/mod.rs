@@ -1,6 +1,7 @@
 //! The ways from the inputs to the outputs. An engine has one of them.
 
 mod ambisonics_to_headphones;
+mod divided;
 mod downmix_to_headphones;
 mod master_to_channels;
 mod master_to_headphones;
@@ -14,6 +15,7 @@ mod speakers_to_headphones;
 mod speakers_to_receivers;
 
 pub(super) use ambisonics_to_headphones::AmbisonicsToHeadphones;
+pub(super) use divided::Divided;
 pub(super) use downmix_to_headphones::DownmixToHeadphones;
 pub(super) use master_to_channels::MasterToChannels;
 pub(super) use master_to_headphones::MasterToHeadphones;

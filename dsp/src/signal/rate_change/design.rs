@@ -32,11 +32,14 @@ const MAGNITUDE_FLOOR: f32 = 1e-6;
 
 /// What would have to sound before a response's start is stood in for by so many of its first taps, by least squares.
 const STAND_INS: usize = 32;
-/// The weight that their error has above the passband.
-const STOPBAND_WEIGHT: f32 = 1e-3;
+/// Above this frequency their error has only the next weight.
+const AUDIBLE_HZ: f32 = 20_500.0;
+const INAUDIBLE_WEIGHT: f32 = 1e-3;
 
 pub(crate) struct RateChange {
     pub factor: usize,
+    /// The share of the low rate up to which errors count in full.
+    audible: f32,
     down: Vec<f32>,
     up: Vec<f32>,
 }
@@ -69,7 +72,8 @@ impl RateChange {
         for (up, down) in up.iter_mut().zip(&down) {
             *up *= 1f32.hypot(LEAST_DROOP) / down.hypot(LEAST_DROOP);
         }
-        Some(Self { factor, down: taps(DOWN_TAPS, &down), up: taps(UP_TAPS, &up) })
+        let audible = PASSBAND.min(AUDIBLE_HZ * factor as f32 / rate as f32);
+        Some(Self { factor, audible, down: taps(DOWN_TAPS, &down), up: taps(UP_TAPS, &up) })
     }
 
     pub fn decimator(&self, inputs: usize, max_block: usize) -> Decimator {
@@ -118,11 +122,12 @@ impl RateChange {
             gain.conj() / (gain.norm_sqr() + beyond.powi(4))
         };
         let inverse: Vec<Complex32> = both.iter().enumerate().map(inverse).collect();
-        let normal = Cholesky::new(STAND_INS, |row, column| weighting(row - column), |_| 0.0, f32::INFINITY);
+        let weights: Vec<f32> = (0..=STAND_INS + UP_TAPS).map(|lag| weighting(lag, self.audible)).collect();
+        let normal = Cholesky::new(STAND_INS, |row, column| weights[row - column], |_| 0.0, f32::INFINITY);
         for taps in responses.iter_mut().flatten() {
             let mut lowered = low.inverse(high.forward(taps).iter().zip(&inverse).map(|(bin, by)| bin * by).collect());
             let too_early: Vec<f32> = lowered.iter().rev().take(UP_TAPS).copied().collect();
-            let lost = |tap: usize| too_early.iter().zip(tap + 1..).map(|(sample, lag)| sample * weighting(lag)).sum();
+            let lost = |tap: usize| too_early.iter().zip(tap + 1..).map(|(sample, lag)| sample * weights[lag]).sum();
             for (tap, stand_in) in lowered.iter_mut().zip(normal.solve((0..STAND_INS).map(lost))) {
                 *tap += stand_in;
             }
@@ -144,9 +149,9 @@ impl RateChange {
 }
 
 /// The autocorrelation of the weight that an error has over frequency.
-fn weighting(lag: usize) -> f32 {
+fn weighting(lag: usize, audible: f32) -> f32 {
     if lag == 0 {
-        return STOPBAND_WEIGHT + (1.0 - STOPBAND_WEIGHT) * 2.0 * PASSBAND;
+        return INAUDIBLE_WEIGHT + (1.0 - INAUDIBLE_WEIGHT) * 2.0 * audible;
     }
-    (1.0 - STOPBAND_WEIGHT) * (TAU * PASSBAND * lag as f32).sin() / (PI * lag as f32)
+    (1.0 - INAUDIBLE_WEIGHT) * (TAU * audible * lag as f32).sin() / (PI * lag as f32)
 }

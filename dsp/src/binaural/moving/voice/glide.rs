@@ -7,8 +7,8 @@ use crate::signal::control::Ramped;
 /// motion changes the sound only for a moment.
 const LENGTHS: [u64; 2] = [4, 2];
 
-/// The widest move in a long cross-fade. Midway it takes about 0.1 dB off at 8 kHz.
-const WIDEST: f32 = 1.4f32.to_radians();
+/// The widest move in a long cross-fade. Midway it takes 0.15 dB off at 8 kHz.
+const WIDEST: f32 = 1.6f32.to_radians();
 /// A long cross-fade is begun only if the present acceleration would lead the sound no further from its end.
 const DRIFT: f32 = 0.2f32.to_radians();
 /// It ends at once if the sound has gone this far astray.

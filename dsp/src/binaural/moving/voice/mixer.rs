@@ -28,7 +28,7 @@ impl VoiceMixer {
     /// Takes a voice's one line or a line for each ear, and its one pair of filters or two, with the second's weight.
     pub(super) fn add(&mut self, lines: &[Aligned], filters: &[[Fir; 2]], weight: Ramped) {
         while self.sums_in_use < filters.len() {
-            self.sums.iter_mut().for_each(|sums| sums[self.sums_in_use].fill(Bins::default()));
+            self.sums.iter_mut().for_each(|sums| bytemuck::fill_zeroes(&mut sums[self.sums_in_use]));
             self.sums_in_use += 1;
         }
         let slots = self.transform(lines, filters);

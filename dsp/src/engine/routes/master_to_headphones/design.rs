@@ -38,7 +38,7 @@ impl MasterToHeadphones {
         let alignment = LfeAlignment::new(&cache.responses(room, &speakers, settings, rate)?);
         let field_of = |order: usize| Field {
             order,
-            mixer: Mixer::new(&master, channels_of(order), rate, max_block),
+            mixer: Mixer::new(0..master.parts.len(), channels_of(order), rate, max_block),
             to_ears: FieldToEars::new(&field, order, rate, block_size, max_block),
             to_room: FieldToRoom::new(&bed, order, rate, max_block),
         };
@@ -79,13 +79,13 @@ impl MasterToHeadphones {
             crew: Crew::new(shares.into_iter().map(helper).collect()),
             sources,
             fields,
-            plain: Mixer::new(&master, LFE + 1, rate, max_block),
+            plain: Mixer::new(0..master.parts.len(), LFE + 1, rate, max_block),
             delays: [0, 1].map(|_| Delay::new(direct_peak)),
             lfe: Lfe::new(vec![LFE], alignment, rate, max_block),
             ears: [0, 1].map(|_| vec![0.0; max_block]),
             tail_feeds: Buses::new(bed.len(), max_block),
             room: tail,
-            stereo: Mixer::new(&master, 2, rate, max_block),
+            stereo: Mixer::new(0..master.parts.len(), 2, rate, max_block),
             position: 0,
             master,
         };

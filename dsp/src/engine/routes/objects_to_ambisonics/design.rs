@@ -15,7 +15,14 @@ use crate::signal::buses::Buses;
 const RINGS: [(f32, u8); 5] = [(0.0, 10), (45.0, 6), (-45.0, 6), (90.0, 1), (-90.0, 1)];
 
 impl ObjectsToAmbisonics {
-    pub fn design(motions: &[Motion], order: usize, settings: &Settings, timing: Timing) -> Result<Self, Error> {
+    /// The first of the `motions` is that of the input `first`.
+    pub fn design(
+        motions: &[Motion],
+        first: usize,
+        order: usize,
+        settings: &Settings,
+        timing: Timing,
+    ) -> Result<Self, Error> {
         check_order(order)?;
         let Timing { rate, block_size, max_block } = timing;
         let mut speakers = Vec::new();
@@ -24,7 +31,7 @@ impl ObjectsToAmbisonics {
             speakers.extend((0..count).map(|index| Direction::new(step * f32::from(index), elevation)));
         }
         Ok(Self {
-            objects: Objects::new(motions, speakers.len(), settings, rate, block_size),
+            objects: Objects::new(motions, first, speakers.len(), settings, rate, block_size),
             panner: FieldPanner {
                 encoders: vec![MovingEncoder::new(order); motions.len()],
                 field: Buses::new(channels_of(order), max_block),

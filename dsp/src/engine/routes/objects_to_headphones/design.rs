@@ -49,12 +49,10 @@ impl ObjectsToHeadphones {
         };
         let sounds = MovingSounds::new(vec![field], &vec![0; own.len() + AROUND.len()], rate, block_size, max_block);
         let leader = Group {
-            first: 0,
-            objects: Objects::new(own, AROUND.len(), settings, rate, block_size),
+            objects: Objects::new(own, 0, AROUND.len(), settings, rate, block_size),
             panner: panner(sounds, own.len(), false),
         };
         let helper = |share: Range<usize>| Group {
-            first: share.start,
             objects: leader.objects.others(&motions[share.clone()], share.start, rate),
             panner: panner(leader.panner.sounds.helper(share.len() + AROUND.len()), share.len(), true),
         };

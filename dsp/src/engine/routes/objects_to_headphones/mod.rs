@@ -23,15 +23,13 @@ pub(in crate::engine) struct ObjectsToHeadphones {
 
 #[derive(Clone)]
 struct Group {
-    /// The input of its first object.
-    first: usize,
     objects: Objects,
     panner: BinauralPanner,
 }
 
 impl Group {
     fn play(&mut self, inputs: &Faded, context: BlockContext) {
-        self.objects.process(|object| inputs.feed(self.first + object), inputs.frames(), context, &mut self.panner);
+        self.objects.process(|input| inputs.feed(input), inputs.frames(), context, &mut self.panner);
     }
 
     fn length(&self) -> usize {

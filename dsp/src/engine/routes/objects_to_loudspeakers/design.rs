@@ -13,11 +13,18 @@ use crate::signal::buses::Buses;
 use crate::signal::control::period;
 
 impl ObjectsToLoudspeakers {
-    pub fn design(map: &ChannelMap, motions: &[Motion], settings: &Settings, timing: Timing) -> Result<Self, Error> {
+    /// The first of the `motions` is that of the input `first`.
+    pub fn design(
+        map: &ChannelMap,
+        motions: &[Motion],
+        first: usize,
+        settings: &Settings,
+        timing: Timing,
+    ) -> Result<Self, Error> {
         let Timing { rate, block_size, max_block } = timing;
         let (outputs, directions) = Outputs::of_loudspeakers(map, rate)?;
         Ok(Self {
-            objects: Objects::new(motions, directions.len(), settings, rate, block_size),
+            objects: Objects::new(motions, first, directions.len(), settings, rate, block_size),
             panner: LoudspeakerPanner {
                 vbap: Vbap::new(&directions),
                 width: SpeakerWidth::new(motions.len(), &directions, rate, block_size),
