@@ -3,9 +3,14 @@
 use super::add_scaled;
 use super::aligned::Aligned;
 
+/// Room between the buses, which keeps the short blocks of many out of the same cache sets.
+const GAP: usize = 128;
+
 #[derive(Clone)]
 pub(crate) struct Buses {
-    samples: Vec<Aligned>,
+    /// The buses begin `stride` samples apart.
+    samples: Aligned,
+    stride: usize,
     /// While a bus's flag is unset, its samples are stale and stand for zeros.
     sounding: Vec<bool>,
     frames: usize,
@@ -13,7 +18,8 @@ pub(crate) struct Buses {
 
 impl Buses {
     pub fn new(count: usize, max_block: usize) -> Self {
-        Self { samples: vec![Aligned::zeros(max_block); count], sounding: vec![false; count], frames: 0 }
+        let stride = max_block.next_multiple_of(GAP) + GAP;
+        Self { samples: Aligned::zeros(count * stride), stride, sounding: vec![false; count], frames: 0 }
     }
 
     /// Silences every bus, and begins a block of this length.
@@ -25,16 +31,21 @@ impl Buses {
     /// Marks a bus as sounding, and returns its samples to be added to.
     #[inline]
     pub fn open(&mut self, index: usize) -> &mut [f32] {
-        let samples = &mut self.samples[index][..self.frames];
+        let samples = &mut self.samples[index * self.stride..][..self.frames];
         if !std::mem::replace(&mut self.sounding[index], true) {
             samples.fill(0.0);
         }
         samples
     }
 
+    /// All samples, and the distance from one bus to the next. Only buses that are open may be added to.
+    pub fn rows(&mut self) -> (&mut [f32], usize) {
+        (&mut self.samples, self.stride)
+    }
+
     /// Adds each bus's feed from the frame `start` on.
     pub fn add<'a>(&mut self, feed: impl Fn(usize) -> Option<&'a [f32]>, start: usize) {
-        for index in 0..self.samples.len() {
+        for index in 0..self.sounding.len() {
             if let Some(samples) = feed(index) {
                 add_scaled(&mut self.open(index)[start..], samples, 1.0);
             }
@@ -48,6 +59,6 @@ impl Buses {
 
     #[inline]
     pub fn feed(&self, index: usize) -> Option<&[f32]> {
-        self.sounding.get(index)?.then(|| &self.samples[index][..self.frames])
+        self.sounding.get(index)?.then(|| &self.samples[index * self.stride..][..self.frames])
     }
 }

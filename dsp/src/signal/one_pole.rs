@@ -2,45 +2,55 @@
 
 use std::f32::consts::TAU;
 
-use super::simd::{Floats, Isa, LANES, Lanes, with_simd};
+use super::simd::{Bins, Complex, Isa, RUN, with_simd};
 
 #[derive(Clone)]
 pub(crate) struct OnePole {
-    /// What each of eight inputs adds to the eight outputs, and then what the output before them does.
-    responses: [Lanes; LANES + 1],
+    /// The impulse response after a run of zeros, so that each run within it is what one input adds to a run of outputs.
+    response: [f32; 2 * RUN],
+    /// What the output before them adds.
+    decay: [f32; RUN],
     pub output: f32,
 }
 
 impl OnePole {
     pub fn new(hz: f32, rate: u32) -> Self {
         let pole = (-TAU * hz / rate as f32).exp();
-        let response = |input: usize, output: usize| match input {
-            LANES => pole.powi(output as i32 + 1),
-            _ => output.checked_sub(input).map_or(0.0, |age| (1.0 - pole) * pole.powi(age as i32)),
-        };
-        Self {
-            responses: std::array::from_fn(|input| std::array::from_fn(|output| response(input, output))),
-            output: 0.0,
-        }
+        let response = |at: usize| at.checked_sub(RUN).map_or(0.0, |age| (1.0 - pole) * pole.powi(age as i32));
+        let decay = std::array::from_fn(|age| pole.powi(age as i32 + 1));
+        Self { response: std::array::from_fn(response), decay, output: 0.0 }
     }
 
-    /// Filters eight samples at a time, so that only every eighth waits for the one before.
+    /// Filters a run of samples at a time, so that only one in each waits for the run before.
     pub fn process(&mut self, samples: &mut [f32]) {
-        let (groups, rest) = samples.as_chunks_mut::<LANES>();
-        let mut last = self.output;
-        with_simd!(|isa| for group in &mut *groups {
-            let mut sum = isa.splat(0.0);
-            for (sample, response) in group.iter().zip(&self.responses) {
-                sum = sum.add_product(isa.splat(*sample), isa.load(response));
-            }
-            *group = sum.add_product(isa.splat(last), isa.load(&self.responses[LANES])).lanes();
-            last = group[LANES - 1];
-        });
+        let (runs, rest) = samples.as_chunks_mut::<RUN>();
+        let mut last = with_simd!(|isa| self.process_runs(isa, runs));
         for sample in rest {
-            last = self.responses[0][0] * *sample + self.responses[LANES][0] * last;
+            last = self.response[RUN] * *sample + self.decay[0] * last;
             *sample = last;
         }
         self.output = last;
+    }
+
+    /// Returns the last output.
+    #[inline(always)]
+    fn process_runs<I: Isa>(&self, isa: I, runs: &mut [[f32; RUN]]) -> f32 {
+        let zero = Bins::default().load(isa);
+        let mut responses = [zero; RUN];
+        for (response, window) in responses.iter_mut().zip(self.response.array_windows().rev()) {
+            *response = isa.load_run(window);
+        }
+        let decay = isa.load_run(&self.decay);
+        let mut last = self.output;
+        for run in runs {
+            let mut sums = [zero; 4];
+            for at in 0..RUN {
+                sums[at % 4] = sums[at % 4].add_scaled(responses[at], isa.gain(run[at]));
+            }
+            *run = ((sums[0] + sums[1]) + (sums[2] + sums[3])).add_scaled(decay, isa.gain(last)).run();
+            last = run[RUN - 1];
+        }
+        last
     }
 }
 

@@ -1,5 +1,7 @@
 //! Turns a speaker's reflections into taps, and works out the response that the taps give.
 
+use std::collections::BTreeSet;
+
 use super::{BATCH, Echoes, Tap};
 use crate::room::echo::Echo;
 use crate::signal::aligned::Aligned;
@@ -28,9 +30,11 @@ impl Echoes {
                 None => taps.push(Tap { delay, gains, carriers: vec![part] }),
             }
         }
+        let carriers: BTreeSet<usize> = echoes.iter().map(|echo| sounds[echo.carrier]).collect();
         let size = (echoes.iter().map(|echo| echo.delay).max().unwrap_or(0) + period(rate)).next_power_of_two();
         Self {
             taps,
+            carriers: carriers.into_iter().collect(),
             rings: [0, 1].map(|_| Aligned::zeros(size + period(rate).next_multiple_of(BATCH))),
             size,
             low_pass: OnePole::new(CROSSOVER_HZ, rate),

@@ -24,6 +24,8 @@ struct Tap {
 /// One speaker's reflections.
 pub(super) struct Echoes {
     taps: Vec<Tap>,
+    /// The carriers of all taps, each once.
+    carriers: Vec<usize>,
     /// The input and its low-passed copy. Each ring repeats its first control period at its end, so no read wraps.
     rings: [Aligned; 2],
     size: usize,
@@ -60,19 +62,24 @@ impl Echoes {
         for ring in self.rings.iter_mut().filter(|ring| at + size < ring.len()) {
             ring.copy_within(at..at + frames, at + size);
         }
-        let rings = [&*self.rings[0], &*self.rings[1]];
-        with_simd!(|isa| for tap in &self.taps {
-            let start = (at + size - tap.delay) & (size - 1);
-            for batch in 0..frames.div_ceil(BATCH) {
-                tap.add(isa, rings.map(|ring| &ring[start + batch * BATCH..][..BATCH]), batch, carriers);
+        for &carrier in &self.carriers {
+            carriers.open(carrier);
+        }
+        let [whole, lows] = [&*self.rings[0], &*self.rings[1]];
+        let (sums, stride) = carriers.rows();
+        with_simd!(|isa| for offset in (0..frames).step_by(BATCH) {
+            for tap in &self.taps {
+                let start = ((at + size - tap.delay) & (size - 1)) + offset;
+                tap.add(isa, [&whole[start..][..BATCH], &lows[start..][..BATCH]], &mut sums[offset..], stride);
             }
         })
     }
 }
 
 impl Tap {
+    /// The carriers' `sums` begin `stride` samples apart.
     #[inline(always)]
-    fn add<I: Isa>(&self, isa: I, [whole, lows]: [&[f32]; 2], batch: usize, carriers: &mut Buses) {
+    fn add<I: Isa>(&self, isa: I, [whole, lows]: [&[f32]; 2], sums: &mut [f32], stride: usize) {
         let (whole, lows) = (whole.as_chunks().0, lows.as_chunks().0);
         let mut runs = [isa.load_run(&whole[0]); RUNS];
         for at in 0..RUNS {
@@ -80,8 +87,7 @@ impl Tap {
             runs[at] = treble.add_scaled(isa.load_run(&lows[at]), isa.gain(self.gains[1]));
         }
         for &(carrier, gain) in &self.carriers {
-            let sums = carriers.open(carrier)[batch * BATCH..][..BATCH].as_chunks_mut().0;
-            for (sum, run) in sums.iter_mut().zip(runs) {
+            for (sum, run) in sums[carrier * stride..][..BATCH].as_chunks_mut().0.iter_mut().zip(runs) {
                 *sum = isa.load_run(sum).add_scaled(run, isa.gain(gain)).run();
             }
         }
