@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use super::first_partitions::FirstPartitions;
 use super::history::History;
-use super::partitions::{Partitions, Timing};
+use super::partitions::Partitions;
 use super::plan::{Segment, plan};
-use super::products::{Bundle, Product, Run, TILE, Tile};
+use super::products::{Bundle, LARGEST_BUNDLE, Product, Run, TILE, Tile, Timing};
 use super::schedule::schedule;
 use super::short_blocks::ShortBlocks;
 use super::spectra::Spectra;
@@ -102,19 +102,21 @@ fn partitions(filters: &[Filter], outputs: usize, segment: Segment) -> Partition
         members.iter().map(|((.., start, end), members)| members.len() * (end - start) * segment.tiles()).sum();
     let mut tiles: Arc<[Tile]> = std::iter::repeat_n([Bins::default(); TILE], length).collect();
     let fft = Fft::new(segment.size);
-    let mut bundles = [Vec::new(), Vec::new()];
+    let mut bundles = Vec::new();
     let mut first_filter = 0;
-    for ((timing, span, start, end), members) in members {
-        let (outputs, count) = (start..end, members.len());
-        let own = &mut Arc::make_mut(&mut tiles)[first_filter..][..count * outputs.len() * segment.tiles()];
-        transform_filters(filters, &members, outputs.clone(), segment, &fft, own);
-        let runs = runs(&members, &spectra, segment);
-        let products = vec![Product::default(); span * count];
-        let sounding = Default::default();
-        bundles[timing as usize].push(Bundle { outputs, span, runs, count, first_filter, products, sounding });
-        first_filter += own.len();
+    for (&(timing, span, start, end), members) in &members {
+        for members in members.chunks(members.len().div_ceil(members.len().div_ceil(LARGEST_BUNDLE))) {
+            let (outputs, count) = (start..end, members.len());
+            let own = &mut Arc::make_mut(&mut tiles)[first_filter..][..count * outputs.len() * segment.tiles()];
+            transform_filters(filters, members, outputs.clone(), segment, &fft, own);
+            let runs = runs(members, &spectra, segment);
+            let products = vec![Product::default(); span * count];
+            let sounding = Default::default();
+            bundles.push(Bundle { outputs, timing, span, runs, count, first_filter, products, sounding });
+            first_filter += own.len();
+        }
     }
-    let longest_span = bundles.iter().flatten().map(|bundle| bundle.span).max().unwrap_or(1);
+    let longest_span = bundles.iter().map(|bundle| bundle.span).max().unwrap_or(1);
     let sums = Sums::new(longest_span, outputs, segment.tiles());
     let selected_for = spectra.sounding.clone();
     Partitions { fft, tiles: segment.tiles(), selected_for, spectra, bundles, filters: tiles, sums }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::partitions::{Partitions, Timing};
-use super::products::LONGEST_SPAN;
+use super::partitions::Partitions;
+use super::products::{LONGEST_SPAN, Timing};
 use super::sums::Sums;
 use crate::signal::add_scaled;
 
@@ -45,11 +45,11 @@ impl FirstPartitions {
         let ends_block = filled + piece.len() == self.hop;
         partitions.select();
         // This block's old products are taken with its first piece. Later blocks need all of it, so theirs wait.
-        partitions.add(Timing::Ahead, usize::from(filled > 0)..if ends_block { LONGEST_SPAN } else { 1 }, 0, 1);
+        partitions.add_all(Timing::Ahead, usize::from(filled > 0)..if ends_block { LONGEST_SPAN } else { 1 });
         if !ends_block {
             self.past.copy_present(&partitions.sums);
         }
-        partitions.add(Timing::Prompt, 0..1, 0, 1);
+        partitions.add_all(Timing::Prompt, 0..1);
 
         for (index, output) in outputs.iter_mut().enumerate().take(partitions.sums.outputs()) {
             if let Some(sum) = partitions.sums.present(index) {

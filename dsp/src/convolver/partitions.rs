@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::products::{Bundle, Tile};
+use super::products::{Bundle, Tile, Timing};
 use super::spectra::Spectra;
 use super::sums::Sums;
 use crate::signal::fft::Fft;
@@ -14,21 +14,12 @@ pub(super) struct Partitions {
     /// The tiles in a spectrum.
     pub tiles: usize,
     pub spectra: Spectra,
-    /// The bundles of each [`Timing`].
-    pub bundles: [Vec<Bundle>; 2],
+    pub bundles: Vec<Bundle>,
     /// What sounded when their products were last selected.
     pub selected_for: Vec<u64>,
     /// Copies of a convolver share them.
     pub filters: Arc<[Tile]>,
     pub sums: Sums,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Timing {
-    /// The first partition, which has to wait for the block that its output is part of.
-    Prompt,
-    /// The others, which can be taken before that block has come.
-    Ahead,
 }
 
 impl Partitions {
@@ -41,19 +32,32 @@ impl Partitions {
     pub fn select(&mut self) {
         if self.selected_for != self.spectra.sounding {
             self.selected_for.copy_from_slice(&self.spectra.sounding);
-            for bundle in self.bundles.iter_mut().flatten() {
+            for bundle in &mut self.bundles {
                 bundle.select(&self.spectra);
             }
         }
     }
 
-    /// Adds one of so many `parts` of the selected products, for these blocks from the present one on.
-    pub fn add(&mut self, timing: Timing, blocks: Range<usize>, part: usize, parts: usize) {
-        for bundle in self.bundles[timing as usize].iter().filter(|bundle| bundle.has_sound()) {
-            let share = self.tiles >> bundle.span.ilog2();
-            let boundary = |part: usize| self.sums.turn(bundle.span) * share + ((part * share) >> parts.ilog2());
-            let tiles = boundary(part)..boundary(part + 1);
-            bundle.add(&self.spectra, &self.filters, tiles, blocks.clone(), &mut self.sums);
+    /// Adds all selected products of this timing, for these blocks from the present one on.
+    pub fn add_all(&mut self, timing: Timing, blocks: Range<usize>) {
+        for index in 0..self.bundles.len() {
+            if self.bundles[index].timing == timing {
+                self.add(index, 0..self.tiles_per_turn(index), blocks.clone());
+            }
         }
+    }
+
+    /// Adds one bundle's products in some of the tiles whose turn it is.
+    #[inline]
+    pub fn add(&mut self, index: usize, tiles: Range<usize>, blocks: Range<usize>) {
+        let bundle = &self.bundles[index];
+        if bundle.has_sound() {
+            let first = self.sums.turn(bundle.span) * self.tiles_per_turn(index);
+            bundle.add(&self.spectra, &self.filters, first + tiles.start..first + tiles.end, blocks, &mut self.sums);
+        }
+    }
+
+    pub fn tiles_per_turn(&self, bundle: usize) -> usize {
+        self.tiles >> self.bundles[bundle].span.ilog2()
     }
 }

@@ -24,7 +24,7 @@ const FETCH: f32 = 0.4;
 const BOOKKEEPING: f32 = 45.0;
 
 /// What a cycle in the costliest host block weighs against a cycle in every host block.
-const UNEVENNESS: f32 = 0.2;
+const UNEVENNESS: f32 = 0.3;
 
 /// Where a size may take over, in quarters of itself. A later start leaves time to spread its work.
 const STARTS_IN_QUARTERS: [usize; 4] = [4, 5, 6, 8];
@@ -56,12 +56,9 @@ impl Segment {
         partition.saturating_sub(usize::from(self.start > 0))
     }
 
-    /// The blocks of output that one pass over a partition serves. Only input that has already come can serve, and a
-    /// longer span needs sums of its own, which a partition or two would not repay.
+    /// The blocks of output that one pass over a partition serves. Only input that has already come can serve.
     pub fn span(self, partition: usize) -> usize {
-        let ages = self.age((self.count * self.size).div_ceil(self.hop) - 1) + 1;
-        let longest = (ages.div_ceil(2)).min(self.tiles()).min(LONGEST_SPAN);
-        1 << longest.min(self.age(partition) + 1).ilog2()
+        1 << (self.age(partition) + 1).min(self.tiles()).min(LONGEST_SPAN).ilog2()
     }
 
     /// The partitions that a filter has taps in.
@@ -77,7 +74,7 @@ impl Segment {
 
 /// The cycles that one bin of a transform costs.
 pub(super) fn transform_cost(size: usize) -> f32 {
-    1.9 + 0.3 * (size / SMALLEST).ilog2() as f32
+    1.7 + 0.1 * (size / SMALLEST).ilog2() as f32
 }
 
 /// The cycles that one bin of a filter partition costs in each block.

@@ -16,14 +16,15 @@ pub(super) type Tile = [Bins; TILE];
 /// The most blocks of output that one pass serves.
 pub(super) const LONGEST_SPAN: usize = 4;
 
-/// The operands of so many products stay in the first-level cache until their next block needs them.
-const BATCH: usize = 24;
+/// The most partitions in a bundle. Their operands stay in the first-level cache until the span's next block needs them.
+pub(super) const LARGEST_BUNDLE: usize = 32;
 
 /// Filter partitions that lead to the same outputs, and serve as many blocks in a pass.
 #[derive(Clone)]
 pub(super) struct Bundle {
     /// One output, or two in a row.
     pub outputs: Range<usize>,
+    pub timing: Timing,
     pub span: usize,
     pub runs: Vec<Run>,
     /// The partitions in all runs.
@@ -33,6 +34,14 @@ pub(super) struct Bundle {
     /// For each block of the span: room for all products, and how many of them have sound.
     pub products: Vec<Product>,
     pub sounding: [usize; LONGEST_SPAN],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Timing {
+    /// The first partition, which has to wait for the block that its output is part of.
+    Prompt,
+    /// The others, which can be taken before that block has come.
+    Ahead,
 }
 
 /// Consecutive partitions of one source's filters.
@@ -102,32 +111,18 @@ impl Bundle {
         tiles: Range<usize>,
         sums: &mut Sums,
     ) {
-        let most = lists.iter().map(|(products, _)| products.len()).max().unwrap_or(0);
-        let batch = if lists.len() < 2 || most <= BATCH { most } else { most.div_ceil(most.div_ceil(BATCH)) };
         for tile in tiles {
             let inputs = Ring { tiles: &spectra.tiles, start: spectra.newest + tile };
             let filters = &filters.as_chunks::<OUTPUTS>().0[tile * self.count..][..self.count];
-            let mut start = 0;
-            while start < most {
-                for &(products, first_sum) in lists.iter().filter(|(products, _)| start < products.len()) {
-                    let products = &products[start..products.len().min(start + batch)];
-                    let mut totals = sums.tiles_at::<OUTPUTS>(first_sum + tile);
-                    if I::Complex::IS_WIDE {
-                        add_products::<I, OUTPUTS, TILE>(isa, products, inputs, filters, 0, &mut totals);
-                    } else {
-                        for first in [0, TILE / 2] {
-                            add_products::<I, OUTPUTS, { TILE / 2 }>(
-                                isa,
-                                products,
-                                inputs,
-                                filters,
-                                first,
-                                &mut totals,
-                            );
-                        }
+            for &(products, first_sum) in lists {
+                let mut totals = sums.tiles_at::<OUTPUTS>(first_sum + tile);
+                if I::Complex::IS_WIDE {
+                    add_products::<I, OUTPUTS, TILE>(isa, products, inputs, filters, 0, &mut totals);
+                } else {
+                    for first in [0, TILE / 2] {
+                        add_products::<I, OUTPUTS, { TILE / 2 }>(isa, products, inputs, filters, first, &mut totals);
                     }
                 }
-                start += batch;
             }
         }
     }

@@ -1,30 +1,39 @@
 //! Spreads a stage's work over the host blocks within one of its own.
 
-use super::partitions::{Partitions, Timing};
+use super::partitions::Partitions;
 use super::plan::{Segment, product_cost, transform_cost};
+use super::products::{Bundle, Timing};
 use super::stage::{Step, Work};
 
-/// Products are cut into at most so many parts for each host block.
-const PARTS_PER_BLOCK: usize = 2;
+/// Products are cut into at least so many steps for each host block, as far as the tiles allow.
+const STEPS_PER_BLOCK: usize = 3;
 
 /// Lists a block's work, and dates it so that every host block does about as much.
 pub(super) fn schedule(partitions: &Partitions, outputs: usize, segment: Segment, block_size: usize) -> Vec<Step> {
-    let Partitions { spectra, fft, bundles, tiles, .. } = partitions;
+    let Partitions { spectra, fft, bundles, .. } = partitions;
     let transform = transform_cost(segment.size) / fft.steps() as f32;
-    let products = |timing: Timing| {
-        let bundles = &bundles[timing as usize];
-        let cost: f32 =
-            bundles.iter().map(|bundle| (bundle.count * bundle.outputs.len()) as f32 * product_cost(bundle.span)).sum();
-        let finest = tiles / bundles.iter().map(|bundle| bundle.span).max().unwrap_or(*tiles);
-        let parts = (PARTS_PER_BLOCK * segment.size / block_size).next_power_of_two().min(finest);
-        (0..parts).map(move |part| (Work::Products { timing, part, parts }, cost / parts as f32))
+    let cost = |bundle: &Bundle| (bundle.count * bundle.outputs.len()) as f32 * product_cost(bundle.span);
+    let steps_per_cost = (STEPS_PER_BLOCK * segment.size / block_size) as f32 / bundles.iter().map(cost).sum::<f32>();
+    let steps_of = |(index, bundle): (usize, &Bundle)| {
+        let tiles = partitions.tiles_per_turn(index);
+        let parts = ((cost(bundle) * steps_per_cost).ceil() as usize).clamp(1, tiles);
+        let work = move |part: usize| Work::Products {
+            bundle: index,
+            tiles: part * tiles / parts..(part + 1) * tiles / parts,
+        };
+        (0..parts).map(work).zip(std::iter::repeat(cost(bundle) / parts as f32))
     };
+    let products = |timing: Timing| {
+        bundles.iter().enumerate().filter(move |(_, bundle)| bundle.timing == timing).flat_map(steps_of)
+    };
+
     let mut urgent = Vec::new();
     for source in 0..spectra.inputs.len() {
         urgent.extend((0..fft.steps()).map(|step| (Work::Forward { source, step }, transform)));
     }
+    urgent.push((Work::Select, 0.0));
     urgent.extend(products(Timing::Prompt));
-    for output in (0..outputs).filter(|output| bundles.iter().flatten().any(|bundle| bundle.outputs.contains(output))) {
+    for output in (0..outputs).filter(|output| bundles.iter().any(|bundle| bundle.outputs.contains(output))) {
         urgent.extend((0..fft.steps()).map(|step| (Work::Inverse { output, step }, transform)));
     }
     let ahead: Vec<_> = [(Work::FinishBlock, 0.0)].into_iter().chain(products(Timing::Ahead)).collect();

@@ -4,22 +4,21 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::history::{History, Window};
-use super::partitions::{Partitions, Timing};
+use super::partitions::Partitions;
 use super::products::LONGEST_SPAN;
 use crate::signal::{add_scaled, phase};
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) enum Work {
     /// All steps of a source's transform come in a row.
     Forward {
         source: usize,
         step: usize,
     },
-    /// One of so many parts of the products. The first also selects them.
+    Select,
     Products {
-        timing: Timing,
-        part: usize,
-        parts: usize,
+        bundle: usize,
+        tiles: Range<usize>,
     },
     Inverse {
         output: usize,
@@ -108,12 +107,8 @@ impl Stage {
                     }
                     None => self.next_step += partitions.fft.steps() - 1,
                 },
-                Work::Products { timing, part, parts } => {
-                    if part == 0 {
-                        partitions.select();
-                    }
-                    partitions.add(timing, 0..LONGEST_SPAN, part, parts);
-                }
+                Work::Select => partitions.select(),
+                Work::Products { bundle, ref tiles } => partitions.add(bundle, tiles.clone(), 0..LONGEST_SPAN),
                 Work::Inverse { output, step } => {
                     let (sum, results) = (partitions.sums.present(output), &mut self.results[output]);
                     results.sounding[self.slot] = sum.is_some();

@@ -59,8 +59,8 @@ impl Case {
         })
     }
 
-    pub(super) fn doubled(&self) -> Result<Self> {
-        Self::new(&self.layout, self.seconds, 2 * self.block, 2 * self.rate)
+    pub(super) fn with(&self, block: usize, rate: u32) -> Result<Self> {
+        Self::new(&self.layout, self.seconds, block, rate)
     }
 
     pub(super) fn taps(&self) -> usize {

@@ -6,7 +6,7 @@ use super::{Case, Setup, afir, auricle, fft_convolver, iem, openal, panners, zit
 use anyhow::{Result, bail};
 
 pub(super) const DEFAULT_NAMES: &str = "zita,fft-convolver,afir,shared,exact,bank";
-const OTHER_NAMES: &str = "time,captured,shared-stereo,shared-decaying,shared-silent,shared-varying,shared-cold,exact-cold,shared-doubled,studio,studio-doubled,turning,openal,objects,wide-objects,downmix,iem,ambisonics,ambisonics-turning,ambisonics-studio,hall-objects,panners,silent-panners";
+const OTHER_NAMES: &str = "time,captured,shared-stereo,shared-decaying,shared-silent,shared-varying,shared-cold,exact-cold,studio,turning,openal,objects,wide-objects,downmix,iem,ambisonics,ambisonics-turning,ambisonics-studio,hall-objects,panners,silent-panners";
 
 type Setups = fn(&Case) -> Result<Vec<Setup>>;
 
@@ -27,16 +27,39 @@ pub(super) enum Contender {
         name: String,
         count: usize,
     },
-    /// The case's room and the duration of its block, at twice its rate.
-    Doubled {
+    /// Another contender in a case of its own, so that the two cases take turns.
+    Varied {
         name: String,
-        is_built_in: bool,
+        contender: Box<Contender>,
+        variation: Variation,
     },
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Variation {
+    /// The case's room and the duration of its block, at twice its rate.
+    Doubled,
+    Block(usize),
+}
+
+impl Variation {
+    /// Takes `-doubled` or `@BLOCK` off a contender's name.
+    fn split(name: &str) -> Option<(&str, Self)> {
+        let block = || name.split_once('@').and_then(|(plain, block)| Some((plain, Self::Block(block.parse().ok()?))));
+        name.strip_suffix("-doubled").map(|plain| (plain, Self::Doubled)).or_else(block)
+    }
 }
 
 impl Contender {
     /// An FDN form contends once for each T60, and objects once for each of their `counts`.
     pub(super) fn named(name: &str, t60s: &[String], counts: &[usize]) -> Result<Vec<Self>> {
+        if let Some((plain, variation)) = Variation::split(name) {
+            let varied = |contender: Self| {
+                let name = contender.name() + &name[plain.len()..];
+                Self::Varied { name, contender: Box::new(contender), variation }
+            };
+            return Ok(Self::named(plain, t60s, counts)?.into_iter().map(varied).collect());
+        }
         let convolved =
             |tail: &str, signal| Self::Auricle { name: name.into(), settings: vec![("tail", tail.into())], signal };
         let fdn = |t60: &String| {
@@ -54,8 +77,6 @@ impl Contender {
         let field = |room, turns| Self::Scene(name.into(), Scene::Ambisonics { room, turns });
         Ok(vec![match name {
             "studio" => Self::Scene(name.into(), Scene::Speakers),
-            "studio-doubled" => Self::Doubled { name: name.into(), is_built_in: true },
-            "shared-doubled" => Self::Doubled { name: name.into(), is_built_in: false },
             "openal" => {
                 return Ok(counts
                     .iter()
@@ -94,29 +115,33 @@ impl Contender {
         | Self::Auricle { name, .. }
         | Self::Panners { name, .. }
         | Self::OpenAl { name, .. }
-        | Self::Doubled { name, .. }) = self;
+        | Self::Varied { name, .. }) = self;
         name.clone()
     }
 
-    /// Whether others are measured against it.
+    /// Whether it is another maker's.
     pub(super) fn is_peer(&self) -> bool {
-        matches!(
-            self,
-            Self::Peer(..)
-                | Self::OpenAl { .. }
-                | Self::Scene(_, Scene::Speakers | Scene::Objects { room: "hall", .. })
-        )
+        match self {
+            Self::Varied { contender, .. } => contender.is_peer(),
+            _ => matches!(self, Self::Peer(..) | Self::OpenAl { .. }),
+        }
     }
 
-    pub(super) fn setups(&self, case: &Case) -> Result<Vec<Setup>> {
+    /// Auricle plays the room of the case `measured`.
+    pub(super) fn setups(&self, case: &Case, measured: &Case) -> Result<Vec<Setup>> {
         match self {
             Self::Peer(_, setups) => setups(case),
             Self::Scene(_, scene) => Ok(vec![scene::setup(case, *scene)?]),
             Self::Panners { count, signal, .. } => Ok(vec![panners::setup(case, *count, *signal)?]),
-            Self::Auricle { settings, signal, .. } => Ok(vec![auricle::setup(case, case, settings, *signal)?]),
+            Self::Auricle { settings, signal, .. } => Ok(vec![auricle::setup(case, measured, settings, *signal)?]),
             Self::OpenAl { count, .. } => Ok(vec![openal::setup(case, *count)?]),
-            Self::Doubled { is_built_in: true, .. } => Ok(vec![scene::setup(&case.doubled()?, Scene::Speakers)?]),
-            Self::Doubled { .. } => Ok(vec![auricle::setup(&case.doubled()?, case, &[], Signal::Noise)?]),
+            Self::Varied { contender, variation, .. } => {
+                let varied = match *variation {
+                    Variation::Doubled => case.with(2 * case.block, 2 * case.rate)?,
+                    Variation::Block(block) => case.with(block, case.rate)?,
+                };
+                contender.setups(&varied, measured)
+            }
         }
     }
 }

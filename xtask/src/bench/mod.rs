@@ -11,6 +11,7 @@ mod in_process;
 mod machine;
 mod openal;
 mod panners;
+mod program;
 mod report;
 mod running;
 mod scene;
@@ -98,7 +99,7 @@ impl Plan {
     fn measure(&self, case: &Case) -> Result<Vec<Entry>> {
         let mut playing = Vec::new();
         for contender in &self.contenders {
-            for Setup { name, trial, details } in contender.setups(case)? {
+            for Setup { name, trial, details } in contender.setups(case, case)? {
                 let entry = Entry {
                     contender: contender.name(),
                     is_peer: contender.is_peer(),

@@ -46,9 +46,10 @@ impl<'a> Row<'a> {
         Self { case, entries }
     }
 
-    fn against_best_peer(&self, entry: &Entry) -> Option<f64> {
+    /// Where no peer plays, the first contender takes its place.
+    fn against_best_peer(&self, entry: &Entry) -> f64 {
         let best = self.entries.iter().filter(|entry| entry.is_peer).min_by(|a, b| a.load().total_cmp(&b.load()));
-        best.map(|best| entry.times_cheaper_than(best))
+        entry.times_cheaper_than(best.unwrap_or(&self.entries[0]))
     }
 
     /// Load, times cheaper, costliest block, preparation and memory.
@@ -56,7 +57,7 @@ impl<'a> Row<'a> {
         let detail = |format: fn(Details) -> String| entry.details.map(format).unwrap_or_default();
         [
             format!("{:.2}", 100.0 * entry.load()),
-            self.against_best_peer(entry).map(|ratio| format!("{ratio:.2}")).unwrap_or_default(),
+            format!("{:.2}", self.against_best_peer(entry)),
             detail(|details| format!("{:.1}", details.costliest_block)),
             detail(|details| format!("{:.0}", 1e3 * details.preparation_seconds)),
             detail(|details| format!("{:.1}", details.bytes as f64 / 1e6)),
@@ -78,7 +79,7 @@ impl<'a> Row<'a> {
 pub(super) fn print_heading(repeats: usize) {
     println!("Load is the CPU time of all threads, as the median of {repeats} rounds.\n");
     println!(
-        "| Case | Contender | Load, % of a core | Times cheaper than the best peer | Costliest block over the mean | Preparation, ms | Memory, MB |"
+        "| Case | Contender | Load, % of a core | Times cheaper than the best peer, or the first | Costliest block over the mean | Preparation, ms | Memory, MB |"
     );
     println!("|---|---|---|---|---|---|---|");
 }
@@ -87,8 +88,7 @@ pub(super) fn print_heading(repeats: usize) {
 pub(super) fn print_summary(rows: &[Row]) {
     let Some(first) = rows.first().filter(|_| rows.len() > 1) else { return };
     for (index, entry) in first.entries.iter().enumerate().filter(|(_, entry)| !entry.is_peer) {
-        let mut leads: Vec<_> =
-            rows.iter().filter_map(|row| Some((row.against_best_peer(&row.entries[index])?, row.case))).collect();
+        let mut leads: Vec<_> = rows.iter().map(|row| (row.against_best_peer(&row.entries[index]), row.case)).collect();
         leads.sort_by(|a, b| a.0.total_cmp(&b.0));
         if let (Some(least), Some(most)) = (leads.first(), leads.last()) {
             println!("\n{} leads by {:.2} ({}) to {:.2} ({}).", entry.contender, least.0, least.1, most.0, most.1);

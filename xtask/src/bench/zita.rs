@@ -1,12 +1,11 @@
 //! zita-convolver as a contender, through the small program tools/zita_cost.cc.
 
+use super::program::compiled;
 use super::running::Running;
 use super::{Case, Setup, TRIAL_FRAMES};
-use crate::workspace;
 use anyhow::{Context, Result};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
-use std::sync::OnceLock;
 
 const SMALLEST_PARTITION: usize = 64;
 
@@ -33,18 +32,7 @@ pub(super) fn setups(case: &Case) -> Result<Vec<Setup>> {
     candidates.iter().filter(|&&largest| largest >= block).map(setup).collect()
 }
 
-fn program() -> Result<&'static Path> {
-    static COMPILED: OnceLock<PathBuf> = OnceLock::new();
-    if let Some(program) = COMPILED.get() {
-        return Ok(program);
-    }
-    let program = workspace::target()?.join("zita_cost");
-    workspace::run(
-        Command::new("c++")
-            .arg(workspace::root().join("tools/zita_cost.cc"))
-            .args(["-O2", "-lzita-convolver", "-lfftw3f", "-lpthread", "-o"])
-            .arg(&program),
-    )
-    .context("install a C++ compiler, libzita-convolver-dev and libfftw3-dev, or leave zita out with --contender")?;
-    Ok(COMPILED.get_or_init(|| program))
+fn program() -> Result<PathBuf> {
+    compiled("c++", "zita_cost.cc", &["-lzita-convolver", "-lfftw3f", "-lpthread"])
+        .context("install a C++ compiler, libzita-convolver-dev and libfftw3-dev, or leave zita out with --contender")
 }

@@ -9,7 +9,7 @@ use crate::params::Settings;
 use crate::signal::stft::RealtimeStft;
 
 /// What a frame of the STFT costs for each bin, in the units of [`Tiles::cost`].
-const FRAME_COST: f32 = 0.2;
+const FRAME_COST: f32 = 0.05;
 
 /// The two tiles of a cross-fade, unless one has no weight.
 type Keys = [Option<TileKey>; 2];

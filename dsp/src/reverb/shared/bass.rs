@@ -57,9 +57,10 @@ impl Bass {
     }
 
     pub fn restart(&mut self, clock: u64) {
-        self.clock = clock;
         let (batch, period) = (self.batch_results[0].len() as u64, self.playing[0].len() as u64);
-        self.convolver.restart(clock / period * batch);
+        // Batches end midway between the blocks in which the convolvers have the most to do.
+        self.clock = clock + period / 2;
+        self.convolver.restart(self.clock / period * batch);
         self.inputs.fill(Input::default());
         let buffers =
             self.recent.iter_mut().chain(&mut self.playing).chain([&mut self.decimated, &mut self.unfinished]);
