@@ -55,4 +55,5 @@ pub mod internal {
     pub use crate::params::choice::*;
     pub use crate::params::{Response, layout_names};
     pub use crate::room::MAX_RECEIVERS;
+    pub use crate::signal::deinterleave::deinterleave;
 }

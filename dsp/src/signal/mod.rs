@@ -5,6 +5,7 @@ pub(crate) mod arrival;
 pub(crate) mod biquad;
 pub(crate) mod buses;
 pub(crate) mod control;
+pub(crate) mod deinterleave;
 pub(crate) mod delay;
 pub(crate) mod fft;
 pub(crate) mod filter_bank;

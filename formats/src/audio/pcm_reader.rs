@@ -1,7 +1,7 @@
 //! Uncompressed WAV, Wave64 and CAF, from a file or a pipe.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Cursor, Read, Seek};
+use std::io::{BufRead, BufReader, Cursor, ErrorKind, Read, Seek};
 
 use super::pcm::Encoding;
 use super::{Decoder, Description, caf_header, wav_header};
@@ -27,6 +27,7 @@ struct PcmDecoder<R> {
     has_unseen_chunks: bool,
     bytes: Vec<u8>,
     decoded_bytes: usize,
+    tile: Vec<f32>,
 }
 
 /// `file` is a second handle to the source, with its length in bytes.
@@ -53,6 +54,7 @@ pub(super) fn open(
         has_unseen_chunks: file_bytes.is_none() && &magic != b"caff",
         bytes: Vec::with_capacity(READ_BYTES),
         decoded_bytes: 0,
+        tile: Vec::new(),
     };
     Ok((description, Box::new(decoder)))
 }
@@ -62,11 +64,11 @@ impl<R: Read + Send> Decoder for PcmDecoder<R> {
         let stride = channels.len() * self.encoding.bytes();
         if self.decoded_bytes == self.bytes.len() {
             let next = self.unread_frames.min((READ_BYTES / stride) as u64);
-            self.bytes.clear();
+            self.bytes.resize(next as usize * stride, 0);
             self.decoded_bytes = 0;
-            self.source.by_ref().take(next * stride as u64).read_to_end(&mut self.bytes).map_err(Fault::reading)?;
+            let filled = fill(&mut self.source, &mut self.bytes).map_err(Fault::reading)?;
             // A pipe may end in the middle of a frame.
-            self.bytes.truncate(self.bytes.len() / stride * stride);
+            self.bytes.truncate(filled / stride * stride);
             if self.is_big_endian {
                 for sample in self.bytes.chunks_exact_mut(self.encoding.bytes()) {
                     sample.reverse();
@@ -79,7 +81,7 @@ impl<R: Read + Send> Decoder for PcmDecoder<R> {
         }
         let waiting = &self.bytes[self.decoded_bytes..];
         let frames = frames.min(waiting.len() / stride);
-        (self.encoding).deinterleave(&waiting[..frames * stride], channels, at);
+        self.encoding.deinterleave(&waiting[..frames * stride], channels, at, &mut self.tile);
         self.decoded_bytes += frames * stride;
         Ok(frames)
     }
@@ -96,4 +98,18 @@ impl<R: Read + Send> Decoder for PcmDecoder<R> {
         file.seek_relative((unread * stride - buffered) as i64).map_err(Fault::reading)?;
         Ok(true)
     }
+}
+
+/// Reads until the buffer is full or the source has ended, in as few calls as it can. Returns how much it has read.
+fn fill(source: &mut impl Read, buffer: &mut [u8]) -> std::io::Result<usize> {
+    let mut filled = 0;
+    while filled < buffer.len() {
+        match source.read(&mut buffer[filled..]) {
+            Ok(0) => break,
+            Ok(count) => filled += count,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(filled)
 }

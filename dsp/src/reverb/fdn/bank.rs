@@ -47,13 +47,8 @@ impl<const COUNT: usize> Network for BankNetwork<COUNT> {
             Some(analyser) => analyser.process(&self.bank, &block[1], right),
             None => right.copy_from_slice(left),
         }
-        with_simd!(|isa| for (index, (left, right)) in left.iter_mut().zip(right).enumerate() {
-            // The lines are too many, and too far apart, for the processor to foresee.
-            let next = &self.groups[(index + 1) & (self.groups.len() - 1)];
-            for tap in next.taps() {
-                isa.prefetch(&next.frames[tap as usize]);
-            }
-            self.groups[index].run(isa, left, right);
+        with_simd!(|isa| for (group, (left, right)) in self.groups.iter_mut().zip(left.iter_mut().zip(right)) {
+            group.run(isa, left, right);
         });
         for ((synthesiser, samples), bands) in self.synthesisers.iter_mut().zip(block).zip(&mut self.bands) {
             synthesiser.process(&self.bank, bands, samples);
@@ -117,8 +112,14 @@ impl<const COUNT: usize> Group<COUNT> {
             if self.is_swapped { [right.load(isa), left.load(isa)] } else { [left.load(isa), right.load(isa)] };
         let (taps, frames) = (self.taps(), self.frames.as_mut_slice());
         let mut rows = [inputs[0]; COUNT];
-        for line in 0..COUNT {
-            rows[line] = frames[taps[line] as usize].load(isa).times(self.gains[line].factor(isa));
+        // Loops this short are unrolled, which keeps the rows in the registers.
+        for four in 0..COUNT / 4 {
+            for line in 4 * four..4 * four + 4 {
+                let frame = &frames[taps[line] as usize];
+                // The lines are too many, and too far apart, for the processor to foresee the next frame.
+                isa.prefetch(std::ptr::from_ref(frame).wrapping_sub(1));
+                rows[line] = frame.load(isa).times(self.gains[line].factor(isa));
+            }
         }
         hadamard(&mut rows);
         for four in 0..COUNT / 4 {

@@ -84,19 +84,25 @@ impl Bass {
             for (sum, lanes) in sums.iter_mut().zip(&input.sums) {
                 *sum = isa.load(lanes);
             }
-            for part in pieces(filled as u64, piece.len(), tick) {
-                let (within, feed) =
-                    ((filled + part.start) & (tick - 1), feed.map(|samples| &samples[piece.start..][part.clone()]));
-                let samples = match feed {
-                    Some(samples) if samples.len() == tick => samples,
-                    _ => {
-                        copy_feed(feed, &mut unfinished[within..][..part.len()]);
-                        &*unfinished
+            let feed = feed.map(|samples| &samples[piece.clone()]);
+            let decimated = &mut decimated[filled >> tick.ilog2()..];
+            if let Some(samples) = feed.filter(|_| (filled | piece.len()) & (tick - 1) == 0) {
+                for (slot, samples) in decimated.iter_mut().zip(samples.as_chunks().0.chunks(self.decimator.len())) {
+                    *slot = decimate(isa, &mut sums, samples, &self.decimator);
+                }
+            } else {
+                for (slot, part) in decimated.iter_mut().zip(pieces(filled as u64, piece.len(), tick)) {
+                    let within = (filled + part.start) & (tick - 1);
+                    let samples = match feed.map(|samples| &samples[part.clone()]) {
+                        Some(samples) if samples.len() == tick => samples,
+                        feed => {
+                            copy_feed(feed, &mut unfinished[within..][..part.len()]);
+                            &*unfinished
+                        }
+                    };
+                    if within + part.len() == tick {
+                        *slot = decimate(isa, &mut sums, samples.as_chunks().0, &self.decimator);
                     }
-                };
-                if within + part.len() == tick {
-                    decimated[(filled + part.start) >> tick.ilog2()] =
-                        decimate(isa, &mut sums, samples.as_chunks().0, &self.decimator);
                 }
             }
             for (lanes, sum) in input.sums.iter_mut().zip(sums) {

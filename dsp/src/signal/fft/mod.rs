@@ -59,6 +59,27 @@ impl Fft {
         }
     }
 
+    /// The same for both blocks.
+    pub fn inverse_whole(&self, spectrum: &mut [Bins], [older, newer]: [&mut [f32]; 2]) {
+        with_simd!(|isa| {
+            self.inverse_leaves(isa, 0..self.leaves.len(), spectrum);
+            // The outermost pass is finished in place, with the same factors.
+            let factors = splat_factors(isa, &self.first);
+            if self.first_radix == 2 {
+                let (upper, lower) = spectrum.split_at_mut(self.stride());
+                for (upper, lower) in upper.iter_mut().zip(lower) {
+                    let (a, b) = (upper.load(isa), lower.load(isa));
+                    (*upper, *lower) = ((a + b).bins(), (a - b).times_conjugate(factors[0]).bins());
+                }
+            } else {
+                inner_pass::<_, false>(isa, spectrum, &self.first);
+            }
+            for ((bins, older), newer) in spectrum.iter().zip(older.as_chunks_mut().0).zip(newer.as_chunks_mut().0) {
+                (*older, *newer) = (bins.re, bins.im);
+            }
+        })
+    }
+
     #[inline(never)]
     pub fn forward_step(&self, step: usize, [older, newer]: [&[f32]; 2], spectrum: &mut [Bins]) {
         let (columns, leaves) = self.work(step, true);
@@ -232,6 +253,11 @@ mod tests {
             fft.inverse_leaves(Baseline, 0..fft.leaves.len(), &mut spectrum);
             fft.last_pass(Baseline, 0..fft.stride(), &spectrum, back.as_chunks_mut().0);
             assert!(residual_db(&back, &expected) < -130.0, "{size}");
+
+            let mut older_back = vec![0.0; size];
+            fft.forward(&newer, &older, &mut spectrum);
+            fft.inverse_whole(&mut spectrum, [&mut older_back, &mut back]);
+            assert!(residual_db(&older_back, &expected) < -130.0, "{size}");
         }
     }
 }

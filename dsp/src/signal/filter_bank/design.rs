@@ -2,7 +2,6 @@
 
 use super::{Analyser, FilterBank, HOPS, Synthesiser};
 use crate::signal::fft::Fft;
-use crate::signal::simd::{Bins, LANES};
 use crate::signal::spectrum::{Transform, kaiser_sinc};
 
 /// The prototype's cutoff, in half widths of a band. It puts the band edges 1.5 dB down, so that after analysis and
@@ -41,7 +40,7 @@ impl FilterBank {
 
     pub fn synthesiser(&self) -> Synthesiser {
         let frames = std::array::from_fn(|_| [0, 1].map(|_| vec![0.0; self.hop()]));
-        Synthesiser { frames, newest: 0, turned: vec![Bins::default(); self.hop() / LANES] }
+        Synthesiser { frames, newest: 0 }
     }
 }
 

@@ -3,7 +3,7 @@
 mod design;
 
 use super::fft::Fft;
-use super::simd::{Bins, Floats, Isa, LANES, with_simd};
+use super::simd::{Bins, Complex, Isa, RUN, with_simd};
 
 /// The window's length in hops. It is even, so that the window folds onto the transform's two blocks.
 const HOPS: usize = 10;
@@ -32,7 +32,6 @@ pub(crate) struct Synthesiser {
     /// Both halves of the last frames, as a ring.
     frames: [[Vec<f32>; 2]; HOPS],
     newest: usize,
-    turned: Vec<Bins>,
 }
 
 impl FilterBank {
@@ -71,12 +70,7 @@ impl Synthesiser {
     pub fn process(&mut self, bank: &FilterBank, bands: &mut [Bins], block: &mut [f32]) {
         self.newest = (self.newest + HOPS - 1) % HOPS;
         let [older, newer] = &mut self.frames[self.newest];
-        // The inverse gives only the newer half; a quarter turn puts the older one there.
-        with_simd!(|_isa| for (turned, bins) in self.turned.iter_mut().zip(&*bands) {
-            *turned = bins.turned();
-        });
-        bank.fft.inverse(&mut self.turned, older);
-        bank.fft.inverse(bands, newer);
+        bank.fft.inverse_whole(bands, [older, newer]);
         let term =
             |age: usize| (&self.frames[(self.newest + age) % HOPS][age % 2][..], &bank.synthesis[age * bank.hop()..]);
         sum_of_products::<HOPS>(std::array::from_fn(term), block);
@@ -91,19 +85,19 @@ impl Synthesiser {
 
 /// Writes the sum over all terms of `a · b`, sample by sample.
 fn sum_of_products<const COUNT: usize>(terms: [(&[f32], &[f32]); COUNT], sums: &mut [f32]) {
-    const RUN: usize = 4;
+    const RUNS: usize = 4;
     with_simd!(
-        |isa| for (run, sums) in sums.as_chunks_mut::<LANES>().0.as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
-            let mut totals = [isa.splat(0.0); RUN];
+        |isa| for (batch, sums) in sums.as_chunks_mut::<RUN>().0.as_chunks_mut::<RUNS>().0.iter_mut().enumerate() {
+            let mut totals = [Bins::default().load(isa); RUNS];
             for (a, b) in &terms {
-                let a = &a.as_chunks().0[run * RUN..][..RUN];
-                let b = &b.as_chunks().0[run * RUN..][..RUN];
-                for at in 0..RUN {
-                    totals[at] = totals[at].add_product(isa.load(&a[at]), isa.load(&b[at]));
+                let a = &a.as_chunks().0[batch * RUNS..][..RUNS];
+                let b = &b.as_chunks().0[batch * RUNS..][..RUNS];
+                for at in 0..RUNS {
+                    totals[at] = totals[at].add_products_of_parts(isa.load_run(&a[at]), isa.load_run(&b[at]));
                 }
             }
-            for at in 0..RUN {
-                sums[at] = totals[at].lanes();
+            for at in 0..RUNS {
+                sums[at] = totals[at].run();
             }
         }
     );

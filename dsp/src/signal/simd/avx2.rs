@@ -21,11 +21,11 @@ impl Isa for V3 {
     }
 
     #[inline(always)]
-    fn prefetch<T>(self, value: &T) {
+    fn prefetch<T>(self, value: *const T) {
         // SAFETY: a prefetch has no effect but on the cache, and `V3` proves that the instruction exists.
         #[allow(unsafe_code)]
         unsafe {
-            _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast())
+            _mm_prefetch::<_MM_HINT_T0>(value.cast())
         }
     }
 }

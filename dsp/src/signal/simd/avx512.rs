@@ -18,7 +18,7 @@ impl Isa for V4 {
     }
 
     #[inline(always)]
-    fn prefetch<T>(self, value: &T) {
+    fn prefetch<T>(self, value: *const T) {
         V3::prefetch(*self, value);
     }
 }

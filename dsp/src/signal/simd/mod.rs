@@ -37,9 +37,9 @@ pub(crate) trait Isa: Copy {
 
     fn load(self, lanes: &Lanes) -> Self::Floats;
 
-    /// Starts to fetch the cache line of `value`, where the instruction set can.
+    /// Starts to fetch the cache line of `value`, where the instruction set can. It may point anywhere.
     #[inline(always)]
-    fn prefetch<T>(self, _value: &T) {}
+    fn prefetch<T>(self, _value: *const T) {}
 
     #[inline(always)]
     fn splat(self, value: f32) -> Self::Floats {

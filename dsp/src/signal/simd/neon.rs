@@ -36,7 +36,7 @@ impl Isa for Neon {
     }
 
     #[inline(always)]
-    fn prefetch<T>(self, value: &T) {
+    fn prefetch<T>(self, value: *const T) {
         // SAFETY: a prefetch has no effect but on the cache.
         unsafe { asm!("prfm pldl1keep, [{}]", in(reg) value, options(nostack, readonly, preserves_flags)) }
     }
