@@ -30,7 +30,7 @@ use crate::worker::Mailbox;
 const LARGEST_TUNED_BLOCK: usize = 512;
 
 /// The block that engines are tuned for. Where it can, it divides the host's, so that their ends meet.
-fn tuned_block(announced: usize, rate: u32) -> usize {
+pub(crate) fn tuned_block(announced: usize, rate: u32) -> usize {
     let largest = LARGEST_TUNED_BLOCK * (rate as usize / 44_100).max(1);
     let divisor = (largest / 2 + 1..=largest).rev().find(|&block| announced.is_multiple_of(block));
     announced.clamp(1, divisor.unwrap_or(largest))

@@ -17,7 +17,7 @@ use crate::buses::Buses;
 use crate::product::Product;
 use crate::renderer::Renderer;
 use crate::rooms;
-use crate::shared::{HostConfig, Shared};
+use crate::shared::{HostConfig, Shared, tuned_block};
 use crate::trap::forbid_allocation;
 
 pub(crate) const RATE: u32 = 48_000;
@@ -456,4 +456,11 @@ fn a_downmix_without_its_side_file_is_reported_while_the_defaults_play() {
     instance.activate(Bus::counted(2), RATE);
     assert!(instance.error().unwrap().contains(".objects"));
     assert_same(&instance.play(noise(2)), &direct("studio", &[], RATE));
+}
+
+#[test]
+fn engines_are_tuned_for_a_divisor_of_the_hosts_block() {
+    let blocks = [0, 64, 441, 882, 960, 1031, 8192];
+    assert_eq!(blocks.map(|block| tuned_block(block, 48_000)), [1, 64, 441, 441, 480, 512, 512]);
+    assert_eq!(blocks.map(|block| tuned_block(block, 96_000)), [1, 64, 441, 882, 960, 1024, 1024]);
 }

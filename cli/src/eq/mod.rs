@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use auricle::internal::{origin, protect};
-use auricle_dsp::internal::{balance_ears, diffuse_field, shaped_target, voicing};
+use auricle_dsp::internal::{balance_ears, diffuse_field, shaped_target, voiced_target};
 use auricle_dsp::{Curve, Fit, FitOptions, analyse, fit};
 use auricle_formats::eq::{parametric_text, read_curve, read_measurements, write_equaliser};
 
@@ -172,14 +172,12 @@ impl Arguments {
 
     fn read_target(&self) -> Result<Curve> {
         ensure!(self.bass.abs() <= 24.0 && self.tilt.abs() <= 3.0, "--bass may be up to 24 dB, and --tilt up to 3.");
-        let mut file = match &self.target {
+        let file = match &self.target {
             None => Curve::flat(),
             Some(name) if name.as_os_str() == "diffuse-field" && !name.exists() => diffuse_field(),
             Some(path) => read_curve(path)?,
         };
-        if self.bass != 0.0 || self.tilt != 0.0 {
-            file = file.plus(&voicing(self.bass, self.tilt));
-        }
+        let file = voiced_target(file, self.bass, self.tilt);
         if self.points.is_empty() {
             return Ok(file);
         }

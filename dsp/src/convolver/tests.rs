@@ -2,6 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::signal::noise;
+use crate::signal::simd::with_each_isa;
 use crate::testing::{add_convolution, residual_db};
 
 fn run(convolver: &mut Convolver, inputs: &[Vec<f32>], outputs: usize, calls: &[usize]) -> Vec<Vec<f32>> {
@@ -44,11 +45,13 @@ proptest! {
         let mut expected = vec![vec![0.0; 40_000]; 3];
         filters.iter().for_each(|f| add_convolution(&mut expected[f.output], &inputs[f.input], f.taps, f.delay));
 
-        let mut convolver = Convolver::new(&filters, planned_call);
-        run(&mut convolver, &vec![noise(3000, 9); 3], 3, &calls);
-        convolver.restart(clock);
-        let residual = residual_db(&run(&mut convolver, &inputs, 3, &calls).concat(), &expected.concat());
-        prop_assert!(residual < -120.0, "{residual} dB");
+        with_each_isa(|| {
+            let mut convolver = Convolver::new(&filters, planned_call);
+            run(&mut convolver, &vec![noise(3000, 9); 3], 3, &calls);
+            convolver.restart(clock);
+            let residual = residual_db(&run(&mut convolver, &inputs, 3, &calls).concat(), &expected.concat());
+            assert!(residual < -120.0, "{residual} dB");
+        });
     }
 }
 

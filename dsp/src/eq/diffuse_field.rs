@@ -35,7 +35,7 @@ pub fn diffuse_field() -> Curve {
 }
 
 /// What a listener's taste adds to a target: a bass shelf, and a tilt in dB an octave.
-pub fn voicing(bass_db: f32, tilt_db: f32) -> Curve {
+pub(super) fn voicing(bass_db: f32, tilt_db: f32) -> Curve {
     let shelf = EqFilter { gain_db: bass_db, ..BASS_SHELF };
     curve_of(|hz| shelf.response_db(hz) + tilt_db * (hz / TILT_PIVOT_HZ).log2())
 }

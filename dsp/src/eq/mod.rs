@@ -9,11 +9,11 @@ mod stage;
 mod target;
 
 pub use curve::Curve;
-pub use diffuse_field::{diffuse_field, voicing};
+pub use diffuse_field::diffuse_field;
 pub use filter::{EqFilter, EqShape};
 pub use fit::{Fit, FitOptions, fit, mean_of};
 pub(crate) use stage::EqStage;
-pub use target::{balance_ears, shaped_target};
+pub use target::{balance_ears, shaped_target, voiced_target};
 
 use crate::error::Error;
 use crate::signal::RATES;

@@ -1,6 +1,12 @@
 //! The target of a fit: its shape, and its level in the two ears.
 
+use super::diffuse_field::voicing;
 use super::{Curve, Equaliser, Fit};
+
+/// A target with a bass shelf and a tilt. Without either it keeps its own points.
+pub fn voiced_target(target: Curve, bass_db: f32, tilt_db: f32) -> Curve {
+    if bass_db == 0.0 && tilt_db == 0.0 { target } else { target.plus(&voicing(bass_db, tilt_db)) }
+}
 
 /// A target from a file, with a smooth curve through the user's own `points` added.
 pub fn shaped_target(file: &Curve, points: &Curve) -> Curve {

@@ -3,11 +3,13 @@
 mod ambisonics;
 mod automation;
 mod controls;
+mod downmix;
 mod equaliser;
 mod exact;
 mod fdn;
 mod fit;
 mod hand_over;
+mod high_rates;
 mod measure;
 mod measuring;
 mod monitor;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use auricle_dsp::internal::{balance_ears, diffuse_field, shaped_target, voicing};
+use auricle_dsp::internal::{balance_ears, diffuse_field, shaped_target, voiced_target};
 use auricle_dsp::{Curve, Fit, FitOptions, fit, mean_of};
 use auricle_formats::eq::collection::{Model, name_and_ear};
 use auricle_formats::eq::{read_curve, read_equaliser, read_measurements, write_equaliser};
@@ -216,14 +216,12 @@ pub(super) fn thinned(name: &str, curve: &Curve, subject: Option<Subject>) -> Na
 /// The target without the user's points, and with them.
 pub(super) fn target(tuning: &Tuning) -> (Curve, Curve) {
     let curve = |points: &[[f32; 2]]| Curve::new(points.into()).unwrap_or_else(|_| Curve::flat());
-    let mut base = match &tuning.target {
+    let base = match &tuning.target {
         Some(file) => curve(&file.points),
         None if tuning.aims_at_diffuse_field() => diffuse_field(),
         None => Curve::flat(),
     };
-    if tuning.bass_db != 0.0 || tuning.tilt_db != 0.0 {
-        base = base.plus(&voicing(tuning.bass_db, tuning.tilt_db));
-    }
+    let base = voiced_target(base, tuning.bass_db, tuning.tilt_db);
     let whole = shaped_target(&base, &curve(&tuning.points));
     (base, whole)
 }

@@ -11,7 +11,7 @@ use super::chooser::{Chooser, Wanted};
 use super::job::Job;
 use super::layout::{Cut, column, place, row};
 use super::theme;
-use super::widgets::{caption, list_item, well};
+use super::widgets::{caption, focus_when_able, list_item, well};
 
 const VERSION: u32 = 1;
 const ADVICE: &str = "Choose a folder of headphone measurements or presets, such as the results folder of a copy of \
@@ -109,10 +109,7 @@ impl HeadphoneFinder {
     fn name_field(&mut self, ui: &mut Ui) -> bool {
         let field = TextEdit::singleline(&mut self.typed).hint_text("Type a model's name. Enter takes the first.");
         let field = ui.add(field.desired_width(f32::INFINITY).margin(vec2(6.0, 4.0))).accessible_name("Model");
-        self.wants_focus &= !field.has_focus();
-        if self.wants_focus && !ui.is_sizing_pass() {
-            field.request_focus();
-        }
+        focus_when_able(ui, &field, &mut self.wants_focus);
         if field.changed() {
             self.found = self.collection.search(&self.typed);
         }

@@ -94,7 +94,7 @@ pub(crate) trait Floats: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Ou
 #[cfg(target_arch = "x86_64")]
 macro_rules! with_simd {
     (|$isa:ident| $body:expr) => {
-        match *$crate::signal::simd::x86::BEST {
+        match $crate::signal::simd::x86::best() {
             $crate::signal::simd::x86::Best::Avx512($isa) => $isa.vectorize($crate::signal::simd::x86::once(
                 #[inline(always)]
                 || $body,
@@ -123,6 +123,18 @@ macro_rules! with_simd {
 }
 pub(crate) use with_simd;
 
+/// Runs a check with every instruction set that this processor has, and not only with the best.
+#[cfg(test)]
+pub(crate) fn with_each_isa(mut check: impl FnMut()) {
+    #[cfg(target_arch = "x86_64")]
+    for isa in x86::usable().skip(1) {
+        x86::CHOSEN.set(Some(isa));
+        check();
+        x86::CHOSEN.set(None);
+    }
+    check();
+}
+
 pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
     let ((a_lanes, a_rest), (b_lanes, b_rest)) = (a.as_chunks::<{ 2 * LANES }>(), b.as_chunks::<{ 2 * LANES }>());
     let rest: f32 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
@@ -143,6 +155,33 @@ mod tests {
 
     #[test]
     fn this_processors_instructions_do_what_scalar_code_does() {
+        with_each_isa(check_floats);
+        with_each_isa(check_complex);
+    }
+
+    fn check_complex() {
+        use num_complex::Complex32;
+        let mut random = fastrand::Rng::with_seed(2);
+        let [a, b, c] = [0; 3].map(|_| pulp::cast::<[f32; RUN], Bins>(std::array::from_fn(|_| random.f32() - 0.5)));
+        let (results, dot) = with_simd!(|isa| {
+            let (x, y, factor) = (a.load(isa), b.load(isa), c.factor(isa));
+            let total = Complex::end_total(y.add_product_to(x.begin_total(), factor));
+            let (plus, minus) = x.plus_minus_turned(y);
+            let results = [x.times(factor), x.times_conjugate(factor), total, plus, minus, x.add_scaled(y, factor[0])];
+            (results.map(Complex::bins), Bins::default().load(isa).add_products_of_parts(x, y).sum_of_parts())
+        });
+        let mut wanted_dot = 0.0;
+        for lane in 0..LANES {
+            let at = |bins: Bins| Complex32::new(bins.re[lane], bins.im[lane]);
+            let [x, y, z] = [a, b, c].map(at);
+            let wanted = [x * z, x * z.conj(), x + y * z, x + Complex32::I * y, x - Complex32::I * y, x + y * z.re];
+            assert!(results.into_iter().zip(wanted).all(|(found, wanted)| (at(found) - wanted).norm() < 1e-6));
+            wanted_dot += (x * y.conj()).re;
+        }
+        assert!((dot - wanted_dot).abs() < 1e-6);
+    }
+
+    fn check_floats() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..100 {
             let rows: [Lanes; LANES] = std::array::from_fn(|_| std::array::from_fn(|_| random.f32() - 0.5));

@@ -17,7 +17,7 @@ use super::controls::{Controls, Slot};
 use super::job::Job;
 use super::layout::{Cut, column, place, row};
 use super::recent::Recent;
-use super::widgets::{caption, heading, list_item};
+use super::widgets::{caption, focus_when_able, heading, list_item};
 use super::{theme, words};
 use crate::sources::Part;
 
@@ -214,10 +214,7 @@ impl Chooser {
             let label = ui.label("Path");
             let field = TextEdit::singleline(&mut self.typed).hint_text("Type or paste a path, then press Enter");
             let field = ui.add(field.desired_width(f32::INFINITY).margin(vec2(6.0, 4.0))).labelled_by(label.id);
-            self.wants_focus &= !field.has_focus();
-            if self.wants_focus && !ui.is_sizing_pass() {
-                field.request_focus();
-            }
+            focus_when_able(ui, &field, &mut self.wants_focus);
             if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
                 self.visit(self.typed_path());
                 self.typed.clear();

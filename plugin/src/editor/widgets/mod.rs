@@ -20,6 +20,14 @@ use egui::{
 use super::{theme, words};
 use crate::product::Product;
 
+/// Asks for the focus until `field` has it, since a window that is still being sized cannot take it.
+pub fn focus_when_able(ui: &Ui, field: &Response, is_wanted: &mut bool) {
+    *is_wanted &= !field.has_focus();
+    if *is_wanted && !ui.is_sizing_pass() {
+        field.request_focus();
+    }
+}
+
 pub fn heading(ui: &mut Ui, text: &str) {
     ui.label(RichText::new(text.to_uppercase()).font(theme::SMALL).color(theme::DIM).extra_letter_spacing(1.2));
 }

@@ -64,9 +64,11 @@ impl Voice {
             self.filters.swap(0, 1);
         }
         let filter_count = if ends[0] == ends[1] { 1 } else { 2 };
-        for end in 0..filter_count {
-            if std::mem::replace(&mut self.interpolated[end], ends[end]) != ends[end] {
-                direct.interpolate(ends[end], &mut self.hint, &mut self.filters[end]);
+        for ((end, known), filters) in
+            ends.into_iter().zip(&mut self.interpolated).zip(&mut self.filters[..filter_count])
+        {
+            if std::mem::replace(known, end) != end {
+                direct.interpolate(end, &mut self.hint, filters);
             }
         }
         mixer.add(&self.lines[..line_count], &self.filters[..filter_count], self.glide.weight);
