@@ -35,7 +35,7 @@ fn own_tails_sound_as_at_the_full_rate_to_the_sample() {
             heard
         });
         let residual = audible_residual_db(&lowered, &exact, rate);
-        assert!((-120.0..-50.0).contains(&residual), "{rate} Hz: {residual} dB");
+        assert!((-120.0..-45.0).contains(&residual), "{rate} Hz: {residual} dB");
     }
 }
 

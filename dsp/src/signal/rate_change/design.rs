@@ -31,7 +31,7 @@ const CEPSTRUM: usize = 4096;
 const MAGNITUDE_FLOOR: f32 = 1e-6;
 
 /// What would have to sound before a response's start is stood in for by so many of its first taps, by least squares.
-const STAND_INS: usize = 32;
+const STAND_INS: usize = 64;
 /// Above this frequency their error has only the next weight.
 const AUDIBLE_HZ: f32 = 20_500.0;
 const INAUDIBLE_WEIGHT: f32 = 1e-3;

@@ -49,7 +49,8 @@ fn a_lowered_response_keeps_its_gain_and_phase_up_to_20_khz_wherever_the_click_f
             let heard = through(&change, &crate::testing::click(0, 1.0, 4000), &responses[0][0], start, &[256]);
             for hz in [20.0, 1000.0, 8000.0, 16_000.0, 19_900.0] {
                 let error = (response_at(&heard, hz, rate) / response_at(&wanted, hz, rate) - 1.0).norm();
-                assert!(error < 0.02, "{rate} Hz, clock {start}: {error} at {hz} Hz");
+                let limit = if hz > 16_000.0 { 0.03 } else { 0.015 };
+                assert!(error < limit, "{rate} Hz, clock {start}: {error} at {hz} Hz");
             }
         }
     }

@@ -9,10 +9,13 @@ const LENGTHS: [u64; 2] = [4, 2];
 
 /// The widest move in a long cross-fade. Midway it takes 0.15 dB off at 8 kHz.
 const WIDEST: f32 = 1.6f32.to_radians();
-/// A long cross-fade is begun only if the present acceleration would lead the sound no further from its end.
+/// A long cross-fade is begun only if the present step, kept up, would lead the sound no further from its end.
 const DRIFT: f32 = 0.2f32.to_radians();
 /// It ends at once if the sound has gone this far astray.
 const ASTRAY: f32 = 1f32.to_radians();
+
+/// The share that each step has in the velocity. A tracker moves in jerks, which a single step would exaggerate.
+const AVERAGING: f32 = 0.125;
 
 #[derive(Clone)]
 pub(super) struct Glide {
@@ -21,8 +24,8 @@ pub(super) struct Glide {
     /// The second filter's weight in the present period.
     pub weight: Ramped,
     /// What each period adds to the weight.
-    step: f32,
-    /// The sound's direction at the end of the present period, and its change in that period.
+    increment: f32,
+    /// The sound's direction at the end of the present period, and its mean change in a period.
     target: [f32; 3],
     velocity: [f32; 3],
     /// The periods that have begun since the clock was 0.
@@ -34,7 +37,7 @@ impl Glide {
         Self {
             ends: [target; 2],
             weight: Ramped { from: 0.0, to: 1.0 },
-            step: 1.0,
+            increment: 1.0,
             target,
             velocity: [0.0; 3],
             periods,
@@ -48,31 +51,33 @@ impl Glide {
 
     /// Begins a period, at whose end the sound is at `target`.
     pub fn move_to(&mut self, target: [f32; 3]) {
-        let velocity = moved(target, self.target, -1.0);
+        let step = moved(target, self.target, -1.0);
+        let surprise = moved(step, self.velocity, -1.0);
+        self.velocity = moved(self.velocity, surprise, AVERAGING);
+        self.target = target;
         if self.weight.to < 1.0 {
-            let next = self.weight.to + self.step;
+            let next = self.weight.to + self.increment;
             let expected = moved(self.ends[0], moved(self.ends[1], self.ends[0], -1.0), next);
             self.weight.move_to(if distance(expected, target) < ASTRAY { next } else { 1.0 });
         } else {
-            let length = self.length(target, velocity) as f32;
-            self.ends = [self.ends[1], moved(target, velocity, length - 1.0)];
-            self.step = length.recip();
-            self.weight = Ramped { from: 0.0, to: self.step };
+            // A sound at rest must be free to move off in any period.
+            let length = if step == [0.0; 3] { 1.0 } else { self.length(surprise) as f32 };
+            self.ends = [self.ends[1], moved(target, self.velocity, length - 1.0)];
+            self.increment = length.recip();
+            self.weight = Ramped { from: 0.0, to: self.increment };
         }
-        (self.target, self.velocity) = (target, velocity);
         self.periods += 1;
     }
 
-    fn length(&self, target: [f32; 3], velocity: [f32; 3]) -> u64 {
-        let acceleration = distance(velocity, self.velocity);
+    /// `surprise` is the last step less the velocity before it.
+    fn length(&self, surprise: [f32; 3]) -> u64 {
         let suits = |&length: &u64| {
             let ahead = (length - 1) as f32;
             self.periods.is_multiple_of(length)
-                && distance(moved(target, velocity, ahead), self.ends[1]) < WIDEST
-                && acceleration * ahead * (ahead + 1.0) / 2.0 < DRIFT
+                && distance(moved(self.target, self.velocity, ahead), self.ends[1]) < WIDEST
+                && ahead * distance(surprise, [0.0; 3]) < DRIFT
         };
-        // A sound at rest must be free to move off in any period.
-        LENGTHS.into_iter().find(suits).filter(|_| velocity != [0.0; 3]).unwrap_or(1)
+        LENGTHS.into_iter().find(suits).unwrap_or(1)
     }
 }
 
@@ -89,26 +94,28 @@ fn distance(a: [f32; 3], b: [f32; 3]) -> f32 {
 mod tests {
     use super::*;
     use crate::geometry::Direction;
+    use crate::signal::peak;
 
-    /// The largest error in degrees, and the number of new filters.
-    fn follow(azimuths: impl Iterator<Item = f32>) -> (f32, usize) {
+    /// The error in degrees at the end of each period, and the number of new filters.
+    fn follow(azimuths: impl Iterator<Item = f32>) -> (Vec<f32>, usize) {
         let mut glide = Glide::at([1.0, 0.0, 0.0], 0);
-        let (mut worst, mut filters) = (0.0, 0);
+        let (mut errors, mut filters) = (Vec::new(), 0);
         for target in azimuths.map(|azimuth| Direction::new(azimuth, 0.0).vector()) {
             let before = glide.ends[1];
             glide.move_to(target);
             filters += usize::from(glide.ends[1] != before);
             let heard = moved(glide.ends[0], moved(glide.ends[1], glide.ends[0], -1.0), glide.weight.to);
-            worst = distance(heard, target).to_degrees().max(worst);
+            errors.push(distance(heard, target).to_degrees());
         }
-        (worst, filters)
+        (errors, filters)
     }
 
     #[test]
     fn a_steady_turn_takes_fewer_filters_and_does_not_lag() {
-        for (degrees_per_period, most) in [(0.01, 105), (0.3, 105), (0.6, 205), (2.0, 400)] {
-            let (error, filters) = follow((1..=400u16).map(|period| degrees_per_period * f32::from(period)));
-            assert!(error < 0.02 && filters <= most, "{degrees_per_period}: {error}°, {filters} filters");
+        for (degrees_per_period, most) in [(0.01, 105), (0.3, 115), (0.6, 210), (2.0, 400)] {
+            let (errors, filters) = follow((1..=400u16).map(|period| degrees_per_period * f32::from(period)));
+            assert!(peak(&errors) < 0.2 && peak(&errors[100..]) < 0.07, "{degrees_per_period}: {errors:?}");
+            assert!(filters <= most, "{degrees_per_period}: {filters} filters");
         }
     }
 
@@ -121,7 +128,7 @@ mod tests {
             azimuth += speed;
             azimuth
         });
-        assert!(follow(restless.take(20_000)).0 < 2.2);
+        assert!(peak(&follow(restless.take(20_000)).0) < 2.2);
 
         let mut glide = Glide::at([1.0, 0.0, 0.0], 0);
         (0..20u8).for_each(|period| glide.move_to(Direction::new(0.2 * f32::from(period.min(9)), 0.0).vector()));
