@@ -168,17 +168,24 @@ fn interleave<const PHASES: usize>(rows: &[f32], samples: &mut [f32]) {
 #[inline(always)]
 fn filter<I: Isa, const TAPS: usize>(isa: I, taps: &[[f32; TAPS]], rows: &[f32], stride: usize, sums: &mut [f32]) {
     for (batch, sums) in sums.as_chunks_mut::<BATCH>().0.iter_mut().enumerate() {
-        let mut totals = [Bins::default().load(isa); RUNS];
+        // A second set of totals hides the latency of the first, where there are registers for it.
+        let mut totals = [[Bins::default().load(isa); RUNS]; 2];
         for (row, taps) in taps.iter().enumerate() {
             let samples = &rows[row * stride + batch * BATCH..][..BATCH + TAPS - 1];
-            for (window, &tap) in samples.array_windows::<BATCH>().zip(taps) {
-                for (total, run) in totals.iter_mut().zip(window.as_chunks().0) {
-                    *total = total.add_scaled(isa.load_run(run), isa.gain(tap));
+            for shift in 0..RUN {
+                // These loads straddle cache lines and set the pace. Taps that lie a run apart share them.
+                let runs = samples[shift..][..BATCH + TAPS - RUN].as_chunks().0;
+                for group in 0..TAPS / RUN {
+                    let totals = &mut totals[if I::Complex::IS_WIDE { group % 2 } else { 0 }];
+                    let tap = isa.gain(taps[group * RUN + shift]);
+                    for at in 0..RUNS {
+                        totals[at] = totals[at].add_scaled(isa.load_run(&runs[group + at]), tap);
+                    }
                 }
             }
         }
-        for (sum, total) in sums.as_chunks_mut().0.iter_mut().zip(totals) {
-            *sum = total.run();
+        for (at, sum) in sums.as_chunks_mut().0.iter_mut().enumerate() {
+            *sum = (totals[0][at] + totals[1][at]).run();
         }
     }
 }
