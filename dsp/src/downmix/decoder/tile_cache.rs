@@ -107,13 +107,18 @@ impl TileCache {
         let share = self.allowance.min(frames as f32 * self.cost_per_frame);
         self.allowance -= share;
         self.owed += share;
-        while self.owed > 0.0 {
+        loop {
             let Some(key) = self.missing().next() else { return };
             let step = self.steps_done(key);
+            let cost = self.tiles.cost(&self.steps[step]);
+            // Rounding up would put most work in the block after a frame, which the room's convolvers load too.
+            if self.owed < cost / 2.0 {
+                return;
+            }
             let [.., last] = &mut self.cached;
             last.key = None;
             self.tiles.take(&self.steps[step], key, &mut last.matrices, stft);
-            self.owed -= self.tiles.cost(&self.steps[step]);
+            self.owed -= cost;
             self.in_hand = (step + 1 < self.steps.len()).then_some((key, step + 1));
             if self.in_hand.is_none() {
                 last.key = Some(key);

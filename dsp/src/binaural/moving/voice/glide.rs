@@ -3,9 +3,12 @@
 
 use crate::signal::control::Ramped;
 
-/// The periods that a cross-fade may last. It begins on a multiple of its length, so that a small change of the
+/// The periods that a cross-fade may last. It begins on a fixed grid of its length, so that a small change of the
 /// motion changes the sound only for a moment.
 const LENGTHS: [u64; 2] = [4, 2];
+
+/// The quarters meet a little off the axes, along which many sounds move.
+const QUARTER_EDGE: f32 = 0.1;
 
 /// The widest move in a long cross-fade. Midway it takes 0.15 dB off at 8 kHz.
 const WIDEST: f32 = 1.6f32.to_radians();
@@ -71,9 +74,12 @@ impl Glide {
 
     /// `surprise` is the last step less the velocity before it.
     fn length(&self, surprise: [f32; 3]) -> u64 {
+        // Each quarter of the circle has its own grid, which spreads many sounds' work over the periods.
+        let [front, left, _] = self.target.map(|part| u64::from(part > QUARTER_EDGE));
+        let place = self.periods + front + 2 * left;
         let suits = |&length: &u64| {
             let ahead = (length - 1) as f32;
-            self.periods.is_multiple_of(length)
+            place.is_multiple_of(length)
                 && distance(moved(self.target, self.velocity, ahead), self.ends[1]) < WIDEST
                 && ahead * distance(surprise, [0.0; 3]) < DRIFT
         };
@@ -112,7 +118,7 @@ mod tests {
 
     #[test]
     fn a_steady_turn_takes_fewer_filters_and_does_not_lag() {
-        for (degrees_per_period, most) in [(0.01, 105), (0.3, 115), (0.6, 210), (2.0, 400)] {
+        for (degrees_per_period, most) in [(0.01, 105), (0.3, 120), (0.6, 215), (2.0, 400)] {
             let (errors, filters) = follow((1..=400u16).map(|period| degrees_per_period * f32::from(period)));
             assert!(peak(&errors) < 0.2 && peak(&errors[100..]) < 0.07, "{degrees_per_period}: {errors:?}");
             assert!(filters <= most, "{degrees_per_period}: {filters} filters");
