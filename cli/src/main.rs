@@ -41,7 +41,7 @@ struct Arguments {
 enum Command {
     /// Write a binaural walk around 7.1.4; needs no files
     Demo(demo::Arguments),
-    /// Render an audio file of 1 to 24 channels for headphones, or a scene of objects
+    /// Render a mix, Ambisonics, a scene of objects or an ADM master, for headphones or loudspeakers
     Render(render::Arguments),
     /// Mix a scene or an ADM master down to a stereo file, with a side file from which its objects can be remixed
     Pack(pack::Arguments),

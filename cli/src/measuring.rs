@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use auricle::internal::protect;
+use auricle_dsp::internal::counted;
 use auricle_dsp::{Curve, Deconvolved, MAX_CHANNELS, deconvolve, sweep};
 use auricle_formats::eq::read_curve;
 use auricle_formats::{AudioReader, WavWriter, speaker_spelled};
@@ -137,8 +138,9 @@ fn names_of_takes(recording: &Path, count: usize) -> Vec<String> {
     }
     if count > 1 || are_speakers {
         console::warn(format_args!(
-            "{}: holds {count} sweep(s), which its name does not list. Name it after its speakers, such as FL,FR.wav.",
-            recording.display()
+            "{}: holds {}, which its name does not list. Name it after its speakers, such as FL,FR.wav.",
+            recording.display(),
+            counted(count, "sweep")
         ));
     }
     match count {

@@ -6,10 +6,10 @@ use anyhow::{Result, anyhow, ensure};
 use auricle::internal::{files_of, open_scene, programme_of, protect};
 use auricle::{Motion, Settings, Source};
 use auricle_dsp::downmix::{PackedObject, Packer};
-use auricle_dsp::internal::LoudnessMeter;
-use auricle_formats::WavWriter;
+use auricle_dsp::internal::{LoudnessMeter, counted};
 use auricle_formats::scene::Scene;
 use auricle_formats::side_file::{PendingSideFile, read_matrix};
+use auricle_formats::{AudioReader, WavWriter};
 
 use crate::interruption::Interruption;
 use crate::{console, masters};
@@ -48,6 +48,11 @@ struct Object {
 impl Material {
     fn open(arguments: &Arguments) -> Result<Self> {
         let Some(source) = arguments.choice.open(&arguments.scene)? else {
+            ensure!(
+                !(arguments.scene.is_file() && AudioReader::open(&arguments.scene).is_ok()),
+                "{}: is plain audio, with no objects to pack. Name a scene or an ADM master.",
+                arguments.scene.display()
+            );
             let scene = Scene::read(&arguments.scene)?;
             let source = open_scene(&scene)?;
             let objects = scene.objects.into_iter().enumerate();
@@ -123,7 +128,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     console::status(format_args!("Wrote {}: {seconds:.1} s, peak {peak_db:.1} dBFS", mix.display()));
     let rate = 8e-3 * bytes as f64 / seconds / info.objects.len() as f64;
-    console::status(format_args!("Wrote {}: {} object(s), {rate:.1} kbit/s each", side.display(), info.objects.len()));
+    console::status(format_args!(
+        "Wrote {}: {}, {rate:.1} kbit/s each",
+        side.display(),
+        counted(info.objects.len(), "object")
+    ));
     Ok(())
 }
 

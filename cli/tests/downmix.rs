@@ -80,3 +80,12 @@ fn a_side_file_that_is_cut_short_or_from_another_mix_is_refused_by_name() {
         );
     }
 }
+
+#[test]
+fn plain_audio_is_not_taken_for_a_scene() {
+    let desk = packed("stereo");
+    let refusal = desk.command("pack first.wav other.wav", &[]).output().unwrap();
+    let message = String::from_utf8_lossy(&refusal.stderr);
+    assert!(!refusal.status.success() && message.contains("first.wav: is plain audio"), "{message}");
+    assert!(!desk.path("other.wav").exists());
+}

@@ -52,7 +52,7 @@ fn signal_outside_the_layout_is_flagged() {
     channels[3][2999] = 0.1;
     desk.write("in.wav", &channels);
     let (_, warned) = desk.run("render in.wav out.wav --room anechoic --layout stereo");
-    assert!(warned.contains("channel(s) 4 carry signal"), "{warned}");
+    assert!(warned.contains("channel 4 carries signal"), "{warned}");
 }
 
 #[test]

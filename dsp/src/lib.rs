@@ -50,6 +50,7 @@ pub mod internal {
     pub use crate::analysis::{LoudnessMeter, TruePeak, loudspeaker_weights};
     pub use crate::engine::{DesignCache, Pace, Routing, build, build_cached};
     pub use crate::eq::{balance_ears, diffuse_field, shaped_target, voiced_target};
+    pub use crate::error::counted;
     pub use crate::layout::Group;
     pub use crate::monitor::{Audition, Clip, Fade, Loudness, RunningLoudness, Walk, loudness_with_noise};
     pub use crate::params::choice::*;

@@ -221,7 +221,7 @@ fn a_large_sparse_file_loses_its_silent_directions_as_a_small_one_does() {
     sofa.variables.get_mut("Data.IR").unwrap().1[40 * 2 * frames as usize..].fill(0.0);
     let file = sofa.write();
     let loaded = read_responses(&file).unwrap();
-    assert!(loaded.warnings[0].contains("320 silent direction(s)"), "{:?}", loaded.warnings);
+    assert!(loaded.warnings[0].contains("320 silent directions"), "{:?}", loaded.warnings);
     for index in 0..40u8 {
         assert_eq!(loaded.set.read(index.into()).unwrap()[1][0], f32::from(2 * index + 1) * 24_000.0 + 1.0);
     }

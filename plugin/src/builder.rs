@@ -9,7 +9,7 @@ use auricle::internal::{
 };
 use auricle::{AmbisonicFormat, Engine, Input, Output, Report, Settings, Setup};
 use auricle_dsp::downmix::SideInfo;
-use auricle_dsp::internal::{DesignCache, Walk};
+use auricle_dsp::internal::{DesignCache, Walk, counted};
 use auricle_dsp::{Analysis, analyse};
 use auricle_formats::state::{NamedEqualiser, State};
 use parking_lot::Mutex;
@@ -112,7 +112,10 @@ impl Recipe {
                 .into());
             }
             setup.output = Output::Receivers;
-            setup.warnings.push(format!("the room's {count} receiver(s) play on the first outputs, not on headphones"));
+            setup.warnings.push(format!(
+                "the room plays its {} on the first outputs, not on headphones",
+                counted(count, "receiver")
+            ));
         }
         Ok(setup)
     }

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use auricle::internal::{RoomSource, built_in_room, decoded_format};
 use auricle_dsp::downmix::SideInfo;
-use auricle_dsp::internal::{RoomChoice, ambisonic_room};
+use auricle_dsp::internal::{RoomChoice, ambisonic_room, counted};
 use auricle_dsp::{AmbisonicFormat, Convention, Param, ResponseSet, Room, Settings};
 use auricle_formats::state::{ChosenFile, Packed, State, content_hash, pack, unpack};
 use auricle_formats::{default_head, read_room_responses, side_file};
@@ -142,7 +142,7 @@ fn load_head(file: &ChosenFile) -> Result<Arc<Loaded>, String> {
     let loaded = load(file, None, "head")?;
     match loaded.set.receivers() {
         2 => Ok(loaded),
-        count => Err(format!("{}: has {count} receiver(s), not two ears; load it as a room", file.path)),
+        count => Err(format!("{}: has {}, not two ears; load it as a room", file.path, counted(count, "receiver"))),
     }
 }
 

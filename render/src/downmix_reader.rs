@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use auricle_dsp::Motion;
 use auricle_dsp::downmix::SideInfo;
+use auricle_dsp::internal::counted;
 use auricle_formats::scene::Scene;
 use auricle_formats::{AudioReader, side_file};
 
@@ -48,7 +49,7 @@ impl DownmixReader {
     fn align(&mut self) -> Result<(), Error> {
         let SideInfo { rate, channels, .. } = *self.info;
         if (self.reader.rate(), self.reader.channels()) != (rate, channels) {
-            return Err(self.foreign(&format!("has {channels} channel(s) at {rate} Hz")));
+            return Err(self.foreign(&format!("has {} at {rate} Hz", counted(channels, "channel"))));
         }
         let mut start = vec![vec![0.0; ALIGNMENT_SECONDS * rate as usize]; channels];
         let frames = self.reader.read(&mut start)?;

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use auricle_dsp::internal::counted;
 use auricle_dsp::{OFFLINE_BLOCK, Orientation, Param, Player, Report};
 use auricle_formats::{AudioWriter, SampleFormat};
 
@@ -74,7 +75,10 @@ impl Setup {
         if given == wanted {
             return Ok(());
         }
-        Err(auricle_dsp::Error::Stream(format!("the audio has {given} channel(s), but the set-up takes {wanted}")))
+        Err(auricle_dsp::Error::Stream(format!(
+            "the audio has {}, but the set-up takes {wanted}",
+            counted(given, "channel")
+        )))
     }
 }
 

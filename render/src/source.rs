@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use auricle_dsp::internal::counted;
 use auricle_dsp::{Bus, ChannelMap, Settings};
 use auricle_formats::AudioReader;
 use auricle_formats::adm::{Adm, Programme, Selection};
@@ -136,8 +137,8 @@ impl Source {
             return Ok(());
         }
         let reason = format!(
-            "has {} channel(s), but the layout {} needs {}. Choose the layout that the file has, or `auto`.",
-            bus.channels(),
+            "has {}, but the layout {} needs {}. Choose the layout that the file has, or `auto`.",
+            counted(bus.channels(), "channel"),
             map.layout,
             bus.channels() + map.missing
         );

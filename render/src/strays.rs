@@ -31,8 +31,10 @@ impl ChannelSet {
         let channels = (0..MAX_CHANNELS).filter(|index| self.0 >> index & 1 == 1);
         let numbers = channels.map(|index| (index + 1).to_string()).collect::<Vec<_>>().join(", ");
         (self.0 != 0).then(|| {
+            let [channels, carry, are] =
+                if self.0.count_ones() == 1 { ["channel", "carries", "is"] } else { ["channels", "carry", "are"] };
             format!(
-                "channel(s) {numbers} carry signal but are outside the layout {layout}, and are not heard. \
+                "{channels} {numbers} {carry} signal but {are} outside the layout {layout}, and {are} not heard. \
                  Choose a wider layout."
             )
         })

@@ -161,5 +161,5 @@ fn a_file_is_not_overwritten_or_misread_and_lost_channels_are_named() {
     assert!(setup.render_file(open(), &input).unwrap_err().to_string().contains("overwritten"));
     assert!(read(&input) == audio);
     let warnings = setup.render_file(open(), &output).unwrap().warnings;
-    assert!(warnings.iter().any(|warning| warning.contains("channel(s) 4 carry")), "{warnings:?}");
+    assert!(warnings.iter().any(|warning| warning.contains("channel 4 carries")), "{warnings:?}");
 }

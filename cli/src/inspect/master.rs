@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::Result;
+use auricle_dsp::internal::counted;
 use auricle_dsp::master::{Part, PartKind};
 use auricle_dsp::{MAX_OBJECTS, Motion, Placement};
 use auricle_formats::AudioReader;
@@ -47,7 +48,7 @@ pub(super) fn run(arguments: &Arguments, path: &Path, adm: &Adm) -> Result<()> {
     }
 
     let contents = audio.zip(seconds).map_or("metadata without audio".into(), |(audio, seconds)| {
-        format!("{} track(s), {} Hz, {seconds:.1} s", audio.channels(), audio.rate())
+        format!("{}, {} Hz, {seconds:.1} s", counted(audio.channels(), "track"), audio.rate())
     });
     let mut lines = vec![format!("Master      {}, {contents}", path.display())];
     lines.extend(adm.writer().map(|writer| format!("Written by  {writer}")));
@@ -75,7 +76,7 @@ fn item_line(programme: &Programme, item: &Item) -> String {
     let details = match parts[0].kind {
         PartKind::Object => {
             let blocks: usize = parts.iter().map(|part| part.blocks.len()).sum();
-            format!("{}, {blocks} block(s)", if parts.iter().any(moves) { "moving" } else { "still" })
+            format!("{}, {}", if parts.iter().any(moves) { "moving" } else { "still" }, counted(blocks, "block"))
         }
         PartKind::Harmonic { order, .. } => format!("order {order}"),
         _ => item.channel_names.join(" "),

@@ -3,7 +3,7 @@
 use auricle::internal::{mode_of, side_info_of};
 use auricle::{AmbisonicFormat, Bus, Convention, Input, Output, Setup};
 use auricle_dsp::ChannelMap;
-use auricle_dsp::internal::{AmbisonicsChoice, ChannelOrder, Choice, Mode};
+use auricle_dsp::internal::{AmbisonicsChoice, ChannelOrder, Choice, Mode, counted};
 
 /// Says what the channels are, and adds the notes on how their layout was found.
 pub fn describe_input<'a>(input: &Input, map: &'a ChannelMap) -> (String, &'a [String]) {
@@ -12,7 +12,7 @@ pub fn describe_input<'a>(input: &Input, map: &'a ChannelMap) -> (String, &'a [S
     }
     match mode_of(input) {
         Mode::Speakers => (describe_layout(map), &map.notes),
-        Mode::Objects => (format!("{} object(s)", input.channels()), &[]),
+        Mode::Objects => (counted(input.channels(), "object"), &[]),
         Mode::Downmix => {
             let objects = side_info_of(input).into_iter().flat_map(|info| &info.objects);
             let names: Vec<&str> = objects.map(|object| object.name.as_str()).collect();
@@ -74,7 +74,7 @@ pub fn ambisonic_notes(file: &Bus, setup: &Setup) -> Vec<String> {
 pub fn describe_output(setup: &Setup, map: &ChannelMap) -> Option<String> {
     match setup.output {
         Output::Loudspeakers(_) => Some(describe_layout(map)),
-        Output::Receivers => Some(format!("the room's {} receiver(s)", setup.room.receivers())),
+        Output::Receivers => Some(format!("the room's {}", counted(setup.room.receivers(), "receiver"))),
         Output::Ambisonics(order) => {
             let format = AmbisonicFormat::new(order, Convention::Ambix).ok()?;
             Some(format!("{format}, {} channels, with the loudness measured on the first", format.channels()))

@@ -23,7 +23,7 @@ use crate::{console, levels, masters};
 #[derive(clap::Args)]
 #[command(override_usage = "auricle render [OPTIONS] <IN>... <OUT>")]
 pub struct Arguments {
-    /// IN is an audio file, mono files (mix.L.wav, ...) or their folder, a scene (.toml), or - for standard input.
+    /// IN is audio or an ADM master, mono files (mix.L.wav, ...) or their folder, a scene (.toml), or - for standard input.
     /// OUT is a .wav or .flac file, - for standard output, or a folder for a render of each input
     #[arg(value_name = "IN... OUT", required = true, num_args = 1..)]
     paths: Vec<PathBuf>,

@@ -5,7 +5,7 @@ use super::rotation::Rotation;
 use super::{Matrix, to_ambix};
 use crate::binaural::surroundings::surroundings;
 use crate::convolver::{Convolver, pair_filters};
-use crate::error::Error;
+use crate::error::{Error, counted};
 use crate::geometry::{Direction, Orientation};
 use crate::layout::AmbisonicFormat;
 use crate::params::{Param, Settings};
@@ -32,7 +32,7 @@ pub fn ambisonic_room(
     settings: &Settings,
 ) -> Result<(Room, Vec<String>), Error> {
     if fields.receivers() != format.channels() {
-        return Err(Error::Room(format!("it has {} channel(s), so it is not {format}", fields.receivers())));
+        return Err(Error::Room(format!("it has {}, so it is not {format}", counted(fields.receivers(), "channel"))));
     }
     let rate = fields.rate();
     let conversion = to_ambix(format)?;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::error::Error;
+use crate::error::{Error, counted};
 use crate::geometry::Direction;
 use crate::signal::{BinauralIr, RATES};
 
@@ -199,8 +199,9 @@ const UNEVEN: &str = "its directions differ in their number of receivers";
 
 fn not_ears(receivers: usize) -> String {
     format!(
-        "it has {receivers} receiver(s), not two ears; play speakers to one output for each with `--to receivers`, \
-         or set `room_ambisonics` if they are a sound field"
+        "it has {}, not two ears; play speakers to one output for each with `--to receivers`, \
+         or set `room_ambisonics` if they are a sound field",
+        counted(receivers, "receiver")
     )
 }
 

@@ -309,7 +309,8 @@ impl Walk<'_> {
         let is_idle = |track: &usize| self.master.parts.iter().all(|part| part.track != *track);
         let idle: Vec<String> = (0..self.master.tracks).filter(is_idle).map(|track| (track + 1).to_string()).collect();
         if !idle.is_empty() {
-            notes.push(format!("track(s) {} are not part of what is played", idle.join(", ")));
+            let (tracks, are) = if idle.len() == 1 { ("track", "is") } else { ("tracks", "are") };
+            notes.push(format!("{tracks} {} {are} not part of what is played", idle.join(", ")));
         }
         notes
     }

@@ -5,6 +5,7 @@ mod times;
 
 use std::path::{Path, PathBuf};
 
+use auricle_dsp::internal::counted;
 use auricle_dsp::{HeadTrack, Orientation};
 
 use self::columns::{Columns, Rotation};
@@ -102,8 +103,8 @@ fn parse(contents: &str) -> Result<HeadRecording, Fault> {
     }
     let [start, end] = recording.span();
     recording.summary = format!(
-        "{} row(s) from {start:.2} to {end:.2} s; time from `{}` in {time_unit}; {angle_units}",
-        recording.rows.len(),
+        "{} from {start:.2} to {end:.2} s; time from `{}` in {time_unit}; {angle_units}",
+        counted(recording.rows.len(), "row"),
         text::excerpt(&columns.headings[columns.time]),
     );
     Ok(recording)

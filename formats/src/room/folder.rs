@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use auricle_dsp::internal::counted;
 use auricle_dsp::{Direction, Speaker};
 use unicode_normalization::UnicodeNormalization;
 
@@ -49,7 +50,8 @@ pub(super) fn read(folder: &Path) -> Result<LoadedSet, Error> {
         }
         let receivers = *receivers.get_or_insert(reader.channels());
         if reader.channels() != receivers {
-            let cause = format!("has {} channel(s), but {} has {receivers}", reader.channels(), name(&placed[0].0));
+            let cause =
+                format!("has {}, but {} has {receivers}", counted(reader.channels(), "channel"), name(&placed[0].0));
             return Err(Fault::new(cause, "Give all files of a room one channel for each ear or receiver").at(path));
         }
         if *marks.get_or_insert(reader.bus().ambisonic_format()) != reader.bus().ambisonic_format() {
@@ -164,9 +166,9 @@ fn place_by_name(folder: &Path, files: &[PathBuf], warnings: &mut Vec<String>) -
     limits::check_directions(places.len() as u64).map_err(|fault| fault.at(folder))?;
     if let Some(file) = unplaced.first() {
         warnings.push(format!(
-            "{}: {} file(s) with no direction in their name are left out, such as {file}",
+            "{}: left out {} with no direction in the name, such as {file}",
             folder.display(),
-            unplaced.len()
+            counted(unplaced.len(), "file")
         ));
     }
     let direction = |place| match place {

@@ -12,7 +12,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use auricle_dsp::internal::ambisonic_room;
+use auricle_dsp::internal::{ambisonic_room, counted};
 use auricle_dsp::{AmbisonicFormat, BinauralIr, Convention, Direction, ResponseSet, Room, Settings};
 
 use crate::default_head;
@@ -79,7 +79,7 @@ pub fn read_responses(path: &Path) -> Result<LoadedSet, Error> {
         2 => Ok(loaded),
         count => {
             let remedy = "Use a binaural measurement, not one from a microphone or an array";
-            Err(Fault::new(format!("has {count} receiver(s), not two ears"), remedy).at(path))
+            Err(Fault::new(format!("has {}, not two ears", counted(count, "receiver")), remedy).at(path))
         }
     }
 }

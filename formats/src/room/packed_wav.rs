@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use auricle_dsp::internal::counted;
 use auricle_dsp::{AmbisonicFormat, BinauralIr, Convention, Direction, Speaker, Speaker::*};
 
 use super::folder::read_channels;
@@ -60,8 +61,9 @@ pub(super) fn read(path: &Path, told: Option<Convention>) -> Result<LoadedSet, E
         16 | 32 => IMPULCIFER,
         count => {
             let cause = format!(
-                "has {count} channel(s), but a room in one file has 4 (true stereo), \
-                 7, 14 or 30 (HeSuVi), or 16 or 32 (Impulcifer)"
+                "has {}, but a room in one file has 4 (true stereo), \
+                 7, 14 or 30 (HeSuVi), or 16 or 32 (Impulcifer)",
+                counted(count, "channel")
             );
             let remedy = "For a room with one file per speaker, name the folder; for Ambisonics, set room_ambisonics";
             return Err(Fault::new(cause, remedy).at(path));

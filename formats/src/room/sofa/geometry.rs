@@ -4,6 +4,7 @@ use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 
 use auricle_dsp::Direction;
+use auricle_dsp::internal::counted;
 use hdf5_pure::File;
 
 use super::front::{front, is_in_one_upright_plane};
@@ -94,7 +95,10 @@ fn distinct(all: Vec<Source>, warnings: &mut Vec<String>) -> Result<Vec<Source>,
         ));
     }
     if repeats > 0 {
-        warnings.push(format!("{repeats} response(s) repeat a direction; the farthest of each is used"));
+        warnings.push(format!(
+            "left out {} in a direction that is repeated; the farthest of each is used",
+            counted(repeats, "response")
+        ));
     }
     Ok(kept)
 }

@@ -13,6 +13,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use auricle_dsp::ResponseSet;
+use auricle_dsp::internal::counted;
 use hdf5_pure::File;
 
 use super::{LoadedSet, is_silent, refused, response_set};
@@ -75,7 +76,7 @@ fn is_sparse(responses: &Responses, sources: &[Source]) -> bool {
 
 fn warn_of_silence(silent: usize, warnings: &mut Vec<String>) {
     if silent > 0 {
-        warnings.push(format!("{silent} silent direction(s) are left out"));
+        warnings.push(format!("left out {}", counted(silent, "silent direction")));
     }
 }
 

@@ -1,6 +1,6 @@
 //! What a Panner plays to: headphones, loudspeakers or a sound field.
 
-use auricle_dsp::internal::{Choice, ObjectOutput, RoomChoice};
+use auricle_dsp::internal::{Choice, ObjectOutput, RoomChoice, counted};
 use egui::{Rect, Ui};
 
 use super::objects::rendering;
@@ -31,7 +31,7 @@ pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live) {
             }
         }
         ui.add_space(6.0);
-        caption(ui, &format!("The host gives this track {} output(s).", live.output_channels));
+        caption(ui, &format!("The host gives this track {}.", counted(live.output_channels, "output")));
         caption(
             ui,
             match live.feeds_loudspeakers {

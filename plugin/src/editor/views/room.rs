@@ -1,7 +1,7 @@
 //! The room, and how files are prepared.
 
 use auricle_dsp::Param;
-use auricle_dsp::internal::RoomChoice;
+use auricle_dsp::internal::{RoomChoice, counted};
 use egui::{Button, Rect, Ui, vec2};
 
 use super::speakers::USUAL_METRES;
@@ -41,7 +41,9 @@ pub fn show(ui: &mut Ui, mut area: Rect, controls: &mut Controls, live: &Live, c
         });
         let text = match live.load.room_form {
             RoomForm::Ears => "A measured room has its own head. The others use the one in the Head view.".into(),
-            RoomForm::Receivers(count) => format!("Playing the room's {count} receiver(s), one on each output."),
+            RoomForm::Receivers(count) => {
+                format!("Playing the room's {}, one on each output.", counted(count, "receiver"))
+            }
             RoomForm::Ambisonic(format) => format!("Playing a room in {format} through the head in the Head view."),
         };
         caption(ui, &text);
