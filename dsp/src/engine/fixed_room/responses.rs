@@ -7,7 +7,7 @@ use crate::params::Settings;
 use crate::reverb::Tail;
 use crate::signal::buses::Buses;
 use crate::signal::smoother::Smoother;
-use crate::signal::{Feeds, add_scaled};
+use crate::signal::{Feeds, add_each, add_scaled};
 
 #[derive(Clone)]
 pub(super) struct Responses {
@@ -66,9 +66,7 @@ impl Responses {
         let (sums, late) = self.buses.split_at_mut(self.outputs);
         self.tail.process(all.as_ref().map_or(feeds.still, |all| all), late, frames);
         self.late_gain.scale_each(&mut late[..self.outputs], frames);
-        for (sum, late) in sums.iter_mut().zip(late) {
-            add_scaled(&mut sum[..frames], late, 1.0);
-        }
+        add_each(sums, late, frames);
         sums
     }
 }

@@ -48,7 +48,7 @@ impl OpenRoom {
         let design = RoomDesign::new(&mut responses, &positions, &mut report, settings, timing);
         let field = DirectionalResponses {
             direct,
-            bed: bed.iter().copied().zip(design.early()).filter(|_| needs_bed).collect(),
+            bed: if needs_bed { bed.iter().copied().zip(design.early()).collect() } else { Vec::new() },
         };
         Ok(Self { bed, field, tail: design.tail_only(), direct_peak: responses.direct, report })
     }
